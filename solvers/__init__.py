@@ -1,0 +1,1 @@
+"""The mathematics: no files, no Ray, no Hydra, no MLflow."""

@@ -1,0 +1,1 @@
+"""What the problems share: results, tasks, and the way to the MILP solver."""

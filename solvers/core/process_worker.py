@@ -1,0 +1,45 @@
+"""The program that a `ProcessRunner` starts: pickled calls in, pickled outcomes out."""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import time
+from typing import Any
+
+from solvers.core.process_runner import Shared
+from solvers.core.runner import perform
+
+
+def _end_with_parent(parent: int) -> None:
+    while os.getppid() == parent:
+        time.sleep(0.5)
+    os._exit(1)
+
+
+def serve() -> None:
+    # Ctrl-C reaches the whole process group, but only the parent should act on it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=_end_with_parent, args=(os.getppid(),), daemon=True).start()
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a solver prints must not land among the answers
+    shared: dict[int, Any] = {}
+
+    def resolve(argument: Any) -> Any:
+        if not isinstance(argument, Shared):
+            return argument
+        if argument.pickled is not None:
+            shared[argument.number] = pickle.loads(argument.pickled)
+        return shared[argument.number]
+
+    while sys.stdin.buffer.peek(1):
+        function, args = pickle.load(sys.stdin.buffer)
+        pickle.dump(perform(function, tuple(map(resolve, args))), answers)
+        answers.flush()
+
+
+if __name__ == "__main__":
+    serve()
