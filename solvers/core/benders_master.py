@@ -1,0 +1,108 @@
+"""A linear model as plain data, which can travel to a task, and the task that solves a Benders master."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from solvers.core.benders_allowance import Grant
+from solvers.core.milp import Floats, Program, Solution
+
+Columns = NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """lower <= coefficients . x[columns] <= upper. No column may come twice."""
+
+    columns: Columns
+    coefficients: Floats
+    lower: float
+    upper: float = math.inf
+
+    @staticmethod
+    def of(columns: ArrayLike, coefficients: ArrayLike, lower: float, upper: float = math.inf) -> Cut:
+        indices = np.asarray(columns, dtype=np.int64)
+        values = np.broadcast_to(np.asarray(coefficients, dtype=np.float64), indices.shape)
+        return Cut(indices[values != 0], values[values != 0], float(lower), float(upper))
+
+    def violation(self, point: Floats) -> float:
+        value = float(self.coefficients @ point[self.columns])
+        return max(self.lower - value, value - self.upper)
+
+
+@dataclass
+class Master:
+    """A minimisation over variables that are not negative."""
+
+    costs: list[float] = field(default_factory=list)
+    upper: list[float] = field(default_factory=list)
+    integer: list[bool] = field(default_factory=list)
+    rows: list[Cut] = field(default_factory=list)
+
+    def add_columns(
+        self, costs: ArrayLike, upper: ArrayLike = math.inf, integer: ArrayLike = True
+    ) -> Columns:
+        """The new columns' indices, in the shape of `costs`."""
+        prices, first = np.asarray(costs, dtype=np.float64), len(self.costs)
+        self.costs.extend(prices.ravel().tolist())
+        self.upper.extend(np.broadcast_to(upper, prices.shape).ravel().tolist())
+        self.integer.extend(np.broadcast_to(integer, prices.shape).ravel().tolist())
+        return np.arange(first, len(self.costs)).reshape(prices.shape)
+
+    def add_row(
+        self, columns: ArrayLike, coefficients: ArrayLike, lower: float = -math.inf, upper: float = math.inf
+    ) -> int:
+        self.rows.append(Cut.of(columns, coefficients, lower, upper))
+        return len(self.rows) - 1
+
+    def copy(self) -> Master:
+        return Master(list(self.costs), list(self.upper), list(self.integer), list(self.rows))
+
+    def program(self, seed: int = 0, **highs_options: Any) -> Program:
+        """Inside a task only."""
+        program = Program(seed, **highs_options)
+        program.add_columns(self.costs, 0.0, self.upper, self.integer)
+        add_cuts(program, self.rows)
+        return program
+
+
+def add_cuts(program: Program, cuts: Iterable[Cut]) -> NDArray[np.int32]:
+    rows = list(cuts)
+    entries = [(row.columns, row.coefficients) for row in rows]
+    return program.add_rows(entries, [row.lower for row in rows], [row.upper for row in rows])
+
+
+def solve_master(
+    master: Master,
+    grant: Grant,
+    gap: float,
+    seed: int,
+    start: Floats | None,
+    relax: bool,
+    stop_after: int | None,
+) -> tuple[Solution, list[Floats]]:
+    """The solution, and each incumbent on the way to it, best first. `stop_after` limits the incumbents."""
+    budget = grant.budget()
+    program = master.program(seed, mip_improving_solution_save=True)
+    if stop_after is not None:
+        program.configure(mip_max_improving_sols=stop_after)
+    solution = program.solve(budget, gap, start, relax)
+    if solution.values is None:
+        return solution, []
+    if relax:
+        return solution, [np.maximum(solution.values, 0.0)]
+    points: dict[bytes, Floats] = {}
+    for found in (solution.values, *reversed(_incumbents(program))):
+        point = np.abs(np.where(master.integer, np.rint(found), found))
+        points.setdefault(point[master.integer].tobytes(), point)
+    return solution, list(points.values())
+
+
+def _incumbents(program: Program) -> list[Floats]:
+    return [np.array(saved.col_value) for saved in program._highs.getSavedMipSolutions()]
