@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
-from typing import Any, Generic, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
+from pipeline.documents import Document, load_document
 from pipeline.network import Network
+from solvers.core.errors import Complaint, InputError
 from solvers.core.method import Method
 from solvers.core.result import DesignT
 
+if TYPE_CHECKING:
+    from pipeline.report.view import View
+
 InstanceT = TypeVar("InstanceT")
-Document = dict[str, Any]
+Config = Mapping[str, Any]
 
 _PROBLEMS = {
     "resilient": "pipeline.problems.resilient.problem:ResilientProblem",
@@ -28,6 +35,26 @@ def problem_named(name: str) -> Problem[Any, Any]:
     return pkgutil.resolve_name(_PROBLEMS[name])()
 
 
+def problem_of_format(instance_format: object) -> Problem[Any, Any]:
+    for name in PROBLEM_NAMES:
+        if problem_named(name).instance_format == instance_format:
+            return problem_named(name)
+    valid = ", ".join(problem_named(name).instance_format for name in PROBLEM_NAMES)
+    raise InputError(Complaint(f"'{instance_format}' is no instance format", f"Valid: {valid}.", "format"))
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """What cases are built from: a network, or an instance in the problem's own format (or both)."""
+
+    name: str
+    digest: str
+    network: Network | None = None
+    instance: Any = None
+    file: str = ""
+    built_in: bool = False
+
+
 class Problem(ABC, Generic[InstanceT, DesignT]):
     """Whatever takes the user's input raises `InputError` when it is bad."""
 
@@ -35,9 +62,11 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
     instance_format: str
     design_format: str
     methods: Mapping[str, Method]
+    # What `convert` writes besides JSON: suffix -> "module:function", a function of (instance, path).
+    writers: ClassVar[Mapping[str, str]] = {}
 
     @abstractmethod
-    def build_instance(self, network: Network, config: Mapping[str, Any]) -> InstanceT:
+    def build_instance(self, network: Network, config: Config) -> InstanceT:
         """The checked instance of one case; `config` is the case's resolved config."""
 
     @abstractmethod
@@ -61,6 +90,54 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
     def link_rows(self, instance: InstanceT, design: DesignT) -> list[dict[str, Any]]:
         """The rows of the links table: link, a, b, technology, lightpath (a list of fibres), km, cost,
         capacity, worst_load and worst_failure. One that means nothing in this problem is None."""
+
+    @abstractmethod
+    def view(self, instance: InstanceT, design: DesignT | None) -> View:
+        """What the report shows."""
+
+    def default_choices(self, source: Source) -> Mapping[str, str]:
+        """The options of config groups whose default depends on what the source holds."""
+        return {}
+
+    def settle(self, source: Source, config: Config, typed: Collection[str]) -> Config:
+        """The keys that apply to this instance, out of all those that are not the method's.
+
+        A group that is left out takes its option's keys with it. Leave `seed` out if the instance does not
+        depend on it, and seeds will share one. `typed` has the keys that the user set, directly or by a group.
+        """
+        if source.instance is None:
+            return config
+        return {key: value for key, value in config.items() if key in typed and key != "seed"}
+
+    def vary_instance(self, instance: InstanceT, config: Config) -> InstanceT:
+        """An instance in the problem's own format, with the settled keys applied."""
+        if config:
+            cause = f"{next(iter(config))} cannot be applied to a finished {self.name} instance"
+            raise InputError(Complaint(cause, "Edit the file, or start from a network."))
+        return instance
+
+    def network_of(self, instance: InstanceT) -> Network | None:
+        """The instance as a network that other problems can be built on, if it is one."""
+        return None
+
+    def read_instance(self, path: Path) -> InstanceT | None:
+        """The instance in a file of the problem's own other than JSON; None if it is not such a file."""
+        return None
+
+    def read_design(self, path: Path, instance: InstanceT) -> DesignT:
+        return self.parse_design(load_document(path))
+
+    def describe(self, instance: InstanceT) -> str:
+        """The instance's size, in a few words."""
+        return ""
+
+    def notes(self, source: Source, config: Config, instance: InstanceT) -> Sequence[str]:
+        """Each thing assumed in building the instance, a sentence each."""
+        return ()
+
+    def details(self, instance: InstanceT, design: DesignT) -> Mapping[str, Any]:
+        """What the result says about any design, as plain JSON. `remarks` holds sentences to show."""
+        return {}
 
     def adapt(self, instance: InstanceT, design: DesignT) -> DesignT | None:
         """A neighbouring case's design as a verified design for `instance`, if it can be one."""

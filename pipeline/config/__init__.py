@@ -1,0 +1,1 @@
+"""From the command line's overrides, a study and `conf/` to plain values."""

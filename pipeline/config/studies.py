@@ -1,0 +1,109 @@
+"""A study: a YAML file that names a whole grid."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from pipeline.config.overrides import Grid, parse_values
+from pipeline.config.tree import CONF, SETTINGS, option_names
+from pipeline.documents import read_text
+from solvers.core.checks import suggestion
+from solvers.core.errors import Complaint, InputError
+
+STUDY_SUFFIXES = (".yaml", ".yml")
+# A list under one of these keys is one value. Only a list of lists is swept.
+_LIST_KEYS = ("gateways", "catalogue", "zq_table")
+_MOST_NODES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Study:
+    name: str
+    path: Path
+    grids: tuple[Grid, ...]
+    file: Path | None = None
+
+
+class _Loader(yaml.SafeLoader):
+    def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+        keys = [key.value for key, _ in node.value]
+        for index, (key, _) in enumerate(node.value):
+            if key.value in keys[:index]:
+                problem = f"the key '{key.value}' is repeated"
+                raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+        return super().construct_mapping(node, deep)
+
+
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", yaml.SafeLoader.construct_yaml_str)
+
+
+def load_study(name_or_path: str) -> Study:
+    path = _find(name_or_path)
+    try:
+        shared = _read(path)
+        file, blocks = shared.pop("file", None), shared.pop("grids", None) or [{}]
+        if not (isinstance(blocks, list) and all(isinstance(block, dict) for block in blocks)):
+            raise InputError(Complaint("expected a list of grids, each with its keys", place="grids"))
+        grids = tuple(dict(_entries(shared)) | dict(_entries(block)) for block in blocks)
+    except InputError as error:
+        raise error.in_file(path) from None
+    return Study(path.stem, path, grids, None if file is None else path.parent / str(file))
+
+
+def _find(name: str) -> Path:
+    if name in option_names("study"):
+        return CONF / "study" / f"{name}.yaml"
+    path = Path(name).expanduser()
+    if path.suffix.lower() in STUDY_SUFFIXES:
+        return path
+    cure = f"{suggestion(name, option_names('study'))} Or give the path of a .yaml file."
+    raise InputError(Complaint(f"unknown value '{name}'", cure, "study"))
+
+
+def _read(path: Path) -> dict[Any, Any]:
+    try:
+        content = yaml.load(read_text(path), _Loader)
+        # Aliases can make a small file unfold without end.
+        for count, _ in enumerate(json.JSONEncoder().iterencode(content)):
+            if count > _MOST_NODES:
+                raise InputError(Complaint(f"holds more than {_MOST_NODES:,} values"))
+    except InputError:
+        raise
+    except (yaml.YAMLError, RecursionError, TypeError, ValueError) as fault:
+        mark = getattr(fault, "problem_mark", None)
+        place = f"line {mark.line + 1}, column {mark.column + 1}" if mark else ""
+        cause = f"not plain YAML: {getattr(fault, 'problem', None) or fault}"
+        raise InputError(Complaint(cause, place=place)) from None
+    if not isinstance(content, dict):
+        raise InputError(Complaint("is no study", "Write lines such as `dem: [low, high]`."))
+    return content
+
+
+def _entries(block: dict[Any, Any]) -> Iterator[tuple[str, list[Any]]]:
+    for key, value in block.items():
+        if key in SETTINGS and isinstance(value, dict):
+            yield from ((f"{key}.{inner}", [each]) for inner, each in value.items())
+        elif isinstance(value, str):
+            yield str(key), parse_values(str(key), value)
+        else:
+            yield str(key), values_of(str(key), value)
+
+
+def values_of(key: str, value: Any) -> list[Any]:
+    """The values that a key takes in turn, when it is given plain data."""
+    if not isinstance(value, list | tuple | range):
+        return [value]
+    if key in _LIST_KEYS:
+        first = value[0] if value else None
+        if key == "zq_table" and isinstance(first, list | tuple) and first:
+            first = first[0]
+        return list(value) if isinstance(first, list | tuple) else [list(value)]
+    if not value:
+        raise InputError(Complaint("the list of values is empty", "Give one, or leave the key out.", key))
+    return list(value)
