@@ -4,8 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
-from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site, Technology, Zq
+from solvers.resilient.instance import (
+    Candidate,
+    Demand,
+    Fibre,
+    Instance,
+    RiskGroup,
+    Router,
+    Site,
+    Technology,
+    Zq,
+)
+
+if TYPE_CHECKING:
+    from pipeline.readers.book import Book
 
 
 @dataclass(frozen=True)
@@ -33,3 +47,21 @@ class Network:
     modules: Mapping[str, tuple[Module, ...]] = field(default_factory=dict)  # by fibre id
     # What was read and each thing assumed, a sentence each, to show the user.
     notes: tuple[str, ...] = ()
+    # The sheets of a workbook or CSV folder, where a problem may find further tables of its own.
+    book: Book | None = field(default=None, compare=False, repr=False)
+
+
+def network_of(instance: Instance) -> Network:
+    one_per_site = instance.routers == tuple(Router(site.id, site.id) for site in instance.sites)
+    return Network(
+        name=instance.name,
+        sites=instance.sites,
+        fibres=instance.fibres,
+        demands=instance.demands,
+        routers=() if one_per_site else instance.routers,
+        candidates=instance.candidates,
+        technologies=instance.technologies,
+        zq=instance.zq,
+        risk_groups=instance.risk_groups,
+        excuse_severed=instance.excuse_severed,
+    )

@@ -1,0 +1,194 @@
+"""Turns a draft into a network. Every format goes through here, so all obey the same rules."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TypeVar
+
+from pipeline.network import Network
+from pipeline.readers import limits
+from pipeline.readers.directions import merge_demand_directions, merge_fibre_directions
+from pipeline.readers.draft import Draft, Pair, Place, SiteEntry
+from pipeline.readers.lengths import settle_coordinates, settle_lengths
+from pipeline.readers.names import Names, counted, fold, listed, numbered, skeleton
+from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site
+
+PairT = TypeVar("PairT", bound=Pair)
+
+
+def assemble(draft: Draft) -> Network:
+    if not draft.fibres:
+        draft.stop_if_faulty()
+        raise draft.fail("", "it has no fibres", "A network needs at least one fibre between two sites.")
+    limits.enforce(len(draft.fibres), limits.FIBRES, "fibres")
+    limits.enforce(len(draft.demands), limits.DEMANDS, "demands")
+    sites = site_names(draft)
+    limits.enforce(len(draft.sites), limits.SITES, "sites")
+    summary = _summary(draft)
+    _refuse_repeats(draft, "site", ((entry.site.id, entry.place) for entry in draft.sites))
+    _refuse_repeats(draft, "router", ((router.id, router.place) for router in draft.routers))
+    settle_coordinates(draft)
+    _settle_fibres(draft, sites)
+    _settle_traffic(draft, sites)
+    risk_groups = _risk_groups(draft)
+    draft.stop_if_faulty()
+    return Network(
+        name=draft.name,
+        sites=tuple(entry.site for entry in draft.sites),
+        fibres=tuple(Fibre(str(f.id), f.a, f.b, f.km or 0.0) for f in draft.fibres),
+        demands=tuple(Demand(str(d.id), d.a, d.b, d.committed, d.excess) for d in draft.demands),
+        routers=tuple(Router(router.id, router.of) for router in draft.routers),
+        candidates=tuple(Candidate(str(each.id), each.a, each.b) for each in draft.candidates),
+        technologies=tuple(draft.technologies),
+        zq=draft.zq,
+        risk_groups=risk_groups,
+        excuse_severed=draft.excuse_severed,
+        modules={str(fibre.id): fibre.modules for fibre in draft.fibres if fibre.modules},
+        notes=(summary, *draft.notes),
+    )
+
+
+def site_names(draft: Draft) -> Names:
+    """A file that lists no sites has those that its fibres name."""
+    if not draft.sites:
+        _sites_from_fibres(draft)
+    aliases = [(alias, entry.site.id) for entry in draft.sites for alias in entry.aliases]
+    return Names((entry.site.id for entry in draft.sites), aliases)
+
+
+def router_names(draft: Draft, sites: Names) -> Names:
+    """A site's name stands for its router, if it has just one."""
+    if not draft.routers:
+        return sites
+    aliases = [(sites.find(router.of) or router.of, router.id) for router in draft.routers]
+    return Names((router.id for router in draft.routers), aliases)
+
+
+def _sites_from_fibres(draft: Draft) -> None:
+    spellings: dict[str, Counter[str]] = defaultdict(Counter)
+    places: dict[str, Place] = {}
+    for fibre in draft.fibres:
+        for end in (fibre.a, fibre.b):
+            spellings[fold(end)][end] += 1
+            places.setdefault(end, fibre.place)
+    alike = defaultdict(list)
+    for uses in spellings.values():
+        name = uses.most_common(1)[0][0]
+        draft.sites.append(SiteEntry(Site(name), places[name]))
+        alike[skeleton(name).lstrip("0")].append(name)
+    if same := [" = ".join(uses) for uses in spellings.values() if len(uses) > 1]:
+        draft.note(f"Read as one site each: {listed(same)}.")
+    if doubtful := [" and ".join(names[:3]) for names in alike.values() if len(names) > 1]:
+        draft.note(f"Read as different sites, although their names are alike: {listed(doubtful)}.")
+
+
+def _summary(draft: Draft) -> str:
+    always = {"site": len(draft.sites), "fibre": len(draft.fibres), "demand": len(draft.demands)}
+    groups = {member.id for member in draft.risk_groups}.union(*(f.risk_groups for f in draft.fibres))
+    optional = {
+        "router": len(draft.routers),
+        "candidate": len(draft.candidates),
+        "technology": len(draft.technologies),
+        "risk group": len(groups),
+        "zQ point": len(draft.zq.points) if draft.zq else 0,
+    }
+    parts = [counted(count, noun) for noun, count in (always | optional).items() if count or noun in always]
+    return f"Read {', '.join(parts)} from {draft.format}."
+
+
+def _settle_fibres(draft: Draft, sites: Names) -> None:
+    draft.fibres = _resolved(draft, draft.fibres, sites, "site")
+    draft.fibres = _without_loops(draft, draft.fibres, "fibre")
+    if not draft.fibres and not draft.complaints:
+        draft.complain("", "it has no fibre between two different sites")
+    merge_fibre_directions(draft)
+    _settle_ids(draft, draft.fibres, "fibre", "F")
+    if parallel := len(draft.fibres) - len({frozenset((fibre.a, fibre.b)) for fibre in draft.fibres}):
+        draft.note(f"Kept {counted(parallel, 'parallel fibre')}; each is cut on its own.")
+    settle_lengths(draft)
+
+
+def _settle_traffic(draft: Draft, sites: Names) -> None:
+    for router in draft.routers:
+        router.of = _find(draft, sites, "site", router.of, router.place, "site") or router.of
+    routers, kind = router_names(draft, sites), "router" if draft.routers else "site"
+    draft.candidates = _resolved(draft, draft.candidates, routers, kind)
+    draft.demands = _resolved(draft, draft.demands, routers, kind)
+    if not draft.verbatim:
+        draft.candidates = _without_loops(draft, draft.candidates, "candidate")
+        draft.demands = _without_loops(draft, draft.demands, "demand")
+    merge_demand_directions(draft)
+    if repeats := len(draft.demands) - len({(demand.a, demand.b) for demand in draft.demands}):
+        draft.note(f"Kept {counted(repeats, 'demand')} with the same ends as an earlier one; they add up.")
+    _settle_ids(draft, draft.candidates, "candidate", "L")
+    _settle_ids(draft, draft.demands, "demand", "D")
+
+
+def _find(draft: Draft, names: Names, kind: str, name: str, place: Place, column: str) -> str | None:
+    if (found := names.find(name)) is None:
+        nearest = names.nearest(name)
+        cure = f"The nearest known name is {nearest!r}." if nearest else ""
+        draft.complain(place, f"unknown {kind} {name[:80]!r}", cure, column)
+    return found
+
+
+def _resolved(draft: Draft, entries: list[PairT], names: Names, kind: str) -> list[PairT]:
+    known = []
+    for entry in entries:
+        a = _find(draft, names, kind, entry.a, entry.place, "a")
+        b = _find(draft, names, kind, entry.b, entry.place, "b")
+        if a is not None and b is not None:
+            entry.a, entry.b = a, b
+            known.append(entry)
+    return known
+
+
+def _without_loops(draft: Draft, entries: list[PairT], kind: str) -> list[PairT]:
+    if loops := [entry.a for entry in entries if entry.a == entry.b]:
+        draft.note(f"Left out {counted(len(loops), kind)} with both ends at one place: {listed(loops)}.")
+    return [entry for entry in entries if entry.a != entry.b]
+
+
+def _settle_ids(draft: Draft, entries: Sequence[Pair], kind: str, prefix: str) -> None:
+    _refuse_repeats(draft, kind, ((entry.id, entry.place) for entry in entries if entry.id))
+    for entry, name in zip(entries, numbered([entry.id for entry in entries], prefix), strict=True):
+        entry.id = name
+
+
+def _refuse_repeats(draft: Draft, kind: str, ids: Iterable[tuple[str, Place]]) -> None:
+    seen = set()
+    for name, place in ids:
+        if name in seen:
+            draft.complain(place, f"{kind} {name!r} is listed twice", "Rename or remove one.", "id")
+        elif not name or len(name) > limits.NAME_LENGTH:
+            cause = f"a {kind}'s name must have 1 to {limits.NAME_LENGTH:,} characters"
+            draft.complain(place, cause, column="id")
+        seen.add(name)
+
+
+def _risk_groups(draft: Draft) -> tuple[RiskGroup, ...]:
+    groups: dict[str, dict[str, None]] = defaultdict(dict)
+    places: dict[str, Place] = {}
+    names = fibre_names(draft) if draft.risk_groups else Names(())
+    for member in draft.risk_groups:
+        if found := _find(draft, names, "fibre", member.of, member.place, "fibres"):
+            groups[member.id][found] = None
+            places.setdefault(member.id, member.place)
+    for fibre in draft.fibres:
+        for group in (group for entry in (fibre, *fibre.absorbed) for group in entry.risk_groups):
+            groups[group][str(fibre.id)] = None
+            places.setdefault(group, fibre.place)
+    for name in sorted(groups.keys() & {str(fibre.id) for fibre in draft.fibres}):
+        draft.complain(places[name], f"risk group {name!r} has the name of a fibre", "Rename it.", "id")
+    return tuple(RiskGroup(name, tuple(fibres)) for name, fibres in groups.items())
+
+
+def fibre_names(draft: Draft) -> Names:
+    """A fibre goes by its id, by the id of its other direction, or by its two ends."""
+    named = [fibre for fibre in draft.fibres if fibre.id]
+    aliases = [(other.id, str(fibre.id)) for fibre in named for other in fibre.absorbed if other.id]
+    for fibre in named:
+        for a, b in ((fibre.a, fibre.b), (fibre.b, fibre.a)):
+            aliases += [(f"{a}-{b}", str(fibre.id)), (f"{a} - {b}", str(fibre.id))]
+    return Names((str(fibre.id) for fibre in named), aliases)

@@ -1,0 +1,124 @@
+"""What a format's parser finds, before names are resolved, directions merged and lengths derived."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal, Protocol
+
+from pipeline.network import Module
+from pipeline.readers import limits
+from pipeline.readers.options import ReadOptions
+from pipeline.readers.units import STANDARD, Unit
+from solvers.core.errors import Complaint, InputError, refuse
+from solvers.resilient.instance import Site, Technology, Zq
+
+
+class Located(Protocol):
+    def complaint(self, column: str, cause: str, cure: str = "") -> Complaint: ...
+
+
+# A table's row, a line number, or words such as "element roadm A".
+Place = Located | int | str
+
+
+@dataclass(slots=True)
+class SiteEntry:
+    site: Site
+    place: Place
+    aliases: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class Pair:
+    """A candidate; or a fibre or demand, with what they add."""
+
+    id: str | None
+    a: str
+    b: str
+    place: Place
+
+
+@dataclass(slots=True)
+class FibreEntry(Pair):
+    km: float | None = None
+    modules: tuple[Module, ...] = ()
+    # The entries for the other direction, once they are merged into this one.
+    absorbed: tuple[FibreEntry, ...] = ()
+    risk_groups: tuple[str, ...] = ()
+
+
+@dataclass(slots=True)
+class DemandEntry(Pair):
+    committed: float = 0.0
+    excess: float = 0.0
+
+
+@dataclass(slots=True)
+class Member:
+    """A router and its site, or a risk group and one of its fibres."""
+
+    id: str
+    of: str
+    place: Place
+
+
+@dataclass
+class Log:
+    """The faults of a file, to report all at once, and what was assumed in reading it."""
+
+    options: ReadOptions = field(default_factory=ReadOptions)
+    complaints: list[Complaint] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    # "length" or "traffic", if some number of that kind had no unit from the file or the user.
+    unit_assumed: set[str] = field(default_factory=set)
+
+    def complain(self, place: Place, cause: str, cure: str = "", column: str = "") -> None:
+        if isinstance(place, int | str):
+            complaint = Complaint(cause, cure, f"line {place}" if isinstance(place, int) else place)
+        else:
+            complaint = place.complaint(column, cause, cure)
+        self.complaints.append(complaint)
+        if len(self.complaints) >= limits.COMPLAINTS:
+            self.stop_if_faulty()
+
+    def fail(self, place: Place, cause: str, cure: str = "") -> InputError:
+        """For a fault after which reading cannot go on."""
+        self.complain(place, cause, cure)
+        return InputError(*self.complaints)
+
+    def stop_if_faulty(self) -> None:
+        refuse(dict.fromkeys(self.complaints))
+
+    def note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def unstated_unit(self, kind: str, what: str) -> Unit:
+        """The unit of numbers that state none; `what` names them in the note."""
+        if unit := self.options.unit(kind):
+            self.note(f"{what}: read as {unit.name}, as read.{kind}_unit says.")
+            return unit
+        self.unit_assumed.add(kind)
+        self.note(f"{what}: no unit given, so read as {STANDARD[kind].name} (read.{kind}_unit changes that).")
+        return STANDARD[kind]
+
+
+@dataclass
+class Draft(Log):
+    name: str = ""
+    format: str = ""
+    sites: list[SiteEntry] = field(default_factory=list)
+    fibres: list[FibreEntry] = field(default_factory=list)
+    demands: list[DemandEntry] = field(default_factory=list)
+    routers: list[Member] = field(default_factory=list)
+    candidates: list[Pair] = field(default_factory=list)
+    technologies: list[Technology] = field(default_factory=list)
+    risk_groups: list[Member] = field(default_factory=list)
+    zq: Zq | None = None
+    excuse_severed: bool = False
+    # What `x` and `y` hold: surely a plane, a plane unless they look like degrees, or degrees if they fit.
+    xy: Literal["plane", "likely plane", "likely degrees"] = "plane"
+    # Whether the format's links are one-way by definition.
+    one_way: bool = False
+    # Whether to take names and missing positions exactly as they are written.
+    verbatim: bool = False

@@ -1,0 +1,1 @@
+"""Writes workbooks, and designs in the thesis's format."""
