@@ -1,11 +1,11 @@
 """A design as the report draws it, whatever the problem. Each problem builds one in its `view.py`.
 
-The report itself adds the cost, bound, gap, course and diagnosis, and the tables of worst loads and of failures.
+The report adds the cost, bound, gap, course and diagnosis, and the tables of worst loads and of failures.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from solvers.resilient.instance import Fibre, Site
@@ -66,7 +66,7 @@ class FailureView:
 
     id: str
     fibres: Sequence[str]
-    down: Iterable[str] = ()  # links that fall altogether
+    down: Collection[str] = ()  # links that fall altogether
     loads: Mapping[str, float] = field(default_factory=dict)  # by link; those left out keep theirs
     capacities: Mapping[str, float] = field(default_factory=dict)  # what is left of links that fall in part
     moved: Mapping[str, Sequence[Route]] = field(default_factory=dict)  # by demand

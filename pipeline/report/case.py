@@ -1,0 +1,52 @@
+"""Writes the report, the map and the purchase workbook of one case."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pipeline.case_folder import read_case
+from pipeline.problem import Problem
+from pipeline.report.case_data import case_data
+from pipeline.report.layout import lay_out
+from pipeline.report.map_image import map_image
+from pipeline.report.page import pack, render
+from pipeline.report.purchase import write_purchase
+from pipeline.report.words import verdict
+from pipeline.writers.spreadsheet import write_whole
+
+REPORT_FILE, MAP_FILE, PURCHASE_FILE = "report.html", "map.svg", "purchase.xlsx"
+
+
+def write_case_report(
+    folder: Path,
+    problem: Problem[Any, Any],
+    instance: Any,
+    design: Any,
+    record: Mapping[str, Any],
+    brief: bool = False,
+) -> None:
+    """`record` is the content of result.json. A `brief` report has no plotting library and no workbook."""
+    # A record without a cost means that the verifier refused whatever design the method gave.
+    view = problem.view(instance, None if record.get("cost") is None else design)
+    layout = lay_out(view.sites, view.fibres)
+    page = render(
+        "case.html",
+        title=view.name,
+        summary=verdict(record),
+        packed=pack(case_data(view, layout, record)),
+        brief=brief,
+        charts=not brief and bool(record.get("course")),
+    )
+    write_whole(folder / REPORT_FILE, page.encode(errors="replace"))
+    write_whole(folder / MAP_FILE, map_image(view, layout, record).encode(errors="replace"))
+    if view.sheets and not brief:
+        write_purchase(folder / PURCHASE_FILE, view, record)
+    else:
+        (folder / PURCHASE_FILE).unlink(missing_ok=True)  # it would be that of an earlier design
+
+
+def write_stored_case_report(folder: Path, brief: bool = False) -> None:
+    case = read_case(folder)
+    write_case_report(folder, case.problem, case.instance, case.result.design, case.record, brief)

@@ -1,0 +1,44 @@
+"""The workbook for the purchase order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from pipeline.report.view import Cell, Table, View
+from pipeline.report.words import STATUS_WORDS, verdict
+from pipeline.writers.spreadsheet import Sheet, write_sheets
+
+PURCHASE_FORMAT = "overlay-purchase/1"
+ROWS_PER_SHEET = 1_000_000
+
+
+def write_purchase(path: Path, view: View, record: Mapping[str, Any]) -> None:
+    summary = Sheet("Summary", ("Item", "Value"), _summary(view, record))
+    write_sheets(path, [summary, *(sheet for table in view.sheets for sheet in _sheets(table))])
+
+
+def _summary(view: View, record: Mapping[str, Any]) -> list[Sequence[Cell]]:
+    gap = record.get("gap")
+    return [
+        ("Network", view.name),
+        ("Status", STATUS_WORDS[record["status"]]),
+        ("Cost", record["cost"]),
+        ("Proven lower bound", record.get("lower_bound")),
+        ("Gap (%)", None if gap is None else round(100 * gap, 3)),
+        ("In words", verdict(record)),
+        ("Protection", view.promise),
+        *record.get("axes", {}).items(),
+        *(("Assumed", note) for note in record.get("notes", ())),
+        *((f"Sheet {table.title}", table.note) for table in view.sheets if table.note),
+        ("Format", PURCHASE_FORMAT),
+    ]
+
+
+def _sheets(table: Table) -> Iterator[Sheet]:
+    """A table that is longer than a sheet goes on in the next."""
+    rows = [*table.rows, table.total] if table.total else list(table.rows)
+    for part, first in enumerate(range(0, max(len(rows), 1), ROWS_PER_SHEET), 1):
+        name = table.title if part == 1 else f"{table.title[:26]} ({part})"
+        yield Sheet(name, table.columns, rows[first : first + ROWS_PER_SHEET])

@@ -1,0 +1,215 @@
+// Draws the map in screen pixels, so that lines and names keep their size at any zoom.
+
+const LEGEND = [
+  ["fibre", "Fibre"],
+  ["link", "Link (wider: more capacity)"],
+  ["link rises", "▲ Load rises, to this % of capacity"],
+  ["link full", `! ${NEARLY_FULL}% full or more`],
+  ["link down", "Link down"],
+  ["fibre cut", "✕ Cut"],
+  ["fibre blamed", "Rules out a design"],
+  ["fibre lit", "Lightpath"],
+  ["link picked", "Picked link or route"],
+  ["link former", "Route before the cut"],
+  ["wish", "Demand"],
+];
+const MARK_SHAPES = ["M0-1.5L1.5 0 0 1.5-1.5 0Z", "M-1.1-1.1H1.1V1.1H-1.1Z", "M0-1.5L1.5 1.1H-1.5Z", "M0 1.5L1.5-1.1H-1.5Z"];
+const MOST_LOAD_LABELS = 24;
+
+class NetworkMap {
+  // `view` holds what is picked: scenario, layer and focus.
+  constructor(network, view, pick) {
+    Object.assign(this, { network, view, node: byId("map") });
+    this.marks = [...new Set(network.data.sites.map((site) => site.mark).filter(Boolean))];
+    this.frame = new MapFrame(this.node, network.data.sites, () => this.draw());
+    this.node.onclick = (event) => {
+      const { kind, id } = event.target.dataset;
+      if (kind) pick(kind, id, { toggle: true });
+    };
+  }
+
+  draw() {
+    if (!this.node.isConnected) return;
+    const { data } = this.network;
+    this.points = new Map(data.sites.map((site) => [site.id, this.frame.project(site)]));
+    // Strokes thin out where sites crowd.
+    const room = (this.frame.scale * Math.sqrt((this.frame.extent.x + 0.1) * (this.frame.extent.y + 0.1))) / Math.sqrt(data.sites.length);
+    this.weight = Math.min(1, Math.max(0.4, room / 95));
+    this.node.style.setProperty("--weight", this.weight);
+    this.stress = this.stressed();
+    this.taken = [];
+    this.signs = [];
+    this.kinds = new Set();
+    const [fibres, links] = [this.fibres(), this.links()];
+    fill(this.node,
+      fibres.map((each) => each.line), this.wishes(), links.map((each) => each.line),
+      links.map((each) => each.target), fibres.map((each) => each.target),
+      data.sites.map((site) => this.site(site)), this.signs, this.labels(links),
+    );
+    this.legend();
+  }
+
+  // The sets of things that the pick, or else the diagnosis, brings forward.
+  stressed() {
+    const { network, view: { focus, scenario } } = this;
+    const steps = (routes) => routes.flatMap(([path]) => path);
+    const thing = focus && network[focus.kind].get(focus.id);
+    const blamed = network.data.diagnosis ?? {};
+    const stress = { links: [], former: [], lit: [], sites: [], wishes: blamed.demands ?? [] };
+    if (thing) stress.sites = focus.kind === "site" ? [thing.id] : [thing.a, thing.b];
+    if (focus?.kind === "link") stress.links = [thing.id];
+    if (focus?.kind === "site") stress.links = [...network.link.values()].filter(({ a, b }) => [a, b].includes(thing.id)).map(({ id }) => id);
+    if (focus?.kind === "fibre") Object.assign(stress, { links: network.linksOn(thing.id).map(({ id }) => id), lit: [thing.id] });
+    if (focus?.kind === "demand") {
+      Object.assign(stress, { links: steps(scenario.routes(thing)), former: steps(thing.routes) });
+      stress.wishes = stress.links.length ? [] : [thing.id];
+    }
+    if (["link", "demand"].includes(focus?.kind)) stress.lit = stress.links.flatMap((id) => steps(network.link.get(id).lightpaths));
+    const all = { ...stress, blamedFibres: blamed.fibres, blamedSites: blamed.sites };
+    return Object.fromEntries(Object.entries(all).map(([name, ids]) => [name, new Set(ids)]));
+  }
+
+  // Things between the same two sites fan out; `bend(turn, length)` gives the pixels off the straight line.
+  curves(things, bend) {
+    const turns = new Map();
+    return things.map((thing) => {
+      const ends = [thing.a, thing.b].sort();
+      const turn = turns.get(ends.join("\n")) ?? 0;
+      turns.set(ends.join("\n"), turn + 1);
+      const [a, b] = ends.map((site) => this.points.get(site));
+      const length = Math.hypot(b.x - a.x, b.y - a.y);
+      if (length === 0) {
+        const radius = 9 + 4 * turn;
+        return { thing, path: `M${a.x} ${a.y}a${radius} ${radius} 0 1 0-.1 0`, middle: { x: a.x, y: a.y + 2 * radius } };
+      }
+      const off = bend(turn, length) / length;
+      const at = (share) => ({ x: (a.x + b.x) / 2 - share * off * (b.y - a.y), y: (a.y + b.y) / 2 + share * off * (b.x - a.x) });
+      return { thing, path: `M${a.x} ${a.y}Q${at(2).x} ${at(2).y} ${b.x} ${b.y}`, middle: at(1) };
+    });
+  }
+
+  line(kind, path, attributes = {}) {
+    this.kinds.add(kind);
+    return svg("path", { d: path, class: kind, ...attributes });
+  }
+
+  target(kind, thing, path) {
+    const tip = svg("title", {}, `${kind === "link" ? "Link" : "Fibre"} ${thing.id}: ${between(thing)}`);
+    return svg("path", { d: path, class: "target", "data-kind": kind, "data-id": thing.id }, tip);
+  }
+
+  fibres() {
+    const { lit, blamedFibres } = this.stress;
+    return this.curves(this.network.data.fibres, (turn) => -11 * turn).map(({ thing, path, middle }) => {
+      const cut = this.view.scenario.cut.has(thing.id);
+      const state = cut ? " cut" : lit.has(thing.id) ? " lit" : blamedFibres.has(thing.id) ? " blamed" : "";
+      if (cut) this.cross(middle);
+      return { line: this.line(`fibre${state}`, path), target: this.target("fibre", thing, path) };
+    });
+  }
+
+  cross({ x, y }) {
+    this.taken.push({ x: x - 10, y: y - 10, width: 20, height: 20 });
+    this.signs.push(svg("g", { class: "cross", transform: `translate(${x} ${y})` }, svg("circle", { r: 10 }), svg("path", { d: "M-4-4L4 4M4-4L-4 4" })));
+  }
+
+  links() {
+    const { layer, focus } = this.view;
+    const others = [...this.stress.links].map((id) => this.network.link.get(id)).filter((link) => link.layer !== layer);
+    const links = [...(layer?.links ?? []), ...(focus?.kind === "demand" ? others : [])];
+    const largest = highest(links.map((link) => link.capacity ?? 0)) || 1;
+    const bend = (turn, length) => Math.min(30, Math.max(8 * this.weight, length * 0.1)) + 9 * turn;
+    const drawn = this.curves(links, bend).map(({ thing, path, middle }) => {
+      const state = this.linkState(thing);
+      const faint = focus && !["picked", "former"].includes(state) && !this.stress.links.has(thing.id);
+      const width = (1.2 + 2.8 * Math.sqrt(Math.min(1, (thing.capacity ?? 0) / largest))) * this.weight;
+      const style = `--width:${width.toFixed(2)}px;opacity:${faint ? 0.25 : state || !this.view.scenario.failure ? 1 : 0.45}`;
+      const line = this.line(`link ${state}`.trim(), path, { style, "data-link": thing.id });
+      return { thing, middle, state, faint, line, target: this.target("link", thing, path) };
+    });
+    return drawn.sort((a, b) => b.faint - a.faint || Boolean(a.state) - Boolean(b.state));
+  }
+
+  linkState(link) {
+    const { scenario } = this.view;
+    if (this.stress.former.has(link.id) && !this.stress.links.has(link.id)) return "former";
+    if (scenario.down.has(link.id)) return "down";
+    if (this.stress.links.has(link.id)) return "picked";
+    if (scenario.use(link) >= NEARLY_FULL) return "full";
+    return scenario.rise(link) > 1e-9 ? "rises" : "";
+  }
+
+  wishes() {
+    const demands = [...this.stress.wishes].slice(0, 30).map((id) => this.network.demand.get(id)).filter(Boolean);
+    return this.curves(demands, (turn, length) => -0.15 * length - 6 * turn).map(({ path }) => this.line("wish", path));
+  }
+
+  markShape(mark) {
+    return MARK_SHAPES[this.marks.indexOf(mark) % MARK_SHAPES.length];
+  }
+
+  site(site) {
+    const { x, y } = this.points.get(site.id);
+    const radius = 5 * Math.max(0.55, this.weight);
+    const ring = this.stress.sites.has(site.id) ? "ring" : this.stress.blamedSites.has(site.id) ? "ring blamed" : null;
+    this.taken.push({ x: x - radius / 2, y: y - radius / 2, width: radius, height: radius, minor: true });
+    return svg("g", { transform: `translate(${x} ${y})` },
+      ring && svg("circle", { r: radius + 5, class: ring }),
+      site.mark ? svg("path", { d: this.markShape(site.mark), transform: `scale(${radius * 1.2})`, class: "site marked" }) : svg("circle", { r: radius, class: "site" }),
+      svg("circle", { r: radius + 3, class: "spot", "data-kind": "site", "data-id": site.id }, svg("title", {}, site.id)),
+    );
+  }
+
+  // Names and loads, the most telling first; one that finds no room waits for a closer zoom.
+  labels(links) {
+    const { network, view: { scenario }, stress } = this;
+    const cutEnds = [...scenario.cut].map((id) => network.fibre.get(id)).flatMap(({ a, b }) => [a, b]);
+    const leading = new Set([...stress.sites, ...stress.blamedSites, ...cutEnds]);
+    const onRoute = [...stress.links].map((id) => network.link.get(id)).flatMap(({ a, b }) => [a, b]);
+    const rest = [...new Set([...onRoute, ...network.site.keys()])].filter((id) => !leading.has(id));
+    const loaded = links.filter(({ thing, state, faint }) => !faint && ["full", "rises", "picked"].includes(state) && scenario.use(thing) !== null);
+    loaded.sort((a, b) => scenario.use(b.thing) - scenario.use(a.thing));
+    const loads = (some) => some.map((link) => this.loadLabel(link));
+    const most = Math.round((MOST_LOAD_LABELS * Math.min(this.frame.width, 800) * this.frame.zoom) / 800);
+    const urgent = Math.min(most, loaded.filter(({ thing }) => scenario.use(thing) >= NEARLY_FULL).length);
+    return [
+      [...leading].map((id) => this.nameLabel(id, "name leading")), loads(loaded.slice(0, urgent)),
+      rest.map((id) => this.nameLabel(id, "name")), loads(loaded.slice(urgent, most)),
+    ];
+  }
+
+  nameLabel(id, kind) {
+    const { x, y } = this.points.get(id);
+    const width = id.length * (kind === "name" ? 6.7 : 8) * (this.weight < 0.7 ? 0.9 : 1);
+    const gap = kind === "name" ? 3 + 4 * this.weight : 11;
+    const spots = [[-width / 2, -gap - 13], [gap, -7], [-width / 2, gap], [-width - gap, -7]];
+    const boxes = spots.map(([dx, dy]) => ({ x: x + dx, y: y + dy, width, height: 13 }));
+    return this.label(id, this.weight < 0.7 ? `${kind} small` : kind, boxes, kind !== "name");
+  }
+
+  loadLabel({ thing, middle, state }) {
+    const { scenario } = this.view;
+    const use = scenario.use(thing);
+    const text = `${use >= NEARLY_FULL ? "!" : ""}${scenario.rise(thing) > 1e-9 ? "▲" : ""}${Math.round(use)}%`;
+    const width = text.length * 8;
+    return this.label(text, `load ${state}`, [{ x: middle.x - width / 2, y: middle.y - 7, width, height: 13 }], state === "full");
+  }
+
+  label(text, kind, boxes, coversSites) {
+    const apart = (a, b) => a.x > b.x + b.width + 2 || b.x > a.x + a.width + 2 || a.y > b.y + b.height || b.y > a.y + a.height;
+    const inside = (box) => box.x >= 0 && box.y >= 0 && box.x + box.width <= this.frame.width && box.y + box.height <= this.frame.height;
+    const box = boxes.find((each) => inside(each) && this.taken.every((other) => (coversSites && other.minor) || apart(each, other)));
+    if (!box) return null;
+    this.taken.push(box);
+    return svg("text", { x: box.x + box.width / 2, y: box.y + 11, class: kind }, text);
+  }
+
+  legend() {
+    const entry = (sample, words) => html("li", {}, svg("svg", { viewBox: "-15 -7 30 14", "aria-hidden": "true" }, sample), words);
+    fill(byId("legend"),
+      LEGEND.filter(([kind]) => this.kinds.has(kind)).map(([kind, words]) => entry(svg("path", { d: "M-12 0H12", class: kind }), words)),
+      this.marks.map((mark) => entry(svg("path", { d: this.markShape(mark), transform: "scale(4.5)", class: "site marked" }), mark)),
+      this.stress.blamedSites.size > 0 && entry(svg("circle", { r: 5, class: "ring blamed" }), "Site in the diagnosis"),
+    );
+  }
+}

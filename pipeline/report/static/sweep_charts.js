@@ -1,0 +1,52 @@
+// The charts of a sweep. Each repeats a table, so a large sweep's may show a part or a sample.
+
+const MOST_CHART_ROWS = 32;
+const MOST_MARKERS = 400;
+
+const wide = (box) => html("div", { class: "scroller wide", tabindex: 0, role: "group", "aria-label": "Chart" }, box);
+const thinned = (things, most) => things.filter((_, index) => index % Math.ceil(things.length / most) === 0);
+const rowAxis = (names) => ({ tickvals: names.map((_, row) => row), ticktext: names.map((name) => `${plain(name)} `), range: [names.length - 0.5, -0.5], zeroline: false });
+
+function effectsChart(sweep) {
+  const effects = sweep.data.effects.filter(({ pairs }) => pairs.length).slice(0, MOST_CHART_ROWS);
+  const points = effects.flatMap(({ axis, pairs }, row) =>
+    thinned(pairs, MOST_MARKERS / 4).map(([before, , change, proof], index) => ({
+      row: row + ((index % 5) - 2) * (pairs.length > 1 ? 0.1 : 0), change, proof, held: sweep.label(sweep.data.cells[before], axis),
+    })),
+  );
+  const trace = (name, symbol, some) => ({
+    name, mode: "markers", x: some.map((point) => point.change), y: some.map((point) => point.row),
+    text: some.map((point) => `${plain(point.held)}<br>${point.proof}`), hovertemplate: "%{x:+.1%} %{text}<extra></extra>",
+    marker: { symbol, size: 9, color: SERIES_COLOURS[0], opacity: 0.8, line: { width: symbol === "circle" ? 0 : 1.5 } },
+  });
+  const open = (point) => point.proof === "not proven";
+  const traces = [trace("A pair, proven", "circle", points.filter((point) => !open(point))), trace("A pair, not proven", "circle-open", points.filter(open))];
+  return chart("The change in cost of each pair; the table below has the figures", traces, {
+    height: 110 + 42 * effects.length,
+    xaxis: { tickformat: "+.3~%", title: { text: "Change in cost" }, rangemode: "tozero" },
+    yaxis: rowAxis(effects.map(({ name }) => name)),
+  });
+}
+
+function rangesChart(sweep) {
+  const { cases, methods } = sweep.data;
+  const designed = sweep.data.cells.filter((cell) => cell.cost !== null).sort((a, b) => a.cost - b.cost);
+  const cells = thinned(designed, MOST_MARKERS);
+  const names = cells.map((cell) => sweep.label(cell));
+  const named = cells.length <= MOST_CHART_ROWS;
+  const bars = {
+    name: "From the bound to the best cost", type: "bar", orientation: "h", width: named ? 0.45 : 1, hoverinfo: "skip", marker: { color: "#b9c6d3" },
+    y: cells.map((_, row) => row), base: cells.map((cell) => cell.bound), x: cells.map((cell) => cell.cost - cell.bound),
+  };
+  const markers = methods.map((method, index) => ({
+    name: plain(method), mode: "markers", y: bars.y, x: cells.map((cell) => cases[cell.cases[index]]?.cost ?? null),
+    text: names.map(plain), hovertemplate: "%{x:,.8~r} %{text}",
+    marker: { size: named ? 9 : 4, symbol: SERIES_SYMBOLS[index % 6], color: SERIES_COLOURS[index % 6] },
+  }));
+  const sample = cells.length < designed.length ? `${cells.length} of the ${amount(designed.length)} instances` : "Instances";
+  return chart("The bound and the costs of each instance; the table of all cases has the figures", [bars, ...markers], {
+    height: named ? 120 + 26 * cells.length : 460,
+    xaxis: { title: { text: "Cost" }, rangemode: "tozero" },
+    yaxis: named ? rowAxis(names) : { title: { text: `${sample}, by cost` }, showticklabels: false, showgrid: false, zeroline: false, autorange: "reversed" },
+  });
+}

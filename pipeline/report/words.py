@@ -1,0 +1,49 @@
+"""Figures and verdicts in a planner's words."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+STATUS_WORDS = {
+    "optimal": "Proven cheapest",
+    "feasible": "Verified design",
+    "infeasible": "No design exists",
+    "no_design": "No design found",
+    "error": "The run failed",
+}
+
+
+def amount(value: float) -> str:
+    """With thousands apart, and decimals only where they matter."""
+    if value and abs(value) < 1:
+        return f"{value:.3g}"
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    return f"{share:.2%}" if 0 < abs(share) < 0.01 else f"{share:.1%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def verdict(record: Mapping[str, Any]) -> str:
+    """What the cost, the bound and the gap of a case's record mean."""
+    status, cost, bound = record["status"], record.get("cost"), record.get("lower_bound")
+    if status == "infeasible":
+        return "It is proven that no design meets these requirements."
+    if status == "error":
+        return "The run ended with a fault, which says nothing about the network."
+    if cost is None:
+        floor = f" Any design would cost at least {amount(bound)}." if bound else ""
+        return f"This method found no design. That does not prove that there is none.{floor}"
+    if status == "optimal":
+        return f"This design costs {amount(cost)}, and it is proven that none is cheaper (to within 0.01%)."
+    if bound is None:
+        return f"This design costs {amount(cost)}. The run proved no bound, so a much cheaper one may exist."
+    return (
+        f"This design costs {amount(cost)}. It is proven that none costs less than {amount(bound)}, "
+        f"so a better one could save at most {amount(cost - bound)}, or {percent((cost - bound) / cost)}."
+    )
