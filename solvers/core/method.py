@@ -31,6 +31,8 @@ class Method:
     options: str = "solvers.core.method:Options"
     # Whether a sweep may hand it a cheaper design from a neighbouring case; never for a paper's method.
     learns: bool = False
+    # A function of no arguments that compiles or loads the method's kernels, to be run off the clock.
+    warm_up: str = ""
 
     @property
     def options_type(self) -> type[Options]:

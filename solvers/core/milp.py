@@ -154,7 +154,7 @@ class Program:
         start: ArrayLike | None = None,
         relax: bool = False,
     ) -> Solution:
-        """`start` has a value for each column, NaN where HiGHS is to complete it (which can double the time)."""
+        """`start` has a value for each column; completing any NaN in it can double the time."""
         highs, budget = self._highs, budget or Budget()
         if self.column_count == 0:
             return self._without_columns()
@@ -179,6 +179,10 @@ class Program:
             highs.setSolution(len(known), known, given[known])
         highs.run()
         return self._solution(mixed)
+
+    def incumbents(self) -> list[Floats]:
+        """Each improving point of the last solve. It needs the option `mip_improving_solution_save`."""
+        return [np.array(point.col_value) for point in self._highs.getSavedMipSolutions()]
 
     def _solution(self, mixed: bool) -> Solution:
         highs = self._highs

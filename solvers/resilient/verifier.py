@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from solvers.resilient.design import Design
@@ -48,10 +48,12 @@ def verify(instance: Instance, design: Design) -> list[Fault]:
     return faults
 
 
-def scenario_states(instance: Instance, design: Design) -> Iterator[ScenarioState]:
+def scenario_states(
+    instance: Instance, design: Design, scenarios: Iterable[Scenario] | None = None
+) -> Iterator[ScenarioState]:
     """The loads in each scenario, for a design whose ids are all known."""
     traffic = _Traffic(instance, design)
-    return map(traffic.state, instance.scenarios)
+    return map(traffic.state, instance.scenarios if scenarios is None else scenarios)
 
 
 def _unknown_ids(instance: Instance, design: Design) -> Iterator[Fault]:
