@@ -1,4 +1,4 @@
-"""A case's folder: instance.json, design.json and result.json. The last is written last, and marks it done."""
+"""A case's folder: instance.json, design.json and result.json. The last one marks it as done."""
 
 from __future__ import annotations
 
@@ -93,7 +93,7 @@ def _record(case: Case, result: Result[Any]) -> Document:
 
 
 def _plain(value: Any) -> Any:
-    """Strict JSON, whatever a method put among its details: a finished design must never fail to be stored."""
+    """Strict JSON, whatever a method put among its details: a design must never fail to be stored."""
     if isinstance(value, Mapping):
         return {str(key): _plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

@@ -17,53 +17,15 @@ from solvers.core.errors import Complaint, InputError, refuse
 
 Document = dict[str, Any]
 
-LARGEST_FILE_BYTES = 1_000_000_000
 _MOST_COMPLAINTS = 200
 _REQUIRED: Any = object()
 
 
-def read_bytes(path: Path) -> bytes:
-    try:
-        if path.stat().st_size > LARGEST_FILE_BYTES:
-            raise InputError(Complaint("the file is larger than the limit of 1 GB", file=str(path)))
-        return path.read_bytes()
-    except OSError as fault:
-        cause = "there is no such file" if isinstance(fault, FileNotFoundError) else fault.strerror
-        raise InputError(Complaint(f"cannot be read: {cause}", "Check the path.", file=str(path))) from None
-
-
-def read_text(path: Path) -> str:
-    """JSON or YAML as editors save it: in Unicode with or without a mark, or in Windows's Latin code page."""
-    content = read_bytes(path)
-    try:
-        return content.decode(json.detect_encoding(content))
-    except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
-
-
 def load_document(path: Path) -> Document:
-    text = read_text(path)
-    try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
-    except InputError as error:
-        raise error.in_file(path) from None
-    except json.JSONDecodeError as fault:
-        cut_short = fault.pos >= len(text.rstrip()) or fault.msg.startswith("Unterminated")
-        cause = "the JSON ends too early: the file is cut short" if cut_short else f"not JSON: {fault.msg}"
-        place = f"line {fault.lineno}, column {fault.colno}"
-        raise InputError(Complaint(cause, "Mend it, or save it again.", place, str(path))) from None
-    except (RecursionError, ValueError):
-        raise InputError(Complaint("is nested too deeply, or has a huge number", file=str(path))) from None
-    if not isinstance(document, dict):
+    from pipeline.readers import native_document
+
+    if (document := native_document(path)) is None:
         raise InputError(Complaint('expected a JSON object with a "format"', file=str(path)))
-    return document
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
-    document = dict(pairs)
-    if len(document) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise InputError(Complaint(f"the key '{key}' is repeated in one object", "Keep one of them."))
     return document
 
 

@@ -64,6 +64,8 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
     methods: Mapping[str, Method]
     # What `convert` writes besides JSON: suffix -> "module:function", a function of (instance, path).
     writers: ClassVar[Mapping[str, str]] = {}
+    # Likewise for a design: a function of (path, instance, design).
+    design_writers: ClassVar[Mapping[str, str]] = {}
 
     @abstractmethod
     def build_instance(self, network: Network, config: Config) -> InstanceT:
@@ -103,7 +105,7 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
         """The keys that apply to this instance, out of all those that are not the method's.
 
         A group that is left out takes its option's keys with it. Leave `seed` out if the instance does not
-        depend on it, and seeds will share one. `typed` has the keys that the user set, directly or by a group.
+        depend on it, and seeds will share one. `typed` has the keys that the user set, alone or by a group.
         """
         if source.instance is None:
             return config

@@ -15,10 +15,11 @@ from typing import Any
 from pipeline.cases import sources
 from pipeline.cases.case import AxisValue, Case, Recipe, digest
 from pipeline.config.overrides import MOST_CASES, Grid
-from pipeline.config.tree import ProblemConfig, option_names, problem_config
+from pipeline.config.tree import ProblemConfig, problem_config
 from pipeline.config.values import check_limits, checked, chosen, field_defaults, field_types, type_of
 from pipeline.network import Network
 from pipeline.problem import PROBLEM_NAMES, Problem, Source, problem_named
+from pipeline.readers import ReadOptions
 from solvers.core.errors import Complaint, InputError
 
 _LONGEST_FOLDER_WORDS = 90
@@ -31,14 +32,15 @@ def combinations(grid: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
 class Expansion:
     """Collects the cases of one or more grids on one input."""
 
-    def __init__(self, given: sources.Given | None) -> None:
+    def __init__(self, given: sources.Given | None, reading: ReadOptions) -> None:
         self._cases: dict[str, Case] = {}
         # The keys set by the user that some case knows, and those that some case keeps.
-        self.known = {"problem"}
-        self.applied = {"problem"}
+        self.known = {"problem", "network"}
+        self.applied: set[str] = set()
         self.problems: dict[str, None] = {}
         self._file = str(given) if isinstance(given, Path) else ""
-        self._given = (sources.native_instance(given) or given) if isinstance(given, Path) else given
+        self._given = (sources.native_instance(given, reading) or given) if isinstance(given, Path) else given
+        self._reading = reading
         self._sources: dict[str, Source] = {}
         self._recipes: dict[str, Recipe] = {}
         self._standing_axes = dict.fromkeys(["problem", "network"])
@@ -76,45 +78,31 @@ class Expansion:
             self._standing_axes.update(dict.fromkeys([*tree.groups, *tree.axes]))
             groups = {key: self._options(tree, key, grid[key]) for key in tree.groups if key in grid}
             groups.pop("network", None)
-            for source, reading in self._sources_of(problem, tree, grid):
+            for source in self._sources_of(problem, tree, grid):
                 for choices in combinations(groups):
-                    self._add_choices(_Choices(problem, source, reading, choices), grid)
+                    self._add_choices(_Choices(problem, source, choices), grid)
 
     def _options(self, tree: ProblemConfig, key: str, values: list[Any]) -> list[str]:
         if key in tree.open_groups or key == "network":
             return [checked(key, value, str) for value in values]
         return [chosen(key, value, tree.groups[key].names) for value in values]
 
-    def _sources_of(
-        self, problem: Problem[Any, Any], tree: ProblemConfig, grid: Grid
-    ) -> Iterator[tuple[Source, dict[str, Any]]]:
+    def _sources_of(self, problem: Problem[Any, Any], tree: ProblemConfig, grid: Grid) -> Iterator[Source]:
         given = self._given
         if given is None:
-            self._use("network")
-            for name in grid.get("network", [tree.groups["network"].default]):
-                if name not in option_names("network"):
-                    name = chosen("network", name, sources.built_in_names())
+            for value in grid.get("network", [tree.groups["network"].default]):
+                name = chosen("network", value, sources.built_in_names())
                 if name not in self._sources:
-                    self._sources[name] = sources.built_in_source(name)
-                yield self._sources[name], {}
+                    self._sources[name] = sources.built_in_source(name, self._reading)
+                yield self._sources[name]
         elif "network" in grid:
             raise InputError(Complaint("a file is given too", "Give either a file or network=.", "network"))
         elif isinstance(given, Network):
-            yield sources.network_source(given), {}
+            yield sources.network_source(given)
         elif isinstance(given, tuple):
-            yield sources.instance_source(problem, *given, self._file), {}
+            yield sources.instance_source(problem, *given, self._file)
         else:
-            types = field_types(sources.reading_options())
-            typed = {
-                key: [checked(key, each, types[key]) for each in grid[key]] for key in types if key in grid
-            }
-            self._use(*typed)
-            for reading in combinations(typed):
-                yield sources.file_source(problem, given, reading), reading
-
-    def _use(self, *keys: str) -> None:
-        self.known.update(keys)
-        self.applied.update(keys)
+            yield sources.file_source(problem, given, self._reading)
 
     def _add_choices(self, choices: _Choices, grid: Grid) -> None:
         plain = {
@@ -132,10 +120,8 @@ class Expansion:
 class _Choices:
     """One option of each group, on one source."""
 
-    def __init__(
-        self, problem: Problem[Any, Any], source: Source, reading: dict[str, Any], typed: dict[str, str]
-    ) -> None:
-        self._problem, self._source, self._reading = problem, source, reading
+    def __init__(self, problem: Problem[Any, Any], source: Source, typed: dict[str, str]) -> None:
+        self._problem, self._source = problem, source
         self.tree = problem_config(problem.name)
         self._usual = {key: group.default for key, group in self.tree.groups.items() if key != "network"}
         self._usual.update(problem.default_choices(source))
@@ -160,7 +146,7 @@ class _Choices:
         key = digest([self._problem.name, self._source.digest, of_instance])
         recipe = recipes.setdefault(key, Recipe(key, self._problem, self._source, of_instance))
         head = {"problem": self._problem.name, "network": self._source.name}
-        config = head | self._reading | of_instance | of_method
+        config = head | of_instance | of_method
         options = self._options_type(**{key: of_method[key] for key in field_types(self._options_type)})
         usual = self._usual | self.tree.keys
         unusual = [
@@ -187,8 +173,9 @@ class _Choices:
 
 def _with_axes(case: Case, names: tuple[str, ...], swept: list[str]) -> Case:
     axes = {name: _axis_value(case.config[name]) for name in names if case.config.get(name) is not None}
-    more = [f" {key}={axes[key]}" for key in swept if key in axes and key not in ("network", "method")]
-    return replace(case, axes=axes, label=case.label + "".join(w for w in more if w not in case.label))
+    shown = {*swept, *(word.partition("=")[0] for word in case.label.split())} - {"network", "method"}
+    words = [case.source.name, case.method_name, *(f"{key}={axes[key]}" for key in axes if key in shown)]
+    return replace(case, axes=axes, label=" ".join(words))
 
 
 def _axis_value(value: Any) -> AxisValue:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from pipeline.cases.sources import reading_options
 from pipeline.config.overrides import Grid
 from pipeline.config.tree import SETTINGS, load_option, option_names, problem_config
 from pipeline.config.values import checked, chosen, field_types, type_of
@@ -61,7 +60,6 @@ def _keys_of(problem: str) -> Iterator[tuple[str, str]]:
     """Each key of a problem, with the choice that brings it."""
     tree = problem_config(problem)
     yield from ((key, "") for key in (*tree.groups, *tree.keys))
-    yield from ((key, "a file that is not JSON") for key in field_types(reading_options()))
     for key, group in tree.groups.items():
         if key != "network":
             yield from ((each, f"{key}={name}") for name in group.names for each in group.option(name))

@@ -15,6 +15,7 @@ from pipeline.cases.sources import Given
 from pipeline.config.overrides import Grid, parse_overrides
 from pipeline.config.studies import STUDY_SUFFIXES, Study, load_study
 from pipeline.config.values import field_types
+from pipeline.readers import ReadOptions
 from solvers.core.errors import Complaint, InputError, refuse
 from solvers.core.method import Options
 
@@ -85,7 +86,7 @@ def _overridden(grid: Grid, typed: Grid, given: Given | None) -> Grid:
 def _expand(given: Given | None, grids: list[Grid], study: Study | None) -> Plan:
     every = {key: values for grid in grids for key, values in grid.items()}
     settings = resolve_settings(every)
-    expansion = Expansion(given)
+    expansion = Expansion(given, ReadOptions(**settings["read"]))
     for grid in grids:
         expansion.add({key: values for key, values in grid.items() if not is_setting(key)})
     keys = [key for key in every if not is_setting(key)]

@@ -3,34 +3,24 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pipeline.cases.case import digest
 from pipeline.config.tree import load_option, option_names
-from pipeline.documents import load_document, read_bytes
 from pipeline.network import Network
 from pipeline.problem import Problem, Source, problem_named, problem_of_format
+from pipeline.readers import SNDLIB_NAMES, ReadOptions, native_document, read_network, sndlib_network
 from solvers.core.errors import Complaint, InputError
 
-# What a sweep or a solve may be given in place of a file.
+# A file, or what the Python API has in its place: a network, or a problem and an instance of it.
 Given = Path | Network | tuple[Problem[Any, Any], Any]
 
 
-def reading_options() -> type:
-    from pipeline.readers import ReadOptions
-
-    return ReadOptions
-
-
-def native_instance(path: Path) -> tuple[Problem[Any, Any], Any] | None:
+def native_instance(path: Path, reading: ReadOptions) -> tuple[Problem[Any, Any], Any] | None:
     """The problem and the instance, if the file is in one of the product's own JSON formats."""
-    if path.is_dir() or (path.exists() and not _looks_like_json(path)):
-        return None
-    document = load_document(path)
-    if "format" not in document and not {"sites", "fibres"} & document.keys():
+    if (document := native_document(path, reading)) is None:
         return None
     try:
         if "format" not in document:
@@ -39,12 +29,6 @@ def native_instance(path: Path) -> tuple[Problem[Any, Any], Any] | None:
         return problem, problem.parse_instance(document)
     except InputError as error:
         raise error.in_file(path) from None
-
-
-def _looks_like_json(path: Path) -> bool:
-    if path.suffix.lower() == ".json":
-        return True
-    return read_bytes(path)[:200].lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{")
 
 
 def instance_source(problem: Problem[Any, Any], owner: Problem[Any, Any], instance: Any, file: str) -> Source:
@@ -59,34 +43,32 @@ def instance_source(problem: Problem[Any, Any], owner: Problem[Any, Any], instan
 
 
 def network_source(network: Network, file: str = "", built_in: bool = False) -> Source:
-    content = hashlib.sha256(ascii(replace(network, notes=())).encode()).hexdigest()
-    return Source(network.name, content, network, None, file, built_in)
+    content = hashlib.sha256(ascii(replace(network, notes=())).encode())
+    if network.book and file:  # a problem may find tables of its own there
+        path = Path(file)
+        for part in sorted(filter(Path.is_file, path.glob("*.[cCtT]??"))) if path.is_dir() else [path]:
+            content.update(part.read_bytes())
+    return Source(network.name, content.hexdigest(), network, None, file, built_in)
 
 
-def file_source(problem: Problem[Any, Any], path: Path, options: Mapping[str, Any]) -> Source:
-    from pipeline.readers import read_network
-
+def file_source(problem: Problem[Any, Any], path: Path, reading: ReadOptions) -> Source:
     try:
         if (instance := problem.read_instance(path)) is not None:
             return instance_source(problem, problem, instance, str(path))
-        return network_source(read_network(path, reading_options()(**options)), str(path))
+        return network_source(read_network(path, reading), str(path))
     except InputError as error:
         raise error.in_file(path) from None
 
 
-def built_in_names() -> tuple[str, ...]:
-    from pipeline.readers.topohub import sndlib_names
-
-    return tuple(sorted({*option_names("network"), *sndlib_names()}))
+def built_in_names() -> list[str]:
+    return sorted({*option_names("network"), *SNDLIB_NAMES})
 
 
-def built_in_source(name: str) -> Source:
+def built_in_source(name: str, reading: ReadOptions) -> Source:
     """A file in `conf/network/` holds a small network itself or names one; any SNDlib name needs no file."""
     described = load_option("network", name) if name in option_names("network") else {"sndlib": name}
     if "sndlib" in described:
-        from pipeline.readers.topohub import load_sndlib
-
-        return network_source(load_sndlib(described["sndlib"]), built_in=True)
+        return network_source(sndlib_network(described["sndlib"], reading), built_in=True)
     problem = problem_named("resilient")
     blank = {"format": problem.instance_format, "name": name, "candidates": [], "technologies": []}
     network = problem.network_of(problem.parse_instance({**blank, **described}))

@@ -12,7 +12,9 @@ import yaml
 
 from pipeline.config.overrides import Grid, parse_values
 from pipeline.config.tree import CONF, SETTINGS, option_names
-from pipeline.documents import read_text
+from pipeline.readers import ReadOptions
+from pipeline.readers.draft import Log
+from pipeline.readers.text import decode, file_bytes
 from solvers.core.checks import suggestion
 from solvers.core.errors import Complaint, InputError
 
@@ -68,7 +70,7 @@ def _find(name: str) -> Path:
 
 def _read(path: Path) -> dict[Any, Any]:
     try:
-        content = yaml.load(read_text(path), _Loader)
+        content = yaml.load(decode(file_bytes(path), Log(ReadOptions())), _Loader)
         # Aliases can make a small file unfold without end.
         for count, _ in enumerate(json.JSONEncoder().iterencode(content)):
             if count > _MOST_NODES:

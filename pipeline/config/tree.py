@@ -19,7 +19,7 @@ from omegaconf import OmegaConf
 
 CONF = Path(__file__).resolve().parents[2] / "conf"
 # Groups that belong to a whole sweep and to no case. Their keys are typed with a dot: `cluster.address=`.
-SETTINGS = ("cluster", "tracking")
+SETTINGS = ("read", "cluster", "tracking")
 
 _HYDRA_LOCK = threading.Lock()
 

@@ -1,0 +1,2 @@
+# No content is local.
+international_share: 1.0

@@ -1,0 +1,1 @@
+# A search and a lower bound side by side.

@@ -1,0 +1,1 @@
+# Randomised greedy construction and removal of links.

@@ -1,0 +1,1 @@
+# Shortest lightpaths, then one MILP for each scenario.

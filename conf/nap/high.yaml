@@ -1,0 +1,1 @@
+# One merged network that reaches the exchange.

@@ -1,0 +1,1 @@
+# One candidate along each fibre.

@@ -1,0 +1,1 @@
+# The file's own candidates.

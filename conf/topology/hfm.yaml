@@ -1,0 +1,1 @@
+# Half of the full mesh, drawn by `seed`, that includes `copy`.

@@ -1,0 +1,1 @@
+# The pairs of routers within three fibre hops.
