@@ -1,0 +1,83 @@
+"""A path as a flow of binary variables: a lightpath over fibres, or a tunnel over links."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pyomo.core as pyo
+
+from solvers.resilient.instance import Candidate, Fibre
+
+
+def new_model() -> Any:
+    """A model to which each constraint family adds its own variables and rows."""
+    model = pyo.ConcreteModel()
+    model.binaries = pyo.VarList(domain=pyo.Binary)
+    model.fractions = pyo.VarList(domain=pyo.UnitInterval)
+    model.rows = pyo.ConstraintList()
+    return model
+
+
+def start_from_zero(model: Any) -> None:
+    for variable in (*model.binaries.values(), *model.fractions.values()):
+        variable.set_value(0, skip_validation=True)
+
+
+def is_on(variable: Any) -> bool:
+    return (variable.value or 0) > 0.5
+
+
+class PathFlow:
+    """A flow of `amount` (1, or a binary variable) from `source` to `target`, with its conservation rows."""
+
+    def __init__(
+        self, model: Any, edges: Iterable[Fibre | Candidate], source: str, target: str, amount: Any = 1
+    ) -> None:
+        self._source, self._target = source, target
+        # By edge: a variable for each direction in which a simple path could use it.
+        self.on: dict[str, list[Any]] = {}
+        self._leaving: dict[str, list[tuple[str, str, Any]]] = defaultdict(list)
+        if source != target:
+            self._add_arcs(model, edges)
+            self._add_flow_conservation(model, amount)
+
+    def _add_arcs(self, model: Any, edges: Iterable[Fibre | Candidate]) -> None:
+        for edge in edges:
+            for tail, head in ((edge.a, edge.b), (edge.b, edge.a)):
+                if tail not in (head, self._target) and head != self._source:
+                    variable = model.binaries.add()
+                    self.on.setdefault(edge.id, []).append(variable)
+                    self._leaving[tail].append((edge.id, head, variable))
+
+    def _add_flow_conservation(self, model: Any, amount: Any) -> None:
+        """Constraints 5.45 to 5.47 of the thesis. The target's row follows from the others."""
+        terms: dict[str, list[Any]] = defaultdict(list, {self._source: [-amount]})
+        for tail, arcs in self._leaving.items():
+            for _, head, variable in arcs:
+                terms[tail].append(variable)
+                terms[head].append(-variable)
+        for node, balance in terms.items():
+            if node != self._target:
+                row = pyo.quicksum(balance) == 0
+                model.rows.add(pyo.Constraint.Infeasible if row is False else row)
+
+    def start_from(self, edges: Sequence[str]) -> None:
+        """`edges` is a simple path, in order from either end."""
+        here, remaining = self._source, set(edges)
+        while remaining:
+            edge, here, variable = next(arc for arc in self._leaving[here] if arc[0] in remaining)
+            remaining.remove(edge)
+            variable.set_value(1)
+
+    def path(self) -> tuple[str, ...]:
+        """The solved flow's edges from the source, without the loops that a flow may hold."""
+        paths: dict[str, tuple[str, ...]] = {self._source: ()}
+        reached = [self._source]
+        for here in reached:
+            for edge, head, variable in self._leaving[here]:
+                if head not in paths and is_on(variable):
+                    paths[head] = (*paths[here], edge)
+                    reached.append(head)
+        return paths[self._target]

@@ -1,0 +1,63 @@
+"""The phrases that the diagnoses share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import compress
+
+import numpy as np
+
+from solvers.resilient.common.graph import Ints, Mask
+from solvers.resilient.common.plant import Plant
+from solvers.resilient.instance import Scenario
+
+_MOST_NAMED = 6
+
+
+def listing(names: Sequence[str]) -> str:
+    if len(names) > _MOST_NAMED:
+        return f"{', '.join(names[: _MOST_NAMED - 1])} and {len(names) - _MOST_NAMED + 1:,} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def named(noun: str, names: Sequence[str]) -> str:
+    """Such as "site A", or "sites A and B"."""
+    return f"{noun}{'s' * (len(names) != 1)} {listing(names)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def amount(value: float) -> str:
+    return f"{value:,.0f}" if value >= 1e7 else f"{value:,.7g}"
+
+
+def failure_name(plant: Plant, scenario: Scenario) -> str:
+    for fibre in plant.instance.fibres:
+        if fibre.id == scenario.failure:
+            return f"fibre {fibre.id} ({fibre.a} to {fibre.b})"
+    return f"risk group {scenario.failure} ({named('fibre', sorted(scenario.fibres))})"
+
+
+def site_ids(plant: Plant, sites: Mask) -> tuple[str, ...]:
+    return tuple(compress(plant.sites.number, sites))
+
+
+def router_ids(plant: Plant, routers: Mask) -> tuple[str, ...]:
+    return tuple(compress(plant.routers.number, routers))
+
+
+def homes(plant: Plant, routers: Mask) -> tuple[str, ...]:
+    """The sites of the routers."""
+    return tuple(dict.fromkeys(plant.instance.site_of[router] for router in router_ids(plant, routers)))
+
+
+def demand_ids(plant: Plant, demands: Mask) -> tuple[str, ...]:
+    return tuple(demand.id for demand in compress(plant.demands, demands))
+
+
+def smallest_part(labels: Ints, a: Ints, b: Ints) -> Mask:
+    """The nodes of the smallest component that holds one of the ends `a` and `b`."""
+    parts = np.unique(labels[np.concatenate([a, b])])
+    return labels == parts[np.bincount(labels)[parts].argmin()]
