@@ -1,0 +1,37 @@
+"""The layered problem on the SNDlib networks of the thesis's table 25, up to 50 sites.
+
+An instance is named NETWORK-LAYERS. It has the recipe's defaults and seed 0, so its traffic is the file's, read
+as Mbit/s. On half of the networks all that traffic fits one wavelength, and a spanning tree is optimal. So each
+comes again as NETWORK-LAYERS-loaded, where the mean site sends two wavelengths.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+from benchmarks.harness import Suite, main
+from pipeline.problem import problem_named
+from pipeline.readers import sndlib_network
+from solvers.layered.instance import Instance
+
+NETWORKS = (
+    *("dfn-bwin", "pdh", "di-yuan", "dfn-gwin", "abilene", "polska", "nobel-us", "atlanta", "newyork"),
+    *("nobel-germany", "geant", "ta1", "france", "janos-us", "norway", "sun", "nobel-eu", "india35"),
+    *("cost266", "janos-us-ca", "giul39", "pioro40", "germany50"),
+)
+LOADS = {"": {}, "-loaded": {"load": 2.0}}
+
+
+def build(network: str, **keys: float) -> Instance:
+    return problem_named("layered").build_instance(sndlib_network(network), {"seed": 0, **keys})
+
+
+INSTANCES = {
+    f"{network}-{layers}{suffix}": partial(build, network, layers=layers, **keys)
+    for suffix, keys in LOADS.items()
+    for network in NETWORKS
+    for layers in ((2, 3, 5) if network == "polska" else (3,))
+}
+
+if __name__ == "__main__":
+    main(Suite(problem="layered", methods=("auto",), instances=INSTANCES))

@@ -1,0 +1,1 @@
+# Benders decomposition. Its keys are the fields of BendersOptions.

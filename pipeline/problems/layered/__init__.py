@@ -1,0 +1,1 @@
+"""Layered network design: its formats, its instances, and its report."""

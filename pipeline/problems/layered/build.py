@@ -1,0 +1,121 @@
+"""The instance of one case: what the workbook gives, the recipe for the rest, and the keys on top."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+from pipeline.network import Network
+from pipeline.problem import Config, Source
+from pipeline.problems.layered import recipe
+from pipeline.problems.layered.formats import SETTINGS
+from pipeline.problems.layered.workbook import Given, read_given
+from solvers.core.checks import bad_number, suggestion
+from solvers.core.errors import Complaint, refuse
+from solvers.layered.checks import check_instance
+from solvers.layered.instance import Instance
+
+_ENTRIES = ("top", "spread")
+_NUMBERS = {"load": float, "lightpath_cost": float, "max_km": float, "max_hops": int}
+_GENERATED_LOAD = 1.0
+
+
+def settle(source: Source, config: Config, typed: Collection[str]) -> Config:
+    """A key that is not set, or that the source makes pointless, is left out."""
+    refuse(_key_complaints(config))
+    kept = {key: value for key, value in config.items() if value is not None}
+    kept.update({key: kind(kept[key]) for key, kind in _NUMBERS.items() if key in kept})
+    if source.instance is not None:
+        return {key: value for key, value in kept.items() if key in typed and key in ("load", *SETTINGS)}
+    assert source.network is not None
+    given, has_traffic = read_given(source.network), bool(recipe.own_traffic(source.network))
+    if given.layers:
+        del kept["layers"]
+    if given.demands and not has_traffic:
+        del kept["entry"]
+    if given.devices and kept.get("entry") != "spread" and (has_traffic or given.demands):
+        del kept["seed"]
+    return kept
+
+
+def _key_complaints(config: Config) -> Iterator[Complaint]:
+    if config["layers"] not in range(2, recipe.MOST_LAYERS + 1):
+        yield Complaint(f"{config['layers']} is out of range", f"Give 2 to {recipe.MOST_LAYERS}.", "layers")
+    if config["entry"] not in _ENTRIES:
+        yield Complaint(
+            f"unknown value '{config['entry']}'", suggestion(str(config["entry"]), _ENTRIES), "entry"
+        )
+    if not isinstance(config["avoid_ends"], bool | None):
+        yield Complaint(f"expected true or false, found {config['avoid_ends']}", place="avoid_ends")
+    for key, kind in _NUMBERS.items():
+        if isinstance(value := config[key], bool) or not isinstance(value, int | kind | None):
+            yield Complaint(f"expected a {'whole ' * (kind is int)}number, found {value}", place=key)
+        else:
+            yield from bad_number(key, value, positive=key != "lightpath_cost")
+
+
+def build_instance(network: Network, config: Config) -> Instance:
+    seed = config.get("seed", 0)
+    given = read_given(network)
+    layers = given.layers or recipe.stack(config["layers"])
+    modules = given.modules or recipe.fibre_modules(network)
+    devices = given.devices or tuple(recipe.devices(network, layers, modules, seed))
+    traffic, load = recipe.own_traffic(network), config.get("load")
+    if not traffic and not given.demands:
+        traffic, load = recipe.generated_traffic(network, seed), load or _GENERATED_LOAD
+    instance = Instance(
+        network.name, network.sites, network.fibres, layers, devices, modules, given.demands, **given.settings
+    )
+    if load is not None:
+        factor = _factor(instance, load, 2 * sum(amount for *_, amount in traffic))
+        instance, traffic = _scaled(instance, factor), [(*ends, amount * factor) for *ends, amount in traffic]  # type: ignore[misc]
+    two_way = recipe.demands(traffic, layers, config.get("entry") == "spread", seed)
+    return _with_settings(replace(instance, demands=(*instance.demands, *two_way)), config)
+
+
+def vary_instance(instance: Instance, config: Config) -> Instance:
+    if "load" in config:
+        instance = _scaled(instance, _factor(instance, config["load"], 0.0))
+    return _with_settings(instance, config)
+
+
+def _factor(instance: Instance, load: float, further_traffic: float) -> float:
+    """What makes the mean site send `load` wavelengths."""
+    total = sum(map(instance.traffic, instance.demands)) + further_traffic
+    return load * instance.wavelength_rate * len(instance.sites) / total if total else 1.0
+
+
+def _scaled(instance: Instance, factor: float) -> Instance:
+    return replace(
+        instance, demands=tuple(replace(each, units=each.units * factor) for each in instance.demands)
+    )
+
+
+def _with_settings(instance: Instance, config: Config) -> Instance:
+    instance = replace(instance, **{key: config[key] for key in SETTINGS if key in config})
+    check_instance(instance)
+    return instance
+
+
+def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[str]:
+    if "load" in config:
+        yield f"Traffic is scaled so that the mean site sends {config['load']:g} wavelengths (load)."
+    if source.instance is None and source.network is not None:
+        yield from _of_recipe(source.network, read_given(source.network), instance)
+
+
+def _of_recipe(network: Network, given: Given, instance: Instance) -> Iterator[str]:
+    if not given.layers:
+        names = " over ".join(layer.id for layer in instance.layers)
+        yield f"The layers are {names}, with wavelengths of {instance.wavelength_rate:,g} Mbit/s."
+    if not given.modules:
+        price = "the cost of the file's first module" if any(network.modules.values()) else "1 for each km"
+        yield f"A fibre module holds {recipe.WAVELENGTHS_PER_MODULE} wavelengths, at {price}."
+    if not given.devices:
+        yield "Device prices are illustrative: they are drawn from the seed, in proportion to a fibre module's."
+    if recipe.own_traffic(network):
+        yield "Each of the network's demands is sent both ways."
+    elif not given.demands:
+        yield "The file has no demands, so traffic is generated from the seed."
+    if network.risk_groups:
+        yield "Risk groups are not used: a layered design does not protect against failures."

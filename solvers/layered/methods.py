@@ -1,0 +1,9 @@
+"""The methods for layered network design, by their `method=` name."""
+
+from solvers.core.method import Method
+
+METHODS = {
+    "auto": Method("solvers.layered.auto:solve", learns=True),
+    "nff": Method("solvers.layered.nff:solve", "solvers.layered.nff:NffOptions"),
+    "benders": Method("solvers.layered.benders:solve", "solvers.layered.benders:BendersOptions"),
+}

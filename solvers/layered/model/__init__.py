@@ -1,0 +1,1 @@
+"""The parts of the formulation that several methods share."""

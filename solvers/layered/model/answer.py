@@ -1,0 +1,17 @@
+"""What a task that solves a model hands back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from solvers.layered.design import Design
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`design` is not yet verified. `solved` says that more time would not change the answer."""
+
+    design: Design | None = None
+    lower_bound: float | None = None
+    solved: bool = False
+    too_large: bool = False
