@@ -53,15 +53,20 @@ def verified(problem: Problem[Any, Any], instance: Any, result: Result[Any]) -> 
 
 
 def write_case(
-    folder: Path, case: Case, result: Result[Any], extra: Mapping[str, Any] | None = None
+    folder: Path,
+    case: Case,
+    result: Result[Any],
+    extra: Mapping[str, Any] | None = None,
+    keep_instance: bool = False,
 ) -> Document:
-    """Store a case, and return the content of its result.json."""
+    """Store a case, and return its result.json. `keep_instance` spares the user's own copy of the instance."""
     problem, instance = case.problem, case.instance()
     result = verified(problem, instance, result)
     record = _plain({**_record(case, result), **(extra or {})})
     (folder / RESULT_FILE).unlink(missing_ok=True)
     (folder / DESIGN_FILE).unlink(missing_ok=True)
-    write_document(folder / INSTANCE_FILE, problem.instance_document(instance))
+    if not keep_instance:
+        write_document(folder / INSTANCE_FILE, problem.instance_document(instance))
     if result.design is not None:
         write_document(folder / DESIGN_FILE, problem.design_document(result.design, result.lower_bound))
     write_document(folder / RESULT_FILE, record)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +20,7 @@ from solvers.core.errors import Complaint, InputError
 
 STUDY_SUFFIXES = (".yaml", ".yml")
 # A list under one of these keys is one value. Only a list of lists is swept.
-_LIST_KEYS = ("gateways", "catalogue", "zq_table")
+_LIST_KEYS = ("gateways", "catalogue", "zq_table", "read.ignore")
 _MOST_NODES = 1_000_000
 
 
@@ -52,7 +52,7 @@ def load_study(name_or_path: str) -> Study:
         file, blocks = shared.pop("file", None), shared.pop("grids", None) or [{}]
         if not (isinstance(blocks, list) and all(isinstance(block, dict) for block in blocks)):
             raise InputError(Complaint("expected a list of grids, each with its keys", place="grids"))
-        grids = tuple(dict(_entries(shared)) | dict(_entries(block)) for block in blocks)
+        grids = tuple(_study_grid(shared) | _study_grid(block) for block in blocks)
     except InputError as error:
         raise error.in_file(path) from None
     return Study(path.stem, path, grids, None if file is None else path.parent / str(file))
@@ -87,18 +87,24 @@ def _read(path: Path) -> dict[Any, Any]:
     return content
 
 
-def _entries(block: dict[Any, Any]) -> Iterator[tuple[str, list[Any]]]:
+def _study_grid(block: Mapping[Any, Any]) -> Grid:
+    """Text is read as on the command line, so `dem: low,high` and `seed: range(5)` work too."""
+    texts = {str(key): value for key, value in block.items() if isinstance(value, str)}
+    return plain_grid(block) | {key: parse_values(key, text) for key, text in texts.items()}
+
+
+def plain_grid(block: Mapping[Any, Any]) -> Grid:
+    """The grid in plain data: a list is swept, and `cluster: {address: x}` is `cluster.address=x`."""
+    grid: Grid = {}
     for key, value in block.items():
-        if key in SETTINGS and isinstance(value, dict):
-            yield from ((f"{key}.{inner}", [each]) for inner, each in value.items())
-        elif isinstance(value, str):
-            yield str(key), parse_values(str(key), value)
+        if key in SETTINGS and isinstance(value, Mapping):
+            grid |= {f"{key}.{inner}": [each] for inner, each in value.items()}
         else:
-            yield str(key), values_of(str(key), value)
+            grid[str(key)] = _values_of(str(key), value)
+    return grid
 
 
-def values_of(key: str, value: Any) -> list[Any]:
-    """The values that a key takes in turn, when it is given plain data."""
+def _values_of(key: str, value: Any) -> list[Any]:
     if not isinstance(value, list | tuple | range):
         return [value]
     if key in _LIST_KEYS:

@@ -1,0 +1,159 @@
+"""Solves one case on this machine's cores, with no Ray."""
+
+from __future__ import annotations
+
+import math
+import os
+import pkgutil
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from pipeline.case_folder import DESIGN_FILE, INSTANCE_FILE, RESULT_FILE, read_record, write_case
+from pipeline.cases import Case
+from pipeline.documents import Document, write_atomically
+from solvers.core.errors import Complaint, InputError
+from solvers.core.process_runner import ProcessRunner
+from solvers.core.result import Progress, Result, Status
+from solvers.core.runner import Runner, Task
+
+# A run under a work limit repeats only with as many workers, so their number must not depend on the machine.
+_REPEATABLE_WORKERS = 2
+# Loading compiled kernels takes less than this and counts as the case's time. Compiling them does not.
+_LOADING_SECONDS = 3.0
+
+
+def available_cores() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with suppress(OSError, ValueError):  # a container's quota
+        quota, period = Path("/sys/fs/cgroup/cpu.max").read_text().split()
+        cores = min(cores, math.ceil(int(quota) / int(period)))
+    return cores
+
+
+def workers_for(case: Case) -> int:
+    return case.workers or (available_cores() if case.options.work_limit is None else _REPEATABLE_WORKERS)
+
+
+class _WarmRunner(ProcessRunner):
+    _off_the_clock = 0.0
+
+    def elapsed(self) -> float:
+        return super().elapsed() - self._off_the_clock
+
+    def warm_up(self, function: str, on_compiling: Callable[[], None]) -> None:
+        """Compiling in a timed task would use up the limit, or be ended before it filled the cache."""
+        tickets = [self.submit(Task(_Named(function), ())) for _ in range(self.workers)]
+        compiling = False
+        while (pending := [ticket for ticket in tickets if not ticket.outcome]) and not self.interrupted:
+            if not self.wait(pending, None if compiling else _LOADING_SECONDS) and not self.interrupted:
+                compiling = True
+                on_compiling()
+        self.cancel(tickets)
+        if compiling:
+            self._off_the_clock = super().elapsed()
+
+
+class _Named:
+    """A function sent by its name: this process need not import numba, nor a worker the pipeline."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __call__(self) -> None:
+        pkgutil.resolve_name(self._name)()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return pkgutil.resolve_name, (self._name,)
+
+
+def solve_case(
+    case: Case,
+    on_progress: Callable[[Progress], None] | None = None,
+    on_compiling: Callable[[], None] = lambda: None,
+) -> Result[Any]:
+    """On Ctrl-C, the best so far. A fault of the method is a result too, with the status `error`."""
+    instance = case.instance()
+    with _WarmRunner(workers_for(case), on_progress) as runner, _interruptible(runner):
+        try:
+            if case.method.warm_up:
+                runner.warm_up(case.method.warm_up, on_compiling)
+            return case.method.run(instance, case.options, runner)
+        except InputError:
+            raise
+        except Exception as fault:
+            return Result(Status.ERROR, reason=f"{type(fault).__name__}: {fault}", seconds=runner.elapsed())
+
+
+@contextmanager
+def _interruptible(runner: Runner) -> Iterator[None]:
+    """The first signal asks the method for its best design. It takes three to give that up."""
+    count = 0
+
+    def interrupt(*_: object) -> None:
+        nonlocal count
+        runner.interrupted, count = True, count + 1
+        if count >= 3:  # `make` and `timeout` pass a signal on, so one key press may arrive twice
+            raise KeyboardInterrupt
+
+    with _handling_signals(interrupt):
+        yield
+
+
+@contextmanager
+def _handling_signals(handler: Callable[..., None]) -> Iterator[None]:
+    in_main = threading.current_thread() is threading.main_thread()
+    before = {each: signal.signal(each, handler) for each in (signal.SIGINT, signal.SIGTERM) if in_main}
+    try:
+        yield
+    finally:
+        for each, previous in before.items():
+            signal.signal(each, signal.SIG_DFL if previous is None else previous)
+
+
+def claim_folder(folder: Path, case: Case) -> None:
+    """Before any solving: the folder can be written, and holds no work of the user's that would be lost."""
+
+    def refusal(cause: str) -> InputError:
+        return InputError(Complaint(cause, "Give --out another folder.", file=str(folder)))
+
+    if (folder / "sweep.json").exists():
+        raise refusal("it holds a sweep")
+    holds_input = _holds_input(folder, case)
+    if holds_input and case.instance() != case.source.instance:
+        raise refusal(f"its {INSTANCE_FILE} is the input, which the changed instance would replace")
+    names = (INSTANCE_FILE, DESIGN_FILE, RESULT_FILE, "report.html", "map.svg", "purchase.xlsx")
+    there = [name for name in names[holds_input:] if (folder / name).exists()]
+    if there and read_record(folder) is None:
+        raise refusal(f"it holds a {there[0]} that is no part of an earlier result")
+    try:
+        write_atomically(probe := folder / ".writable", b"")
+        probe.unlink()
+    except OSError as fault:
+        raise refusal(f"it cannot be written: {fault.strerror}") from None
+
+
+def _holds_input(folder: Path, case: Case) -> bool:
+    stored = folder / INSTANCE_FILE
+    return bool(case.source.file) and stored.exists() and stored.samefile(case.source.file)
+
+
+def store(folder: Path, case: Case, result: Result[Any]) -> Document:
+    """Write the case's folder; a Ctrl-C meanwhile must not lose the design."""
+    with _handling_signals(lambda *_: None):
+        extra = {"workers": workers_for(case)}
+        return write_case(folder, case, result, extra, keep_instance=_holds_input(folder, case))
+
+
+def add_report(folder: Path, case: Case, result: Result[Any], record: Document) -> str:
+    """A warning if it failed, which is all that it deserves: the report only shows what is already stored."""
+    try:
+        from pipeline.report.case import write_case_report
+
+        write_case_report(folder, case.problem, case.instance(), result.design, record)
+    except Exception as fault:
+        return f"The report could not be written ({fault!r}); `overlay report` tries again."
+    return ""
