@@ -1,0 +1,100 @@
+"""How far traffic can grow before a design fails. Growth is counted in steps of a thousandth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import lru_cache, partial
+
+from solvers.core.milp import Budget
+from solvers.resilient.design import Design
+from solvers.resilient.instance import Instance
+from solvers.resilient.whatif.attempt import Attempt
+from solvers.resilient.whatif.built import BuiltNetwork
+from solvers.resilient.whatif.findings import Finding, Headroom, Trial, Verdict
+from solvers.resilient.whatif.judging import verified_findings
+
+_STEPS = 1000
+_MOST_STEPS = 1_000_000 * _STEPS
+# The part of the time left that one trial may take.
+_SHARE = 0.25
+
+
+def find_headroom(instance: Instance, design: Design, states: Sequence[Trial], seconds: float) -> Headroom:
+    """The quick search runs to its end; the rest of `seconds` goes into narrowing what it leaves open."""
+    search = _Search(instance, design, states, Budget(seconds))
+    search.lower_to_fit(insist=False)
+    search.tighten_proof()
+    search.lower_to_fit(insist=True)
+    return search.headroom()
+
+
+class _Search:
+    def __init__(self, instance: Instance, design: Design, states: Sequence[Trial], budget: Budget) -> None:
+        self._built = lru_cache(maxsize=2)(lambda steps: BuiltNetwork(instance, design, steps / _STEPS))
+        self._budget = budget
+        self._fitted = dict.fromkeys(states, 0)
+        self._failed: dict[tuple[int, Trial | None], Finding] = {}
+
+    def lower_to_fit(self, insist: bool) -> None:
+        """Start just below what is refuted, and come down whenever a state does not fit."""
+        most = self._first_failure(proven=True)[0] - 1
+        tightest = self._first_failure(proven=False)[1]
+        for state in sorted(self._fitted, key=lambda state: (self._fitted[state], state != tightest)):
+            if self._fitted[state] < most and not self._fits(state, most, insist):
+                most = _last(partial(self._fits, state, insist=insist), self._fitted[state], most)
+
+    def tighten_proof(self) -> None:
+        """Find the least growth at which the relaxation refutes the tightest state."""
+        state = self._first_failure(proven=False)[1]
+
+        def unrefuted(steps: int) -> bool:
+            if state is None or self._budget.seconds_left <= 0:
+                return True
+            attempt = self._attempt(state, steps)
+            if attempt.verdict is Verdict.NO_ROUTING_FOUND:
+                attempt.relax(Budget(_SHARE * self._budget.seconds_left))
+            return self._note(attempt, state, steps) is not Verdict.PROVEN_NOT_TO_FIT
+
+        _last(unrefuted, min(self._fitted.values()), self._first_failure(proven=True)[0])
+
+    def headroom(self) -> Headroom:
+        limit, proof = (self._failed.get(self._first_failure(proven)) for proven in (False, True))
+        return Headroom(min(self._fitted.values()) / _STEPS, limit, proof)
+
+    def _first_failure(self, proven: bool) -> tuple[int, Trial | None]:
+        failures = [
+            (steps, state)
+            for (steps, state), finding in self._failed.items()
+            if state
+            and steps > self._fitted[state]
+            and (finding.verdict is Verdict.PROVEN_NOT_TO_FIT or not proven)
+        ]
+        return min(failures, key=lambda failure: failure[0], default=(_MOST_STEPS + 1, None))
+
+    def _fits(self, state: Trial, steps: int, insist: bool) -> bool:
+        if insist and self._budget.seconds_left <= 0:
+            return False
+        attempt = self._attempt(state, steps)
+        if insist and attempt.verdict is Verdict.NO_ROUTING_FOUND:
+            attempt.insist(Budget(_SHARE * self._budget.seconds_left))
+        return self._note(attempt, state, steps) is Verdict.FITS
+
+    def _attempt(self, state: Trial, steps: int) -> Attempt:
+        return Attempt(self._built(steps), replace(state, growth=steps / _STEPS))
+
+    def _note(self, attempt: Attempt, state: Trial, steps: int) -> Verdict:
+        (finding,) = verified_findings(self._built(steps), [attempt])
+        if finding.verdict is Verdict.FITS:
+            self._fitted[state] = max(self._fitted[state], steps)
+        else:
+            self._failed[steps, state] = finding
+        return finding.verdict
+
+
+def _last(holds: Callable[[int], bool], low: int, high: int) -> int:
+    """Bisect between `low`, which holds, and `high`, which does not. Today's traffic is tried first."""
+    while high - low > 1:
+        middle = _STEPS if low < _STEPS < high else min((low + high) // 2, 2 * low or high)
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low

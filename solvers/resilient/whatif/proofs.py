@@ -1,0 +1,116 @@
+"""Proofs that traffic cannot fit, even if it could be split.
+
+Give each link a toll. A demand pays at least its volume times its shortest distance, and the links can take in
+no more than their usable capacities times their tolls. What the takings cannot cover is lost. A cut is the
+case of a toll of 1 on the links across it. The volumes are valid for any zQ table.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.core.compiled import Array
+from solvers.core.graphs_cuts import crossing, pair_matrix, tight_sides
+from solvers.core.milp import Budget, Program
+from solvers.resilient.whatif.built import BuiltNetwork
+from solvers.resilient.whatif.kernels import DOWN, Routing, spread
+
+_ROUNDING = 1e-9
+_MOST_ROUNDS = 200
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """No routing loses less than `lost`. `side` masks the routers on one side, if the links are a cut."""
+
+    lost: float
+    need: float  # as a share of what the links can carry
+    links: tuple[int, ...]
+    side: Array | None = None
+
+
+class Prover:
+    """For the demands that `routing` has as due, each of which must have a path."""
+
+    def __init__(self, built: BuiltNetwork, routing: Routing) -> None:
+        self._built, self._links = built, routing.links.copy()
+        self._up = routing.links["capacity"] != DOWN
+        volumes, usable = built.volumes_and_usable
+        self._volumes, self._usable = volumes[routing.due], usable * self._up
+        self._traffic = built.traffic[routing.due]
+        self._ends = built.mesh.demands["a"][routing.due], built.mesh.demands["b"][routing.due]
+        self._between = np.zeros((built.graph.node_count,) * 2)
+        np.add.at(self._between, self._ends, self._volumes)
+
+    def by_congestion(self, weights: Array) -> Shortfall | None:
+        """Try the weights that negotiation left on the links as tolls, and the cuts that they hint at."""
+        graph, tolls = self._built.graph, weights - 1.0
+        parts = [graph.components(self._up & (tolls <= level * tolls.max())) for level in (0.0, 0.5)]
+        starts = np.vstack([part == np.unique(part)[:, None] for part in parts])
+        between = self._between + self._between.T
+        np.fill_diagonal(between, 0.0)
+        sides = tight_sides(pair_matrix(graph, self._usable), between, starts)[:3]
+        found = [self._of_cut(side) for side in sides] + [self._of_tolls(tolls, self._spread(tolls)[0])]
+        return strongest(*found)
+
+    def by_relaxation(self, budget: Budget) -> tuple[Shortfall | None, Array]:
+        """Minimise the highest use of any link, with traffic split at will. Also returns the best tolls.
+
+        A column sends all the traffic of one source along one tree of shortest paths.
+        """
+        links, sources = len(self._usable), np.flatnonzero(self._between.any(axis=1))
+        scale = 1 / np.maximum(self._usable, _ROUNDING * max(self._volumes.sum(), 1e-9))
+        program = Program(presolve="off", simplex_strategy=4)
+        program.add_rows([((), ())] * links, upper=0.0)
+        program.add_rows([((), ())] * len(sources), 1.0, 1.0)
+        program.add_columns([1.0], entries=[(np.arange(links), -1.0)])
+        tolls = best = scale / scale.sum()
+        shortfall, most_need = None, 0.0
+        for _ in range(_MOST_ROUNDS):
+            distances, flows = self._spread(tolls)
+            if (need := float(flows.sum(axis=0) @ tolls / max(self._usable @ tolls, 1e-300))) > most_need:
+                most_need, best = need, tolls / max(self._usable @ tolls, 1e-300)
+                shortfall = strongest(shortfall, self._of_tolls(tolls, distances))
+            trees = [(np.flatnonzero(flows[source]), flows[source] * scale) for source in sources]
+            entries = [([*used, links + row], [*use[used], 1.0]) for row, (used, use) in enumerate(trees)]
+            program.add_columns(np.zeros(len(sources)), entries=entries)
+            solution = program.solve(budget)
+            if solution.duals is None or solution.objective <= max(1.0, most_need * (1 + 1e-4)):
+                break
+            if shortfall and solution.objective - most_need < 0.2 * (most_need - 1):
+                break
+            # Halfway to the best tolls so far: the duals alone swing wildly.
+            tolls = (np.maximum(-solution.duals[:links], 0.0) * scale + best) / 2
+        return shortfall, best
+
+    def _spread(self, tolls: Array) -> tuple[Array, Array]:
+        self._links["toll"] = np.where(self._up, tolls, math.inf)
+        distances, flows = np.empty_like(self._between), np.zeros((len(self._between), len(tolls)))
+        spread(self._built.mesh, self._links, self._between, distances, flows)
+        return distances[self._ends], flows
+
+    def _of_cut(self, side: Array) -> Shortfall | None:
+        across = side[self._ends[0]] != side[self._ends[1]]
+        return self._of_tolls(1.0 * crossing(self._built.graph, side), 1.0 * across, side)
+
+    def _of_tolls(self, tolls: Array, distances: Array, side: Array | None = None) -> Shortfall | None:
+        prices, takings = self._volumes * distances, float(self._usable @ tolls)
+        if prices.sum() <= takings * (1 + _ROUNDING):
+            return None
+        # At best, the demands that pay most for their traffic are the ones left out.
+        order = np.argsort(-prices / self._traffic)[: np.count_nonzero(prices)]
+        relief, traffic = np.cumsum([0, *prices[order]]), np.cumsum([0, *self._traffic[order]])
+        lost = max(float(np.interp(prices.sum() - takings, relief, traffic)), self._traffic[order].min())
+        shares = np.where(self._up, tolls, 0.0)
+        named = [link for link in np.argsort(-shares, kind="stable") if shares[link] > 0.25 * shares.max()]
+        return Shortfall(lost, prices.sum() / takings if takings else math.inf, tuple(named), side)
+
+
+def strongest(*shortfalls: Shortfall | None) -> Shortfall | None:
+    """The one that proves the largest loss; of equals the first."""
+    found = [each for each in shortfalls if each]
+    most = max((each.lost for each in found), default=0.0)
+    return next((each for each in found if each.lost >= most * (1 - _ROUNDING)), None)
