@@ -154,6 +154,6 @@ class Benders:
         self._master.rows.extend(verdict.cuts)
         self.cuts += len(verdict.cuts)
         for design, point in verdict.designs:
-            if self._hub.offer(design) and point is not None:
+            if (self._hub.offer(design) or design is self._hub.design) and point is not None:
                 self.start = point
         return verdict

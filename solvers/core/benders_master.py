@@ -98,11 +98,7 @@ def solve_master(
     if relax:
         return solution, [np.maximum(solution.values, 0.0)]
     points: dict[bytes, Floats] = {}
-    for found in (solution.values, *reversed(_incumbents(program))):
+    for found in (solution.values, *reversed(program.incumbents())):
         point = np.abs(np.where(master.integer, np.rint(found), found))
         points.setdefault(point[master.integer].tobytes(), point)
     return solution, list(points.values())
-
-
-def _incumbents(program: Program) -> list[Floats]:
-    return [np.array(saved.col_value) for saved in program._highs.getSavedMipSolutions()]

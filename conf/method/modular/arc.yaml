@@ -1,0 +1,1 @@
+# The arc-flow MILP of both layers.

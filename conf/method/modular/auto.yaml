@@ -1,0 +1,1 @@
+# Routes and cut-set inequalities, then a search and a proof side by side.

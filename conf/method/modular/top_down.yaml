@@ -1,0 +1,1 @@
+# The links first, then the fibres under them.

@@ -1,0 +1,1 @@
+"""Modular design in the pipeline: its formats, its instances and its view."""

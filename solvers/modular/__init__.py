@@ -1,0 +1,1 @@
+"""Two layers of capacity modules, links over fibres, with flow that may split."""

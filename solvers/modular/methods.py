@@ -1,0 +1,12 @@
+"""The methods for modular design, by their `method=` name."""
+
+from solvers.core.method import Method
+
+METHODS = {
+    "auto": Method("solvers.modular.auto.method:solve", learns=True),
+    "arc": Method("solvers.modular.arc:solve"),
+    "benders": Method(
+        "solvers.modular.benders.method:solve", "solvers.modular.benders.options:BendersOptions"
+    ),
+    "top_down": Method("solvers.modular.top_down:solve"),
+}
