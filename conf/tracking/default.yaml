@@ -1,0 +1,4 @@
+enabled: true
+# Unset, MLFLOW_TRACKING_URI decides; with neither, outputs/mlflow.db under the current folder.
+uri: null
+experiment: overlay-planner

@@ -1,0 +1,1 @@
+"""Runs the tasks of many cases on a Ray cluster."""

@@ -1,0 +1,117 @@
+"""What runs on a cluster's workers. It needs only Ray, so that it can say what else a node lacks."""
+
+from __future__ import annotations
+
+import importlib
+import os
+import pickle
+import pkgutil
+import socket
+import sys
+import tempfile
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import ray
+from filelock import FileLock  # Ray itself depends on it
+
+from solvers.core.runner import Outcome, perform
+
+SOLVER_PACKAGES = ("highspy", "networkx", "numba", "numpy", "pyomo", "scipy")
+_SHARED_VALUES_KEPT = 8
+
+_shared_values: OrderedDict[str, Any] = OrderedDict()
+
+
+@dataclass(frozen=True)
+class Stored:
+    """Stands for a value in the object store among a task's arguments."""
+
+    digest: str
+
+
+@dataclass(frozen=True)
+class Call:
+    """A task on its way. It stays pickled until the node is known to have what unpickling imports."""
+
+    pickled: bytes  # of (function, args)
+    stored: Mapping[str, Any]  # the object reference for each `Stored`
+    warm_up: str = ""
+
+
+@dataclass(frozen=True)
+class Greeting:
+    """A worker's word that it starts the task now, or why it cannot."""
+
+    node_id: str
+    node: str
+    lacks: tuple[str, ...] = ()
+
+
+@cache
+def package_versions() -> dict[str, str | None]:
+    """None for a package that cannot be imported."""
+    return {name: _version(name) for name in SOLVER_PACKAGES}
+
+
+def _version(name: str) -> str | None:
+    try:
+        importlib.import_module(name)
+        return metadata.version(name)
+    except Exception:
+        return None
+
+
+def greet(wanted: Mapping[str, str]) -> Greeting:
+    """Another version counts as missing: it could give another design for the same seed."""
+    found = package_versions()
+    lacks = tuple(
+        f"{name}=={version}" + (f" (it has {found[name]})" if found[name] else "")
+        for name, version in wanted.items()
+        if found[name] != version
+    )
+    node_id = ray.get_runtime_context().get_node_id()
+    return Greeting(node_id, f"{socket.gethostname()}/{node_id[:8]}", lacks)
+
+
+def run_task(call: Call, wanted: Mapping[str, str]) -> Iterator[Greeting | Outcome[bytes]]:
+    """A greeting once all is loaded, which starts the case's clock; then the outcome, its value pickled."""
+    greeting = greet(wanted)
+    if greeting.lacks:
+        yield greeting
+        return
+    function, args = _load(call)
+    yield greeting
+    outcome = perform(function, args)
+    yield replace(outcome, value=pickle.dumps(outcome.value), node=greeting.node)
+
+
+def _load(call: Call) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    if call.warm_up:
+        _warm_up(call.warm_up)
+    function, args = pickle.loads(call.pickled)
+    return function, tuple(_fetch(call, arg) if isinstance(arg, Stored) else arg for arg in args)
+
+
+def _fetch(call: Call, stored: Stored) -> Any:
+    if stored.digest not in _shared_values:
+        _shared_values[stored.digest] = pickle.loads(ray.get(call.stored[stored.digest]))
+        if len(_shared_values) > _SHARED_VALUES_KEPT:
+            _shared_values.popitem(last=False)
+    _shared_values.move_to_end(stored.digest)
+    return _shared_values[stored.digest]
+
+
+@cache
+def _warm_up(name: str) -> None:
+    """The first worker of a node compiles; the others wait, and then load from its cache."""
+    user = os.getuid() if sys.platform != "win32" else ""
+    folder = Path(tempfile.gettempdir())
+    node = ray.get_runtime_context().get_node_id()[:16]
+    with FileLock(folder / f"overlay-warm-up-{user}-{node}.lock"):
+        pkgutil.resolve_name(name)()

@@ -1,0 +1,1 @@
+"""A sweep: many cases on one cluster, into one folder that can be resumed."""

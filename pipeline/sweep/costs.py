@@ -1,0 +1,56 @@
+"""A sweep's results as small tables of text, for the terminal and for MLflow."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pyarrow as pa
+
+from pipeline.report.comparison import Grid
+from pipeline.report.words import amount, percent
+from pipeline.sweep.tables import varied_of
+
+
+@dataclass(frozen=True)
+class TextTable:
+    header: list[str]
+    rows: list[list[str]]
+    # The columns that hold figures.
+    figures: range
+
+
+def grid_of(results: pa.Table) -> Grid:
+    return Grid(results.to_pylist(), varied_of(results))
+
+
+def cost_table(grid: Grid) -> TextTable:
+    """A row for each cell, and a column for each method."""
+    rows = [
+        [
+            *("" if value is None else str(value) for value in cell.values),
+            *(outcome_in_words(cell.cases[name]) if name in cell.cases else "" for name in grid.methods),
+        ]
+        for cell in grid.cells
+    ]
+    header = [*grid.axes, *grid.methods]
+    return TextTable(header, rows, range(len(grid.axes), len(header)))
+
+
+def effect_table(grid: Grid) -> TextTable:
+    """What each axis adds, with the others held equal."""
+    rows = [
+        [f"{effect.axis}: {effect.before} to {effect.after}", f"{effect.mean_change:+.1%}", effect.verdict]
+        for effect in grid.effects()
+        if effect.mean_change is not None
+    ]
+    return TextTable(["change", "mean cost", "proof"], rows, range(1, 2))
+
+
+def outcome_in_words(row: Mapping[str, Any]) -> str:
+    if row["cost"] is None:
+        return row["status"]
+    if row["status"] == "optimal":
+        return f"{amount(row['cost'])} (optimal)"
+    return amount(row["cost"]) + ("" if row["gap"] is None else f" (gap {percent(row['gap'])})")

@@ -1,0 +1,126 @@
+"""MLflow's own pages, served on loopback and opened on the latest sweep."""
+
+from __future__ import annotations
+
+import json
+import os
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from http.client import HTTPConnection
+from typing import IO, Any
+from urllib.parse import quote, urlencode
+
+from pipeline.tracking.settings import (
+    DEFAULT_DATABASE,
+    SWEEP_TAG,
+    TrackingSettings,
+    mlflow_environment,
+    sqlite_uri,
+    without_passwords,
+)
+from solvers.core.errors import Complaint, InputError
+
+_HOST, _USUAL_PORT = "127.0.0.1", 5000
+_START_SECONDS = 180
+# The server's features for language models start several processes, and some call out.
+_PLAIN_SERVER = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
+
+
+def how_to_open(settings: TrackingSettings, experiment_id: str) -> str:
+    if settings.is_server:
+        return f"{settings.shown.rstrip('/')}/#/experiments/{experiment_id}/runs"
+    if settings.uri == sqlite_uri(DEFAULT_DATABASE):
+        return "overlay dashboard (in a checkout: make dashboard)"
+    return "overlay dashboard " + shlex.quote(f"tracking.uri='{settings.shown}'")
+
+
+def serve(settings: TrackingSettings, port: int | None) -> int:
+    """Returns the exit code, once the user ends it."""
+    if settings.is_server:
+        print(f"The runs are on a server of their own: {settings.shown}")
+        return 0
+    if settings.database and not settings.database.is_file():
+        cure = "Run `overlay sweep` or `overlay track DIR` in this folder first, or give tracking.uri."
+        raise InputError(Complaint("there are no runs yet", cure, file=str(settings.database)))
+    port = _free_port(port)
+    command = ["mlflow", "server", "--host", _HOST, "--port", str(port), "--workers", "1"]
+    with tempfile.TemporaryFile("w+") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-P", "-m", *command, "--backend-store-uri", settings.uri],
+            env=mlflow_environment() | _PLAIN_SERVER,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,  # so that it can be ended together with its own children
+        )
+        try:
+            return _attend(server, port, log)
+        except KeyboardInterrupt:
+            return 0
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(server.pid, signal.SIGTERM)
+            server.wait()
+
+
+def _attend(server: subprocess.Popen[bytes], port: int, log: IO[str]) -> int:
+    for ending in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, signal.default_int_handler)
+    print("Starting the dashboard...", flush=True)
+    deadline = time.monotonic() + _START_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            page = _latest_sweep(port)
+        except OSError:
+            time.sleep(0.3)
+            continue
+        print(f"Dashboard: http://{_HOST}:{port}\nThe latest sweep's cases side by side:", flush=True)
+        print(f"  http://{_HOST}:{port}/{page}\nCtrl-C ends it.", flush=True)
+        server.wait()
+    log.seek(0)
+    print(f"error: MLflow's server failed:\n{without_passwords(log.read()[-1000:])}", file=sys.stderr)
+    return 1
+
+
+def _free_port(wanted: int | None) -> int:
+    for port in (_USUAL_PORT, 0) if wanted is None else (wanted,):
+        with suppress(OSError, OverflowError), socket.create_server((_HOST, port)) as probe:
+            return probe.getsockname()[1]
+    raise InputError(Complaint(f"{wanted} is taken or is no port", "Give another, or none.", "--port"))
+
+
+def _latest_sweep(port: int) -> str:
+    """The page that lists its cases with their axes and costs: by default MLflow folds and hides these."""
+    experiments = _ask(port, "experiments/search", max_results=1000).get("experiments", [])
+    ids = [experiment["experiment_id"] for experiment in experiments]
+    found = _ask(port, "runs/search", experiment_ids=ids, filter="tags.varied LIKE '%'", max_results=1)
+    if not found.get("runs"):
+        return ""
+    parent = found["runs"][0]
+    tags = {tag["key"]: tag.get("value", "") for tag in parent["data"]["tags"]}
+    columns = [f"params.`{axis}`" for axis in tags["varied"].split()]
+    columns += ["tags.`status`", *(f"metrics.`{name}`" for name in ("cost", "lower_bound", "gap", "seconds"))]
+    view = {
+        "searchFilter": f"tags.`{SWEEP_TAG}` = '{tags[SWEEP_TAG]}' and tags.status != ''",
+        "orderByKey": "metrics.`cost`",
+        "orderByAsc": "true",
+        "selectedColumns": ",".join(columns),
+    }
+    return f"#/experiments/{parent['info']['experiment_id']}/runs?{urlencode(view, quote_via=quote)}"
+
+
+def _ask(port: int, path: str, **request: Any) -> dict[str, Any]:
+    line = HTTPConnection(_HOST, port, timeout=_START_SECONDS)  # unlike urllib, it uses no proxy
+    try:
+        line.request(
+            "POST", f"/api/2.0/mlflow/{path}", json.dumps(request), {"Content-Type": "application/json"}
+        )
+        answer = line.getresponse()
+        return json.load(answer) if answer.status == 200 else {}
+    finally:
+        line.close()

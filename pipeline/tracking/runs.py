@@ -1,0 +1,181 @@
+"""Makes MLflow's runs match a sweep's folder: one parent, and one child for each case.
+
+Runs are known by their tags, and the tag that says what a run holds is written last. So this can be cut off
+anywhere and done again, and no run appears twice.
+"""
+
+from __future__ import annotations
+
+import json
+import time
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+from mlflow import MlflowClient
+from mlflow.entities import Metric, Param, Run, RunTag
+from mlflow.exceptions import MlflowException
+
+from pipeline.case_folder import DESIGN_FILE, read_record
+from pipeline.documents import Document
+from pipeline.sweep.folder import read_manifest
+from pipeline.tracking.content import case_metrics, case_parameters, start_time, sweep_page
+from pipeline.tracking.settings import SWEEP_TAG, TrackingSettings, sqlite_uri
+from solvers.core.result import Status
+
+_CASE, _SOLVED, _HOLDS = "overlay.case", "overlay.solved", "overlay.holds"
+_PARENT = ""  # in place of a case's folder
+_CASE_ARTIFACTS = (DESIGN_FILE, "map.svg", "report.html")
+_SWEEP_ARTIFACTS = ("results.parquet", "report.html")
+_LONGEST_TAG = 5000
+
+
+@dataclass
+class _Known:
+    """What MLflow has of a run."""
+
+    id: str
+    status: str
+    solved: str | None = None
+    holds: str | None = None
+
+
+class SweepRuns:
+    def __init__(self, folder: Path, settings: TrackingSettings) -> None:
+        self._folder, self._manifest = folder, read_manifest(folder)
+        self._client, self.experiment_id = _open_experiment(settings)
+        self._known: dict[str, _Known] = {}
+        for case, known in list(self._search()):
+            if self._known.setdefault(case, known) is not known:
+                self._client.delete_run(known.id)  # from a request that was sent twice
+        if _PARENT not in self._known:
+            self._replace_parent()
+
+    def cases(self) -> list[str]:
+        return self._manifest["cases"]
+
+    def open(self) -> None:
+        self._set_status(self._known[_PARENT], "RUNNING")
+
+    def abandon(self) -> None:
+        self._set_status(self._known[_PARENT], "KILLED")
+
+    def log_case(self, case: str) -> None:
+        record = read_record(self._folder / case)
+        if record is None or record["interrupted"]:
+            return
+        solved, holds = repr(record["ended"]), repr((record["ended"], record["cost"]))
+        run = self._known.get(case)
+        if run and run.holds == holds:
+            return
+        if run and run.solved not in (None, solved):
+            self._client.delete_run(run.id)  # solved anew, and MLflow cannot forget the course of a metric
+            run = None
+        run = run or self._create(case, record)
+        failed = record["status"] == Status.ERROR
+        self._attach(run, self._folder / case, _CASE_ARTIFACTS)
+        self._set_status(run, "FAILED" if failed else "FINISHED", int(record["ended"] * 1000))
+        run.solved, run.holds = None if failed else solved, holds
+        tags = {"status": record["status"], "reason": record["reason"][:_LONGEST_TAG], _HOLDS: holds}
+        self._client.log_batch(
+            run.id,
+            [] if failed else [Metric(*metric) for metric in case_metrics(record)],
+            [Param(key, value) for key, value in case_parameters(record).items()],
+            [RunTag(*tag) for tag in (tags if failed else tags | {_SOLVED: solved}).items()],
+        )
+
+    def close(self) -> None:
+        """Bring the parent up to date, and drop the runs of cases that have left the grid."""
+        manifest, parent = read_manifest(self._folder), self._known[_PARENT]
+        for case in self._known.keys() - {_PARENT, *self.cases()}:
+            self._client.delete_run(self._known.pop(case).id)
+        for case, run in self._known.items():
+            if case != _PARENT and run.status == "RUNNING":
+                self._set_status(run, "KILLED")
+        holds = str(manifest.get("concluded"))
+        if parent.holds != holds or not manifest.get("concluded"):
+            self._describe_sweep(parent, holds)
+        self._set_status(parent, "FINISHED" if manifest.get("concluded") else "KILLED")
+
+    def _describe_sweep(self, parent: _Known, holds: str) -> None:
+        self._attach(parent, self._folder, _SWEEP_ARTIFACTS)
+        self._client.log_dict(parent.id, self._manifest["config"], "grid.json")
+        ended = Counter(self._known[case].status for case in self.cases() if case in self._known)
+        counts = {"cases": len(self.cases()), "errors": ended["FAILED"]}
+        page = sweep_page(self._folder, _LONGEST_TAG)
+        tags = {"mlflow.note.content": page, "varied": " ".join(self._manifest["varied"]), _HOLDS: holds}
+        self._client.log_batch(
+            parent.id,
+            [Metric(name, count, int(time.time() * 1000), 0) for name, count in counts.items()],
+            tags=[RunTag(*tag) for tag in tags.items()],
+        )
+
+    def _search(self) -> Iterator[tuple[str, _Known]]:
+        wanted, token = f"tags.`{SWEEP_TAG}` = {json.dumps(self._manifest['id'])}", None
+        while True:
+            page = self._client.search_runs([self.experiment_id], wanted, page_token=token)
+            yield from ((run.data.tags.get(_CASE, _PARENT), _known(run)) for run in page)
+            if not (token := page.token):
+                return
+
+    def _replace_parent(self) -> None:
+        tags = {SWEEP_TAG: self._manifest["id"], "folder": str(self._folder)}
+        parent = _known(self._client.create_run(self.experiment_id, tags=tags, run_name=self._folder.name))
+        for orphan in self._known.values():
+            self._client.set_tag(orphan.id, "mlflow.parentRunId", parent.id)
+        self._known[_PARENT] = parent
+
+    def _create(self, case: str, record: Document) -> _Known:
+        tags = {SWEEP_TAG: self._manifest["id"], _CASE: case, "mlflow.parentRunId": self._known[_PARENT].id}
+        run = self._client.create_run(self.experiment_id, start_time(record), tags, record["label"][:250])
+        self._known[case] = _known(run)
+        return self._known[case]
+
+    def _attach(self, run: _Known, folder: Path, names: tuple[str, ...]) -> None:
+        for path in filter(Path.exists, (folder / name for name in names)):
+            self._client.log_artifact(run.id, str(path))
+
+    def _set_status(self, run: _Known, status: str, end_time: int | None = None) -> None:
+        if status == "RUNNING" and run.status != status:
+            self._client.update_run(run.id, status)
+        elif run.status != status or end_time:
+            self._client.set_terminated(run.id, status, end_time)
+        run.status = status
+
+
+def _known(run: Run) -> _Known:
+    return _Known(run.info.run_id, run.info.status, run.data.tags.get(_SOLVED), run.data.tags.get(_HOLDS))
+
+
+def _open_experiment(settings: TrackingSettings) -> tuple[MlflowClient, str]:
+    artifacts = None
+    if database := settings.database:
+        _create_database(database)
+        artifacts = (database.parent / "mlartifacts").as_uri()
+    client = MlflowClient(settings.uri)
+    if (experiment := client.get_experiment_by_name(settings.experiment)) is None:
+        # Without this tag the dashboard opens on its pages for language models, which show no runs.
+        kind = {"mlflow.experimentKind": "custom_model_development"}
+        try:
+            return client, client.create_experiment(settings.experiment, artifacts, kind)
+        except MlflowException:
+            if (experiment := client.get_experiment_by_name(settings.experiment)) is None:
+                raise  # and not because another sweep was faster
+    if experiment.lifecycle_stage != "active":
+        client.restore_experiment(experiment.experiment_id)
+    return client, experiment.experiment_id
+
+
+def _create_database(database: Path) -> None:
+    """Whole or not at all: MLflow cannot open one whose tables it had only begun to make."""
+    database.parent.mkdir(parents=True, exist_ok=True)
+    with FileLock(database.with_name(f".{database.name}.lock")):
+        if not database.exists():
+            draft = database.with_name(f".{database.name}.{time.time_ns()}.tmp")
+            try:
+                MlflowClient(sqlite_uri(draft)).search_experiments()
+                draft.rename(database)
+            finally:
+                draft.unlink(missing_ok=True)

@@ -1,0 +1,77 @@
+"""Where the MLflow runs go. It imports no MLflow."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from solvers.core.errors import Complaint, InputError, refuse
+
+DEFAULT_DATABASE = Path("outputs", "mlflow.db")
+# On a sweep's parent run and on its children: the id in its manifest.
+SWEEP_TAG = "overlay.sweep"
+_SQLITE = "sqlite:///"
+# MLflow would otherwise report its use, and fetch a list of language models.
+_ENFORCED = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
+# By itself MLflow retries a dead server for many minutes.
+_DEFAULTS = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "2", "MLFLOW_HTTP_REQUEST_TIMEOUT": "15"}
+
+
+@dataclass(frozen=True)
+class TrackingSettings:
+    uri: str
+    experiment: str
+    enabled: bool = True
+
+    @classmethod
+    def from_config(cls, config: Mapping[str, Any]) -> TrackingSettings:
+        if not str(config["experiment"]).strip():
+            raise InputError(Complaint("is empty", "Give the experiment a name.", "tracking.experiment"))
+        uri = str(config["uri"] or os.environ.get("MLFLOW_TRACKING_URI") or _SQLITE + str(DEFAULT_DATABASE))
+        if uri.startswith(_SQLITE):
+            uri = sqlite_uri(Path(uri.removeprefix(_SQLITE)))
+        return cls(uri, config["experiment"], config["enabled"])
+
+    @classmethod
+    def from_overrides(cls, overrides: Sequence[str]) -> TrackingSettings:
+        from pipeline.cases.keys import resolve_settings
+        from pipeline.config.overrides import parse_overrides
+
+        typed, valid = parse_overrides(overrides), ("tracking.uri", "tracking.experiment")
+        refuse(
+            Complaint(f"unknown key '{key}'", f"Valid: {', '.join(valid)}.")
+            for key in typed
+            if key not in valid
+        )
+        return cls.from_config(resolve_settings(typed)["tracking"])
+
+    @property
+    def database(self) -> Path | None:
+        """The SQLite file, if that is the store."""
+        return Path(self.uri.removeprefix(_SQLITE)) if self.uri.startswith(_SQLITE) else None
+
+    @property
+    def is_server(self) -> bool:
+        return self.uri.startswith(("http://", "https://"))
+
+    @property
+    def shown(self) -> str:
+        return without_passwords(self.uri)
+
+
+def sqlite_uri(database: Path) -> str:
+    return _SQLITE + str(database.absolute())
+
+
+def without_passwords(text: str) -> str:
+    return re.sub(r"://[^/@\s]*@", "://", text)
+
+
+def mlflow_environment() -> dict[str, str]:
+    """For any process that imports MLflow."""
+    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+    return _DEFAULTS | dict(os.environ) | _ENFORCED | {"PYTHONPATH": os.pathsep.join(search_path)}
