@@ -59,7 +59,7 @@ def write_case(
     extra: Mapping[str, Any] | None = None,
     keep_instance: bool = False,
 ) -> Document:
-    """Store a case, and return its result.json. `keep_instance` spares the user's own copy of the instance."""
+    """Store a case, and return its result.json. `keep_instance` spares an instance.json that is the input."""
     problem, instance = case.problem, case.instance()
     result = verified(problem, instance, result)
     record = _plain({**_record(case, result), **(extra or {})})

@@ -6,9 +6,12 @@ import difflib
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from typing import Any
 
 from solvers.core.errors import Complaint
 
+# Past this, sums and products lose the verifier's tolerance, and the MILP solver takes values as infinite.
+LARGEST_NUMBER = 1e15
 _MOST_LISTED = 60
 # A search for the nearest name takes time for each known one, and a damaged file may have many complaints.
 _MOST_COMPARED = 500
@@ -49,3 +52,34 @@ def bad_number(place: str, value: float | None, positive: bool = False) -> Itera
             "not a finite number" if not math.isfinite(value) else "negative" if value < 0 else "not allowed"
         )
         yield Complaint(cause, f"Give a number {'above 0' if positive else 'of 0 or more'}.", place)
+
+
+def row_place(table: str, index: int, name: str) -> str:
+    return f"{table}[{index}] ({name})"
+
+
+def ends_complaints(
+    table: str, rows: Iterable[Any], kind: str, known: Collection[str]
+) -> Iterator[Complaint]:
+    """Each row has an `id`, and its ends `a` and `b` must be two different `known` ids."""
+    for index, row in enumerate(rows):
+        if row.a == row.b or row.a not in known or row.b not in known:
+            place = row_place(table, index, row.id)
+            yield from unknown_id(f"{place}.a", kind, row.a, known)
+            yield from unknown_id(f"{place}.b", kind, row.b, known)
+            if row.a == row.b:
+                yield Complaint(f"both its ends are '{row.a}'", "Correct one end, or remove it.", place)
+
+
+def amount_complaints(place: str, value: float, positive: bool = False) -> Iterator[Complaint]:
+    yield from bad_number(place, value, positive)
+    if LARGEST_NUMBER < value < math.inf:
+        yield Complaint(f"{value:g} is past the limit of {LARGEST_NUMBER:g}", "Use a larger unit.", place)
+
+
+def position_complaints(place: str, site: Any) -> Iterator[Complaint]:
+    for names, pair in (("lon and lat", (site.lon, site.lat)), ("x and y", (site.x, site.y))):
+        if pair.count(None) == 1:
+            yield Complaint(f"it has only one of {names}", "Give both, or neither.", place)
+        elif any(value is not None and not math.isfinite(value) for value in pair):
+            yield Complaint(f"{names} must be finite numbers", place=place)

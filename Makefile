@@ -1,0 +1,38 @@
+# Each target sets up .venv when it needs to. ARGS goes to the command: make sweep ARGS="network=pdh dem=low,high"
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+# What `make bench` runs: any modules of benchmarks/. FOLDER=DIR runs the methods on your instances instead.
+BENCH ?= $(if $(FOLDER),resilient,resilient modular layered)
+
+.PHONY: sweep dashboard test smoke lint bench install
+
+sweep: $(READY)
+	@$(BIN)/overlay sweep $(ARGS)
+
+dashboard: $(READY)
+	@$(BIN)/overlay dashboard $(ARGS)
+
+test: $(READY)
+	$(BIN)/python -m pytest $(ARGS)
+
+smoke: $(READY)
+	$(BIN)/python -m pipeline.sweep.smoke
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+bench: $(READY)
+	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(if $(FOLDER),"$(FOLDER)") $(ARGS) || exit; done
+
+install: $(READY)
+
+$(READY): pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	@echo "Setting up .venv; the first time takes a few minutes."
+	@test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable ".[dev]"
+	@touch $@
