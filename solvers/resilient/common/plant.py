@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -36,8 +37,20 @@ class Plant:
         whole[[self._fibre_number[fibre] for fibre in scenario.fibres]] = False
         return whole
 
+    @cached_property
+    def bridges(self) -> Mask:
+        """The fibres whose cut alone splits the plant."""
+        return self.sites.bridges()
+
+    @cached_property
+    def _nominal_islands(self) -> Ints:
+        return self.sites.components()
+
     def islands(self, scenario: Scenario) -> Ints:
-        return self.sites.components(self.whole(scenario))
+        whole = self.whole(scenario)
+        if len(scenario.fibres) <= 1 and whole[self.bridges].all():
+            return self._nominal_islands
+        return self.sites.components(whole)
 
     def severed(self, scenario: Scenario) -> Mask:
         """Which demands have no way through the fibres."""

@@ -41,8 +41,10 @@ def lone_candidate(plant: Plant) -> Diagnosis | None:
     """Traffic that depends on one candidate, whose lightpath must cross a fibre that excuses nothing."""
     routers, candidates = plant.routers, plant.instance.candidates
     # Only the cut of a bridge of the plant can excuse a demand.
-    excusing = plant.sites.bridges(plant.instance.excuse_severed)
-    for link in np.flatnonzero(routers.bridges()).tolist():
+    excusing = plant.bridges & plant.instance.excuse_severed
+    around = [{other for _, other in neighbours} for neighbours in routers.neighbours]
+    in_no_triangle = [link for link, (a, b) in enumerate(routers.ends) if around[a].isdisjoint(around[b])]
+    for link in in_no_triangle:
         part = routers.components(np.arange(len(candidates)) != link)
         if (apart := _apart(plant, part)).any() and _can_fail_unexcused(plant, link, excusing):
             side = smallest_part(part, plant.demand_a[apart], plant.demand_b[apart])
