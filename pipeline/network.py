@@ -31,6 +31,16 @@ class Module:
 
 
 @dataclass(frozen=True)
+class FibreCosts:
+    """What SNDlib says of a link besides its modules."""
+
+    installed_capacity: float = 0.0
+    installed_cost: float = 0.0
+    routing_cost: float = 0.0
+    setup_cost: float = 0.0
+
+
+@dataclass(frozen=True)
 class Network:
     """What the source does not give is left empty. Traffic is in Mbit/s, lengths in km."""
 
@@ -47,6 +57,7 @@ class Network:
     modules: Mapping[str, tuple[Module, ...]] = field(default_factory=dict)  # by fibre id
     # What was read and each thing assumed, a sentence each, to show the user.
     notes: tuple[str, ...] = ()
+    costs: Mapping[str, FibreCosts] = field(default_factory=dict)  # by fibre id
     # The sheets of a workbook or CSV folder, where a problem may find further tables of its own.
     book: Book | None = field(default=None, compare=False, repr=False)
 

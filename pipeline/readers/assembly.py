@@ -4,15 +4,17 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TypeVar
 
-from pipeline.network import Network
+from pipeline.network import FibreCosts, Network
 from pipeline.readers import limits
 from pipeline.readers.directions import merge_demand_directions, merge_fibre_directions
 from pipeline.readers.draft import Draft, Pair, Place, SiteEntry
 from pipeline.readers.lengths import settle_coordinates, settle_lengths
 from pipeline.readers.names import Names, counted, fold, listed, numbered, skeleton
-from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site
+from pipeline.readers.spans import join_spans
+from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site, Technology, Zq
 
 PairT = TypeVar("PairT", bound=Pair)
 
@@ -31,7 +33,11 @@ def assemble(draft: Draft) -> Network:
     settle_coordinates(draft)
     _settle_fibres(draft, sites)
     _settle_traffic(draft, sites)
+    if draft.in_line and not draft.risk_groups:
+        ends = {end for pair in (*draft.demands, *draft.candidates) for end in (pair.a, pair.b)}
+        join_spans(draft, needed=ends | {router.of for router in draft.routers})
     risk_groups = _risk_groups(draft)
+    technologies, zq = _technologies(draft), _zq(draft)
     draft.stop_if_faulty()
     return Network(
         name=draft.name,
@@ -40,11 +46,12 @@ def assemble(draft: Draft) -> Network:
         demands=tuple(Demand(str(d.id), d.a, d.b, d.committed, d.excess) for d in draft.demands),
         routers=tuple(Router(router.id, router.of) for router in draft.routers),
         candidates=tuple(Candidate(str(each.id), each.a, each.b) for each in draft.candidates),
-        technologies=tuple(draft.technologies),
-        zq=draft.zq,
+        technologies=technologies,
+        zq=zq,
         risk_groups=risk_groups,
         excuse_severed=draft.excuse_severed,
         modules={str(fibre.id): fibre.modules for fibre in draft.fibres if fibre.modules},
+        costs={str(f.id): f.costs for f in draft.fibres if f.costs and f.costs != FibreCosts()},
         notes=(summary, *draft.notes),
     )
 
@@ -91,7 +98,7 @@ def _summary(draft: Draft) -> str:
         "candidate": len(draft.candidates),
         "technology": len(draft.technologies),
         "risk group": len(groups),
-        "zQ point": len(draft.zq.points) if draft.zq else 0,
+        "zQ point": len(draft.zq),
     }
     parts = [counted(count, noun) for noun, count in (always | optional).items() if count or noun in always]
     return f"Read {', '.join(parts)} from {draft.format}."
@@ -111,7 +118,7 @@ def _settle_fibres(draft: Draft, sites: Names) -> None:
 
 def _settle_traffic(draft: Draft, sites: Names) -> None:
     for router in draft.routers:
-        router.of = _find(draft, sites, "site", router.of, router.place, "site") or router.of
+        router.of = draft.find(sites, "site", router.of, router.place, "site") or router.of
     routers, kind = router_names(draft, sites), "router" if draft.routers else "site"
     draft.candidates = _resolved(draft, draft.candidates, routers, kind)
     draft.demands = _resolved(draft, draft.demands, routers, kind)
@@ -125,19 +132,11 @@ def _settle_traffic(draft: Draft, sites: Names) -> None:
     _settle_ids(draft, draft.demands, "demand", "D")
 
 
-def _find(draft: Draft, names: Names, kind: str, name: str, place: Place, column: str) -> str | None:
-    if (found := names.find(name)) is None:
-        nearest = names.nearest(name)
-        cure = f"The nearest known name is {nearest!r}." if nearest else ""
-        draft.complain(place, f"unknown {kind} {name[:80]!r}", cure, column)
-    return found
-
-
 def _resolved(draft: Draft, entries: list[PairT], names: Names, kind: str) -> list[PairT]:
     known = []
     for entry in entries:
-        a = _find(draft, names, kind, entry.a, entry.place, "a")
-        b = _find(draft, names, kind, entry.b, entry.place, "b")
+        a = draft.find(names, kind, entry.a, entry.place, "a")
+        b = draft.find(names, kind, entry.b, entry.place, "b")
         if a is not None and b is not None:
             entry.a, entry.b = a, b
             known.append(entry)
@@ -170,9 +169,9 @@ def _refuse_repeats(draft: Draft, kind: str, ids: Iterable[tuple[str, Place]]) -
 def _risk_groups(draft: Draft) -> tuple[RiskGroup, ...]:
     groups: dict[str, dict[str, None]] = defaultdict(dict)
     places: dict[str, Place] = {}
-    names = fibre_names(draft) if draft.risk_groups else Names(())
+    names = _fibre_names(draft) if draft.risk_groups else Names(())
     for member in draft.risk_groups:
-        if found := _find(draft, names, "fibre", member.of, member.place, "fibres"):
+        if found := draft.find(names, "fibre", member.of, member.place, "fibres"):
             groups[member.id][found] = None
             places.setdefault(member.id, member.place)
     for fibre in draft.fibres:
@@ -184,7 +183,7 @@ def _risk_groups(draft: Draft) -> tuple[RiskGroup, ...]:
     return tuple(RiskGroup(name, tuple(fibres)) for name, fibres in groups.items())
 
 
-def fibre_names(draft: Draft) -> Names:
+def _fibre_names(draft: Draft) -> Names:
     """A fibre goes by its id, by the id of its other direction, or by its two ends."""
     named = [fibre for fibre in draft.fibres if fibre.id]
     aliases = [(other.id, str(fibre.id)) for fibre in named for other in fibre.absorbed if other.id]
@@ -192,3 +191,30 @@ def fibre_names(draft: Draft) -> Names:
         for a, b in ((fibre.a, fibre.b), (fibre.b, fibre.a)):
             aliases += [(f"{a}-{b}", str(fibre.id)), (f"{a} - {b}", str(fibre.id))]
     return Names((str(fibre.id) for fibre in named), aliases)
+
+
+def _technologies(draft: Draft) -> tuple[Technology, ...]:
+    _refuse_repeats(draft, "technology", ((each.id, place) for each, place in draft.technologies))
+    for each, place in draft.technologies:
+        for column, value in (("capacity", each.capacity), ("reach_km", each.reach_km)):
+            if value == 0:
+                draft.complain(place, f"the {column} of technology {each.id} is 0", "Make it more.", column)
+    return tuple(each for each, _ in draft.technologies)
+
+
+def _zq(draft: Draft) -> Zq | None:
+    points = sorted(draft.zq, key=lambda point: point[0])
+    if not points:
+        return None
+    if points[0][0] > 0:
+        points.insert(0, (0.0, 0.0, ""))
+        draft.note("zQ was given its first point, (0, 0).")
+    if points[0][1] > 0 or len(points) < 2:
+        draft.complain(
+            points[0][2], "zQ must start at (0, 0), and needs a second point", "Correct it.", "reserved"
+        )
+    for (x0, y0, _), (x1, y1, place) in pairwise(points):
+        if x1 == x0 or y1 < y0:
+            cause = f"zQ has two values at {x1:g}" if x1 == x0 else f"zQ falls from {y0:g} to {y1:g}"
+            draft.complain(place, cause, "Correct this point or the one before.", "reserved")
+    return Zq(tuple((x, y) for x, y, _ in points))

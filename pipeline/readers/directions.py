@@ -69,7 +69,7 @@ def _both_ways(entries: Sequence[PairT]) -> Iterator[tuple[list[PairT], list[Pai
 
 def _couples(there: list[FibreEntry], back: list[FibreEntry]) -> Iterator[tuple[FibreEntry, FibreEntry]]:
     """Among parallel routes, two directions belong together by their id, else by their length."""
-    for key in (lambda fibre: fibre.id, lambda fibre: fibre.km):
+    for key in (lambda fibre: fibre.twins or fibre.id, lambda fibre: fibre.km):
         waiting = defaultdict(list)
         for fibre in reversed(back):
             waiting[key(fibre)].append(fibre)

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Protocol
 
-from pipeline.network import Module
+from pipeline.network import FibreCosts, Module
 from pipeline.readers import limits
+from pipeline.readers.names import Names
 from pipeline.readers.options import ReadOptions
 from pipeline.readers.units import STANDARD, Unit
 from solvers.core.errors import Complaint, InputError, refuse
-from solvers.resilient.instance import Site, Technology, Zq
+from solvers.resilient.instance import Site, Technology
 
 
 class Located(Protocol):
@@ -42,6 +43,9 @@ class Pair:
 class FibreEntry(Pair):
     km: float | None = None
     modules: tuple[Module, ...] = ()
+    costs: FibreCosts | None = None
+    # The same for two entries that the file declares to be the two directions of one fibre.
+    twins: str | None = None
     # The entries for the other direction, once they are merged into this one.
     absorbed: tuple[FibreEntry, ...] = ()
     risk_groups: tuple[str, ...] = ()
@@ -77,6 +81,9 @@ class Log:
             complaint = Complaint(cause, cure, f"line {place}" if isinstance(place, int) else place)
         else:
             complaint = place.complaint(column, cause, cure)
+        self.add(complaint)
+
+    def add(self, complaint: Complaint) -> None:
         self.complaints.append(complaint)
         if len(self.complaints) >= limits.COMPLAINTS:
             self.stop_if_faulty()
@@ -89,9 +96,26 @@ class Log:
     def stop_if_faulty(self) -> None:
         refuse(dict.fromkeys(self.complaints))
 
+    def find(self, names: Names, kind: str, name: str, place: Place, column: str = "") -> str | None:
+        """The id that `name` means. An unknown name is a fault."""
+        if (found := names.find(name)) is None:
+            nearest = names.nearest(name) if name else None
+            cause = f"unknown {kind} {name[:80]!r}" if name else f"the {kind} is missing"
+            self.complain(place, cause, f"The nearest known name is {nearest!r}." if nearest else "", column)
+        return found
+
+    def prefer(self, option: str, value: Any) -> None:
+        """The file's own choice for an option, which the user's overrides."""
+        if getattr(self.options, option) is None:
+            self.options = replace(self.options, **{option: value})
+
     def note(self, sentence: str) -> None:
         if sentence not in self.notes:
             self.notes.append(sentence)
+
+    def stated_unit(self, what: str, unit: Unit) -> None:
+        if unit not in STANDARD.values():
+            self.note(f"{what}: converted from {unit.name}.")
 
     def unstated_unit(self, kind: str, what: str) -> Unit:
         """The unit of numbers that state none; `what` names them in the note."""
@@ -112,13 +136,15 @@ class Draft(Log):
     demands: list[DemandEntry] = field(default_factory=list)
     routers: list[Member] = field(default_factory=list)
     candidates: list[Pair] = field(default_factory=list)
-    technologies: list[Technology] = field(default_factory=list)
+    technologies: list[tuple[Technology, Place]] = field(default_factory=list)
     risk_groups: list[Member] = field(default_factory=list)
-    zq: Zq | None = None
+    zq: list[tuple[float, float, Place]] = field(default_factory=list)
     excuse_severed: bool = False
     # What `x` and `y` hold: surely a plane, a plane unless they look like degrees, or degrees if they fit.
     xy: Literal["plane", "likely plane", "likely degrees"] = "plane"
     # Whether the format's links are one-way by definition.
     one_way: bool = False
+    # The sites that may be mere amplifiers along a fibre.
+    in_line: set[str] = field(default_factory=set)
     # Whether to take names and missing positions exactly as they are written.
     verbatim: bool = False

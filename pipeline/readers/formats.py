@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import pkgutil
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,10 +13,9 @@ from pipeline.readers.assembly import assemble
 from pipeline.readers.draft import Draft, Log
 from pipeline.readers.json_text import parse_json
 from pipeline.readers.options import ReadOptions
-from pipeline.readers.text import decode, file_bytes, opening
-from solvers.core.errors import InputError
+from pipeline.readers.text import decode, file_bytes, naming, opening
 
-_XLSX, _XLS = b"PK", b"\xd0\xcf\x11\xe0"
+_ZIP, _XLS = (b"PK\x03\x04", b"PK\x05\x06"), b"\xd0\xcf\x11\xe0"
 _XML_PARSERS = {
     "graphml": "graphml:read_graphml",
     "sndlib": "sndlib:read_xml",
@@ -52,15 +49,6 @@ def native_document(path: str | Path, options: ReadOptions | None = None) -> dic
         return None if _is_gnpy(document) else document
 
 
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Puts the file's name on each complaint."""
-    try:
-        yield
-    except InputError as error:
-        raise error.in_file(path) from None
-
-
 def _parser(name: str) -> Any:
     return pkgutil.resolve_name(f"pipeline.readers.{name}")
 
@@ -75,7 +63,7 @@ def _parse(path: Path, draft: Draft) -> Any:
     if path.is_dir():
         return _parser("workbook:read_book")(_parser("csv_files:folder_grids")(path, draft), draft)
     data = file_bytes(path)
-    if data.startswith((_XLSX + b"\x03\x04", _XLSX + b"\x05\x06", _XLS)):
+    if data.startswith((*_ZIP, _XLS)):
         grids = _parser("excel:xls_grids" if data.startswith(_XLS) else "excel:xlsx_grids")(data, draft)
         return _parser("workbook:read_book")(grids, draft)
     text = decode(data, draft)

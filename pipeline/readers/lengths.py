@@ -37,7 +37,8 @@ def settle_coordinates(draft: Draft) -> None:
         if not _fits_globe(entry.site.lon, entry.site.lat):
             draft.complain(
                 entry.place,
-                f"longitude {entry.site.lon:g} and latitude {entry.site.lat:g} of site {site.id} are not on the globe",
+                f"longitude {entry.site.lon:g} and latitude {entry.site.lat:g} of site {site.id} "
+                "are not on the globe",
                 "Check that they are not swapped. If they are not degrees, set read.coordinates=plane.",
                 "lat" if _fits_globe(entry.site.lon, 0) else "lon",
             )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from pipeline.readers import limits
@@ -19,6 +21,15 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name on each complaint."""
+    try:
+        yield
+    except InputError as error:
+        raise error.in_file(path) from None
 
 
 def file_bytes(path: Path) -> bytes:

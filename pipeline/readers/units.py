@@ -33,12 +33,12 @@ _LENGTHS = (
     (r"nmi|nauticalmiles?", Unit("nautical miles", 1.852)),
 )
 _PER_SECOND = r"(?:/s|/sec|/second|ps|persec|persecond|s)"
-_RATE = rf"(?:(?:bits?|b){_PER_SECOND}?|be|e|бит/с)?"
+_RATE = rf"(?:(?:bits?|b){_PER_SECOND}?|be|e|бит/\u0441)?"
 _RATES = (
     (rf"(?:bits?|b){_PER_SECOND}", Unit("bit/s", 1e-6)),
     (rf"(?:k|kilo|к){_RATE}", Unit("kbit/s", 1e-3)),
     (rf"(?:m|meg|mega|м){_RATE}", MBPS),
-    (rf"(?:g|gig|giga|г){_RATE}", GBPS),
+    (rf"(?:g|gig|giga|\u0433){_RATE}", GBPS),
     (rf"(?:t|tera|т){_RATE}", Unit("Tbit/s", 1e6)),
 )
 _PATTERNS = {

@@ -8,6 +8,7 @@ import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,6 @@ Value = str | float | bool | None
 
 _MOST_ROWS = 1_048_576
 _FORMULA_STARTS = ("=", "+", "-", "@")
-# What XML cannot hold is written as Excel writes it, _x0007_; so is the start of text that looks like that.
-_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
 
 @dataclass(frozen=True)
@@ -28,18 +27,30 @@ class Sheet:
     rows: Iterable[Sequence[Value]]
 
 
-def write_sheets(path: str | Path, sheets: Iterable[Sheet]) -> None:
-    from openpyxl import Workbook
+class _Exact(float):
+    """XlsxWriter keeps 16 digits, and a float needs up to 17 to read back the same."""
 
-    tables = [(sheet, list(sheet.rows)) for sheet in sheets]
-    for sheet, rows in tables:
-        if len(rows) >= _MOST_ROWS:
-            cause = f"{sheet.name} has {len(rows):,} rows, more than a sheet holds"
-            raise InputError(Complaint(cause, "Write JSON instead.", file=str(path)))
-    workbook = Workbook(write_only=True)
-    for sheet, rows in tables:
-        _fill(workbook.create_sheet(re.sub(r"[\\/*?:\[\]]", " ", sheet.name)[:31]), sheet.header, rows)
-    workbook.save(content := io.BytesIO())
+    def __format__(self, specification: str) -> str:
+        return float.__repr__(self).removesuffix(".0")
+
+
+def write_sheets(path: str | Path, sheets: Iterable[Sheet]) -> None:
+    from xlsxwriter import Workbook
+
+    with Workbook(content := io.BytesIO(), {"constant_memory": True}) as workbook:
+        # With a quote prefix, text stays text even when someone edits the cell.
+        bold, quoted = workbook.add_format({"bold": True}), workbook.add_format({"quote_prefix": True})
+        for sheet in sheets:
+            worksheet = workbook.add_worksheet(re.sub(r"[\\/*?:\[\]']", " ", sheet.name)[:31])
+            rows = iter(sheet.rows)
+            first = list(islice(rows, 200))
+            _lay_out(worksheet, sheet.header, first)
+            _write_row(worksheet, 0, sheet.header, bold, bold)
+            for index, row in enumerate(chain(first, rows), 1):
+                if index == _MOST_ROWS:
+                    cause = f"{sheet.name} has more rows than the {_MOST_ROWS:,} that a sheet holds"
+                    raise InputError(Complaint(cause, "Write JSON instead.", file=str(path)))
+                _write_row(worksheet, index, row, None, quoted)
     write_whole(path, content.getvalue())
 
 
@@ -67,33 +78,27 @@ def write_whole(path: str | Path, content: bytes) -> None:
         raise InputError(Complaint(f"it cannot be written: {error.strerror}", cure, file=str(path))) from None
 
 
-def _fill(worksheet: Any, header: Sequence[str], rows: Sequence[Sequence[Value]]) -> None:
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
+def _lay_out(worksheet: Any, header: Sequence[str], rows: Sequence[Sequence[Value]]) -> None:
+    worksheet.freeze_panes(1, 0)
+    for column in range(len(header)):
+        widest = max(len(str(row[column])) for row in (header, *rows) if column < len(row))
+        worksheet.set_column(column, column, min(max(widest + 2, 10), 60))
 
-    def cell(value: Value) -> Any:
-        if value is None or isinstance(value, bool):
-            return value
-        written = WriteOnlyCell(worksheet)
-        if isinstance(value, str) or not math.isfinite(value):
-            written.value = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
-            written.data_type = "s"
-            if str(value).startswith(_FORMULA_STARTS):
-                written.quotePrefix = True  # It stays text when someone edits the cell.
-        else:
-            # openpyxl would keep 16 digits, and a float needs up to 17 to read back the same.
-            written.value = repr(float(value)).removesuffix(".0")
-            written.data_type = "n"
-        return written
 
-    for index, title in enumerate(header):
-        widest = max(len(str(row[index])) for row in ([title] * len(header), *rows[:200]) if index < len(row))
-        worksheet.column_dimensions[get_column_letter(index + 1)].width = min(max(widest + 2, 10), 60)
-    worksheet.freeze_panes = "A2"
-    titles = [cell(title) for title in header]
-    for title_cell in titles:
-        title_cell.font = Font(bold=True)
-    worksheet.append(titles)
-    for row in rows:
-        worksheet.append([cell(value) for value in row])
+def _write_row(worksheet: Any, index: int, row: Sequence[Value], plain: Any, quoted: Any) -> None:
+    for column, value in enumerate(row):
+        if isinstance(value, str):
+            text = value if value.isascii() else value.encode(errors="replace").decode()
+            if text.startswith("<r>") and text.endswith("</r>"):
+                # XlsxWriter would copy this into the sheet as XML; in pieces, it is escaped.
+                worksheet.write_rich_string(index, column, text[0], text[1], text[2:])
+            else:
+                worksheet.write_string(
+                    index, column, text, quoted if text.startswith(_FORMULA_STARTS) else plain
+                )
+        elif isinstance(value, bool):
+            worksheet.write_boolean(index, column, value)
+        elif value is not None and math.isfinite(value):
+            worksheet.write_number(index, column, _Exact(value))
+        elif value is not None:
+            worksheet.write_string(index, column, str(value))
