@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import combinations
 from statistics import fmean
 from typing import Any
 
+from pipeline.problem import problem_named
 from pipeline.report.words import counted
+from solvers.core.method import Options
 from solvers.core.result import OPTIMALITY_GAP, relative_gap
 
 Row = Mapping[str, Any]
@@ -156,15 +158,14 @@ def _pair(before: GridCell, after: GridCell) -> Pair | None:
 
 
 def _method_options(rows: Sequence[Row], varied: Sequence[str]) -> list[str]:
-    """The axes that some methods of a problem take and others do not: they vary no instance."""
-    options = []
-    for axis in varied:
-        takes: dict[Any, dict[str, bool]] = defaultdict(lambda: defaultdict(bool))
-        for row in rows:
-            takes[row.get("problem")][row["method"]] |= row[axis] is not None
-        if any(len(set(methods.values())) > 1 for methods in takes.values()):
-            options.append(axis)
-    return options
+    """The axes that are options of some of the methods only. They vary no instance."""
+    methods = {(row["problem"], row["method"]) for row in rows}
+    partial = [axis for axis in varied if any(row[axis] is None for row in rows)]
+    if len(methods) == 1 or not partial:
+        return []
+    types = [problem_named(problem).methods[method].options_type for problem, method in methods]
+    own = {field.name for kind in types for field in fields(kind)} - {field.name for field in fields(Options)}
+    return [axis for axis in partial if axis in own]
 
 
 def _in_order(values: Sequence[Any]) -> list[Any]:

@@ -12,7 +12,7 @@ function showSummary(data) {
   furnish(byId("status"), { class: `status ${data.status}` }, [data.statusWords]);
   fill(byId("axes"), chips(data.axes));
   fill(byId("figures"), figureTiles(data.figures));
-  fill(byId("verdict"), data.verdict, " ", data.promise);
+  fill(byId("verdict"), data.verdict, html("br"), data.promise);
   byId("map-note").textContent = data.mapNote;
   const designed = ["optimal", "feasible"].includes(data.status);
   const { cause, cure } = data.diagnosis ?? { cause: designed ? "" : data.reason };
@@ -44,14 +44,12 @@ class Explorer {
 
   addPickers(data) {
     const { network } = this;
-    const place = (thing) => (thing.a === undefined ? thing.id : `${thing.id}: ${between(thing)}`);
-    const cutName = ({ id }) => (network.fibre.has(id) ? place(network.fibre.get(id)) : `${id}: risk group`);
     const kinds = [
-      ["failure", "Cut a fibre or risk group", "Nothing cut", data.failures, cutName],
-      ["fibre", "Fibre", "None", data.fibres.filter(({ id }) => !network.failure.has(id)), place],
-      ["link", "Link", "None", [...network.link.values()], place],
-      ["demand", "Follow a demand", "None", data.demands, place],
-      ["site", "Site", "None", [...data.sites].sort((a, b) => naturalOrder(a.id, b.id)), place],
+      ["failure", "Cut a fibre or risk group", "Nothing cut", data.failures, ({ id }) => network.cutName(id)],
+      ["fibre", "Fibre", "None", data.fibres.filter(({ id }) => !network.failure.has(id)), titled],
+      ["link", "Link", "None", [...network.link.values()], titled],
+      ["demand", "Follow a demand", "None", data.demands, titled],
+      ["site", "Site", "None", [...data.sites].sort((a, b) => naturalOrder(a.id, b.id)), titled],
     ];
     this.pickers = new Map();
     const labels = kinds.filter(([, , , things]) => things.length).map(([kind, label, none, things, name]) => {

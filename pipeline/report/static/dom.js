@@ -25,8 +25,10 @@ const keyed = (things) => new Map(things.map((thing) => [thing.id, thing]));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const highest = (values) => values.reduce((most, value) => Math.max(most, value), 0);
 const between = (thing) => `${thing.a} – ${thing.b}`;
+// An id such as "Lodz-Poznan" says where the thing is.
+const namesItsEnds = ({ id, a, b }) => a === undefined || (id.includes(a) && id.includes(b));
+const titled = (thing) => (namesItsEnds(thing) ? thing.id : `${thing.id}: ${between(thing)}`);
 const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
-const joined = (parts, glue) => parts.map((part, index) => (index ? [glue, part] : part));
 const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
 
 const WITH_DECIMALS = [0, 1, 2].map(

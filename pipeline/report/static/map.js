@@ -4,7 +4,7 @@ const LEGEND = [
   ["fibre", "Fibre"],
   ["link", "Link (wider: more capacity)"],
   ["link rises", "▲ Load rises, to this % of capacity"],
-  ["link full", `! ${NEARLY_FULL}% full or more`],
+  ["core", `Hollow: ${NEARLY_FULL}% full or more`],
   ["link down", "Link down"],
   ["fibre cut", "✕ Cut"],
   ["fibre blamed", "Rules out a design"],
@@ -21,6 +21,9 @@ class NetworkMap {
   constructor(network, view, pick) {
     Object.assign(this, { network, view, node: byId("map") });
     this.marks = [...new Set(network.data.sites.map((site) => site.mark).filter(Boolean))];
+    const traffic = new Map(network.data.sites.map(({ id }) => [id, 0]));
+    for (const demand of network.data.demands) for (const end of [demand.a, demand.b]) traffic.set(end, traffic.get(end) + demand.traffic);
+    this.busiest = [...traffic.keys()].sort((a, b) => traffic.get(b) - traffic.get(a));
     this.frame = new MapFrame(this.node, network.data.sites, () => this.draw());
     this.node.onclick = (event) => {
       const { kind, id } = event.target.dataset;
@@ -33,7 +36,7 @@ class NetworkMap {
     const { data } = this.network;
     this.points = new Map(data.sites.map((site) => [site.id, this.frame.project(site)]));
     // Strokes thin out where sites crowd.
-    const room = (this.frame.scale * Math.sqrt((this.frame.extent.x + 0.1) * (this.frame.extent.y + 0.1))) / Math.sqrt(data.sites.length);
+    const room = (this.frame.scale * Math.sqrt(this.frame.stretch * (this.frame.extent.x + 0.1) * (this.frame.extent.y + 0.1))) / Math.sqrt(data.sites.length);
     this.weight = Math.min(1, Math.max(0.4, room / 95));
     this.node.style.setProperty("--weight", this.weight);
     this.stress = this.stressed();
@@ -94,7 +97,7 @@ class NetworkMap {
   }
 
   target(kind, thing, path) {
-    const tip = svg("title", {}, `${kind === "link" ? "Link" : "Fibre"} ${thing.id}: ${between(thing)}`);
+    const tip = svg("title", {}, `${kind === "link" ? "Link" : "Fibre"} ${titled(thing)}`);
     return svg("path", { d: path, class: "target", "data-kind": kind, "data-id": thing.id }, tip);
   }
 
@@ -122,9 +125,10 @@ class NetworkMap {
     const drawn = this.curves(links, bend).map(({ thing, path, middle }) => {
       const state = this.linkState(thing);
       const faint = focus && !["picked", "former"].includes(state) && !this.stress.links.has(thing.id);
-      const width = (1.2 + 2.8 * Math.sqrt(Math.min(1, (thing.capacity ?? 0) / largest))) * this.weight;
-      const style = `--width:${width.toFixed(2)}px;opacity:${faint ? 0.25 : state || !this.view.scenario.failure ? 1 : 0.45}`;
-      const line = this.line(`link ${state}`.trim(), path, { style, "data-link": thing.id });
+      const full = state !== "former" && this.view.scenario.use(thing) >= NEARLY_FULL;
+      const width = Math.max(full ? 3 : 0, (1 + 3 * Math.sqrt(Math.min(1, (thing.capacity ?? 0) / largest))) * this.weight);
+      const style = `--width:${width.toFixed(2)}px;opacity:${faint ? 0.25 : state || !this.view.scenario.failure ? 1 : 0.35}`;
+      const line = [this.line(`link ${state}`.trim(), path, { style, "data-link": thing.id }), full && this.line("core", path)];
       return { thing, middle, state, faint, line, target: this.target("link", thing, path) };
     });
     return drawn.sort((a, b) => b.faint - a.faint || Boolean(a.state) - Boolean(b.state));
@@ -135,7 +139,6 @@ class NetworkMap {
     if (this.stress.former.has(link.id) && !this.stress.links.has(link.id)) return "former";
     if (scenario.down.has(link.id)) return "down";
     if (this.stress.links.has(link.id)) return "picked";
-    if (scenario.use(link) >= NEARLY_FULL) return "full";
     return scenario.rise(link) > 1e-9 ? "rises" : "";
   }
 
@@ -166,12 +169,12 @@ class NetworkMap {
     const cutEnds = [...scenario.cut].map((id) => network.fibre.get(id)).flatMap(({ a, b }) => [a, b]);
     const leading = new Set([...stress.sites, ...stress.blamedSites, ...cutEnds]);
     const onRoute = [...stress.links].map((id) => network.link.get(id)).flatMap(({ a, b }) => [a, b]);
-    const rest = [...new Set([...onRoute, ...network.site.keys()])].filter((id) => !leading.has(id));
-    const loaded = links.filter(({ thing, state, faint }) => !faint && ["full", "rises", "picked"].includes(state) && scenario.use(thing) !== null);
+    const rest = [...new Set([...onRoute, ...this.busiest])].filter((id) => !leading.has(id));
+    const loaded = links.filter(({ thing, state, faint }) => !faint && ["rises", "picked"].includes(state) && scenario.use(thing) !== null);
     loaded.sort((a, b) => scenario.use(b.thing) - scenario.use(a.thing));
     const loads = (some) => some.map((link) => this.loadLabel(link));
     const most = Math.round((MOST_LOAD_LABELS * Math.min(this.frame.width, 800) * this.frame.zoom) / 800);
-    const urgent = Math.min(most, loaded.filter(({ thing }) => scenario.use(thing) >= NEARLY_FULL).length);
+    const urgent = Math.ceil(most / 3);
     return [
       [...leading].map((id) => this.nameLabel(id, "name leading")), loads(loaded.slice(0, urgent)),
       rest.map((id) => this.nameLabel(id, "name")), loads(loaded.slice(urgent, most)),
@@ -182,7 +185,7 @@ class NetworkMap {
     const { x, y } = this.points.get(id);
     const width = id.length * (kind === "name" ? 6.7 : 8) * (this.weight < 0.7 ? 0.9 : 1);
     const gap = kind === "name" ? 3 + 4 * this.weight : 11;
-    const spots = [[-width / 2, -gap - 13], [gap, -7], [-width / 2, gap], [-width - gap, -7]];
+    const spots = [[-width / 2, -gap - 13], [gap, -7], [-width / 2, gap], [-width - gap, -7], [gap - 3, -gap - 10], [gap - 3, gap - 3], [3 - width - gap, -gap - 10], [3 - width - gap, gap - 3]];
     const boxes = spots.map(([dx, dy]) => ({ x: x + dx, y: y + dy, width, height: 13 }));
     return this.label(id, this.weight < 0.7 ? `${kind} small` : kind, boxes, kind !== "name");
   }
@@ -190,9 +193,9 @@ class NetworkMap {
   loadLabel({ thing, middle, state }) {
     const { scenario } = this.view;
     const use = scenario.use(thing);
-    const text = `${use >= NEARLY_FULL ? "!" : ""}${scenario.rise(thing) > 1e-9 ? "▲" : ""}${Math.round(use)}%`;
+    const text = `${scenario.rise(thing) > 1e-9 ? "▲" : ""}${Math.round(use)}%`;
     const width = text.length * 8;
-    return this.label(text, `load ${state}`, [{ x: middle.x - width / 2, y: middle.y - 7, width, height: 13 }], state === "full");
+    return this.label(text, `load ${state}`, [{ x: middle.x - width / 2, y: middle.y - 7, width, height: 13 }], false);
   }
 
   label(text, kind, boxes, coversSites) {
@@ -206,8 +209,9 @@ class NetworkMap {
 
   legend() {
     const entry = (sample, words) => html("li", {}, svg("svg", { viewBox: "-15 -7 30 14", "aria-hidden": "true" }, sample), words);
+    const stroke = (kind) => svg("path", { d: "M-12 0H12", class: kind });
     fill(byId("legend"),
-      LEGEND.filter(([kind]) => this.kinds.has(kind)).map(([kind, words]) => entry(svg("path", { d: "M-12 0H12", class: kind }), words)),
+      LEGEND.filter(([kind]) => this.kinds.has(kind)).map(([kind, words]) => entry((kind === "core" ? ["link wide", kind] : [kind]).map(stroke), words)),
       this.marks.map((mark) => entry(svg("path", { d: this.markShape(mark), transform: "scale(4.5)", class: "site marked" }), mark)),
       this.stress.blamedSites.size > 0 && entry(svg("circle", { r: 5, class: "ring blamed" }), "Site in the diagnosis"),
     );

@@ -1,8 +1,10 @@
 // Moving and zooming the map, by pointer, wheel, buttons and keys.
 
+const MOST_STRETCH = 1.6;
+
 class MapFrame {
   constructor(node, sites, redraw) {
-    Object.assign(this, { node, redraw });
+    Object.assign(this, { node, redraw, crowded: sites.length > 30 });
     this.extent = { x: highest(sites.map((site) => site.x)), y: highest(sites.map((site) => site.y)) };
     node.parentNode.style.setProperty("--shape", Math.min(2, Math.max(0.75, (this.extent.x + 0.1) / (this.extent.y + 0.1))));
     this.fit(false);
@@ -25,13 +27,23 @@ class MapFrame {
     return changed && width > 0;
   }
 
+  // Pixels for a unit of the map at which it just fits, across and down.
+  get fitting() {
+    return [(this.width - Math.min(130, this.width / 6)) / (this.extent.x || 1e-3), (this.height - 56) / (this.extent.y || 1e-3)];
+  }
+
   get scale() {
-    const across = (this.width - Math.min(130, this.width / 6)) / (this.extent.x || 1e-3);
-    return this.zoom * Math.min(across, (this.height - 56) / (this.extent.y || 1e-3));
+    return this.zoom * Math.min(...this.fitting);
+  }
+
+  // A crowded map may spread into spare width, since names need width most.
+  get stretch() {
+    const [across, down] = this.fitting;
+    return this.crowded ? Math.min(MOST_STRETCH, Math.max(1, across / down)) : 1;
   }
 
   project({ x, y }) {
-    return { x: this.width / 2 + (x - this.centre.x) * this.scale, y: this.height / 2 + (y - this.centre.y) * this.scale };
+    return { x: this.width / 2 + (x - this.centre.x) * this.scale * this.stretch, y: this.height / 2 + (y - this.centre.y) * this.scale };
   }
 
   fit(redraw = true) {
@@ -49,7 +61,7 @@ class MapFrame {
 
   moveBy(dx, dy) {
     const within = (value, most) => Math.min(most, Math.max(0, value));
-    this.centre = { x: within(this.centre.x + dx / this.scale, this.extent.x), y: within(this.centre.y + dy / this.scale, this.extent.y) };
+    this.centre = { x: within(this.centre.x + dx / this.scale / this.stretch, this.extent.x), y: within(this.centre.y + dy / this.scale, this.extent.y) };
     // Until it is zoomed, a finger on the map scrolls the page.
     this.node.classList.toggle("zoomed", this.zoom > 1);
     cancelAnimationFrame(this.pending);

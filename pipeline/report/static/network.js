@@ -17,6 +17,10 @@ class Network {
     return kind === "fibre" && this.failure.has(id) ? "failure" : kind;
   }
 
+  cutName(id) {
+    return this.fibre.has(id) ? titled(this.fibre.get(id)) : `${id} (risk group)`;
+  }
+
   linksOn(fibre) {
     return [...this.link.values()].filter((link) => link.lightpaths.some(([steps]) => steps.includes(fibre)));
   }

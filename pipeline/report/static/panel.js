@@ -35,7 +35,7 @@ class Panel {
     const moved = sum([...scenario.moved.keys()].map((demand) => network.demand.get(demand).traffic));
     const outcome = lost > 0 ? `✕ ${amount(lost)} Mbit/s of ${counted(scenario.lost.size, "demand")} are lost` : "✓ No traffic is lost";
     return [
-      html("h2", {}, `Cut ${id}: ${network.fibre.has(id) ? between(network.fibre.get(id)) : "risk group"}`),
+      html("h2", {}, `Cut ${network.cutName(id)}`),
       html("p", { class: `outcome ${lost > 0 ? "bad" : "good"}` }, outcome),
       factList([["Links down", down.length], ["Demands moved", scenario.moved.size], ["Traffic moved (Mbit/s)", moved], ...(network.fibre.get(id)?.facts ?? [])]),
       !network.fibre.has(id) && this.list("Fibres cut", fibres.map((fibre) => network.fibre.get(fibre)), (fibre) => this.line("fibre", fibre)),
@@ -49,7 +49,7 @@ class Panel {
     const { unit } = link.layer;
     const riders = scenario.demandsOn(link).sort((a, b) => b.traffic - a.traffic);
     return [
-      html("h2", {}, `Link ${link.id}: ${between(link)}`),
+      html("h2", {}, `Link ${titled(link)}`),
       scenario.down.has(link.id) && html("p", { class: "outcome bad" }, "✕ Down in this cut"),
       factList([[`Capacity (${unit})`, scenario.capacity(link)], [`Load (${unit})`, scenario.load(link)], ["Use (%)", scenario.use(link)], ...link.facts]),
       this.routes("Lightpath", link.lightpaths, "fibre", link.a),
@@ -62,7 +62,7 @@ class Panel {
     const [moved, lost] = [scenario.moved.has(demand.id), scenario.lost.get(demand.id)];
     const outcome = lost ? `✕ Loses ${amount(lost)} Mbit/s in this cut` : moved ? "✓ Moves in this cut" : "✓ Keeps its route in this cut";
     return [
-      html("h2", {}, `Demand ${demand.id}: ${between(demand)}`),
+      html("h2", {}, `Demand ${titled(demand)}`),
       scenario.failure && html("p", { class: `outcome ${lost ? "bad" : "good"}` }, outcome),
       factList([["Traffic (Mbit/s)", demand.traffic], ...demand.facts]),
       this.routes("Route", scenario.routes(demand), "link", demand.a),
@@ -83,7 +83,7 @@ class Panel {
 
   fibre(fibre) {
     return [
-      html("h2", {}, `Fibre ${fibre.id}: ${between(fibre)}`),
+      html("h2", {}, `Fibre ${titled(fibre)}`),
       factList(fibre.facts),
       this.list("Links over it", this.network.linksOn(fibre.id), (link) => this.linkLine(link)),
     ];
@@ -105,7 +105,7 @@ class Panel {
   }
 
   line(kind, thing, figure) {
-    return html("li", {}, this.button(kind, thing.id), html("span", {}, between(thing)), figure && html("b", {}, figure));
+    return html("li", {}, this.button(kind, thing.id), html("span", {}, !namesItsEnds(thing) && between(thing)), figure && html("b", {}, figure));
   }
 
   linkLine(link) {

@@ -22,13 +22,16 @@ class Sweep {
   }
 
   async follow() {
-    const packed = byId(`case-data-${location.hash.match(/^#case-(\d+)$/)?.[1]}`);
+    const number = Number(location.hash.match(/^#case-(\d+)$/)?.[1]);
+    const packed = byId(`case-data-${number}`);
     const data = packed && (await unpack(packed.textContent));
     if (data && !byId("sweep").hidden) this.left = { top: scrollY, focus: document.activeElement };
     byId("sweep").hidden = Boolean(data);
     byId("case").hidden = byId("back").hidden = !data;
     delete fill(byId("case")).dataset.ready;
     if (data) {
+      const cell = this.data.cells.find(({ cases }) => cases.includes(number));
+      fill(byId("case-label"), `${this.label(cell)} method=${this.data.methods[cell.cases.indexOf(number)]}`);
       showCase(byId("case"), data);
       byId("name").focus();
       scrollTo(0, 0);

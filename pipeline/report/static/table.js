@@ -1,6 +1,6 @@
 // A table that sorts, filters and pages. A cell is a string, a number, null, or {value, text, draw()}.
 
-const PAGE_ROWS = 20;
+const PAGE_ROWS = 16;
 
 const cellValue = (cell) => (cell !== null && typeof cell === "object" ? cell.value : cell);
 

@@ -39,7 +39,7 @@ class BuiltNetwork:
         self._fibres_of = {scenario.failure: scenario.fibres for scenario in instance.scenarios}
         self.graph = Graph(len(self._routers), ((self._routers[x.a], self._routers[x.b]) for x in self.links))
         self.mesh = self._mesh()
-        self._nominal = np.zeros((len(self.demands), len(self._routers) + 1), dtype=np.int32)
+        self._nominal = np.full((len(self.demands), len(self._routers) + 1), NO_TUNNEL, dtype=np.int32)
         self.enter(self._nominal, design.nominal)
 
     def _mesh(self) -> Mesh:
@@ -61,7 +61,7 @@ class BuiltNetwork:
 
     @cached_property
     def volumes_and_usable(self) -> tuple[Array, Array]:
-        """By demand and by link. In any routing that fits, a link's volumes add up to no more than it can use."""
+        """By demand and by link. The volumes on a link that is not overloaded fit its usable capacity."""
         capacities, kinds = np.unique(self.capacity, return_inverse=True)
         volumes, usable = volumes_and_usable(self.demands, self.instance.zq, capacities.tolist())
         return np.array(volumes), np.array(usable)[kinds]

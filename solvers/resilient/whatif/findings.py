@@ -11,7 +11,7 @@ from solvers.resilient.design import Tunnels
 
 @dataclass(frozen=True)
 class Trial:
-    """Fibres or risk groups that are cut, sites that are down with all their fibres, and a factor on traffic."""
+    """Cut fibres or risk groups, sites that are down with all their fibres, and a factor on traffic."""
 
     cuts: tuple[str, ...] = ()
     sites: tuple[str, ...] = ()

@@ -1,7 +1,7 @@
 """Proofs that traffic cannot fit, even if it could be split.
 
-Give each link a toll. A demand pays at least its volume times its shortest distance, and the links can take in
-no more than their usable capacities times their tolls. What the takings cannot cover is lost. A cut is the
+Give each link a toll. A demand pays at least its volume times its shortest distance, and the links can take
+in no more than their usable capacities times their tolls. What the takings cannot cover is lost. A cut is the
 case of a toll of 1 on the links across it. The volumes are valid for any zQ table.
 """
 

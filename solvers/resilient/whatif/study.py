@@ -36,7 +36,7 @@ def try_design(
     """Try what is `asked`; if that names no failure, try each scenario of the instance at its growth.
 
     With `pairs`, try every two failures on top of it. The headroom is that of the failure asked, or else of
-    all the instance's scenarios. Every trial gets the quick search; `time_limit` ends all that goes beyond it.
+    all the instance's scenarios. Every trial gets the quick search; `time_limit` ends all further work.
     """
     refuse(_complaints(instance, design, asked))
     scenarios = [replace(asked, cuts=(s.failure,) if s.failure else ()) for s in instance.scenarios]
