@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from numbers import Real
 from typing import Any
 
 import networkx as nx
@@ -41,9 +40,4 @@ def graph_network(graph: nx.Graph, demands: Mapping[tuple[Any, Any], float], opt
 
 
 def _fields(draft: Draft, place: str, attributes: Mapping[Any, Any]) -> Fields:
-    # numpy's numbers are no instances of Python's.
-    plain = {
-        str(key): float(value) if isinstance(value, Real) and not isinstance(value, int) else value
-        for key, value in attributes.items()
-    }
-    return Fields(plain, place, draft.complaints)
+    return Fields({str(key): value for key, value in attributes.items()}, place, draft.complaints)

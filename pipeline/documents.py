@@ -9,6 +9,7 @@ import uuid
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from functools import lru_cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -194,10 +195,10 @@ class Fields:
         return value
 
     def _number(self, key: str, value: Any, least: float | None = 0.0) -> float:
-        if isinstance(value, bool) or not isinstance(value, int | float):
+        if isinstance(value, bool) or not isinstance(value, float | int | Real):
             self._mismatch(key, "a number", value)
             return 0.0
-        number = float(value) if isinstance(value, float) or abs(value) < 10**308 else math.inf
+        number = math.inf if isinstance(value, int) and abs(value) > 10**308 else float(value)
         if math.isfinite(number) and (least is None or number >= least):
             return number
         if least and math.isfinite(number):

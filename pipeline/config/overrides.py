@@ -18,6 +18,7 @@ Grid = dict[str, list[Any]]
 MOST_CASES = 1_000_000
 OVERRIDE = re.compile(r"\+{0,2}([A-Za-z_][\w.-]*)=(.*)", re.DOTALL)
 _PATH_KEYS = ("study",)
+_URL = re.compile(r"[\w+]+://")
 _WORD = re.compile(r"[^,\[\]]*[^,\[\]\s][^,\[\]]*")
 
 
@@ -33,6 +34,8 @@ def parse_overrides(overrides: Sequence[str]) -> Grid:
 
 
 def parse_values(key: str, text: str) -> list[Any]:
+    if _URL.match(text):
+        return [text]
     # Hydra's grammar refuses accents, other scripts and some signs outside quotes; names have them.
     attempts = [text] if re.match(r"(range|choice)\(", text) else [text, _WORD.sub(_quoted, text)]
     for attempt in attempts:

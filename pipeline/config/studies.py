@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -105,6 +106,10 @@ def plain_grid(block: Mapping[Any, Any]) -> Grid:
 
 
 def _values_of(key: str, value: Any) -> list[Any]:
+    if hasattr(value, "tolist"):  # from numpy
+        value = value.tolist()
+    elif isinstance(value, os.PathLike):
+        value = os.fspath(value)
     if not isinstance(value, list | tuple | range):
         return [value]
     if key in _LIST_KEYS:
@@ -114,4 +119,4 @@ def _values_of(key: str, value: Any) -> list[Any]:
         return list(value) if isinstance(first, list | tuple) else [list(value)]
     if not value:
         raise InputError(Complaint("the list of values is empty", "Give one, or leave the key out.", key))
-    return list(value)
+    return [each.item() if hasattr(each, "item") else each for each in value]

@@ -1,0 +1,87 @@
+import json
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from pipeline.case_folder import read_case
+from pipeline.cli import main
+from solvers.core.method import Method
+from solvers.resilient.methods import METHODS
+from tests.pipeline.triangle import WITH_SPUR, write_triangle
+
+
+@pytest.fixture(autouse=True)
+def in_scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_solve_writes_a_verified_case_under_the_current_folder(tmp_path, capsys):
+    path = write_triangle(tmp_path, "my plan, é=1.json")
+    assert main(["solve", path.name, "method=complete"]) == 0
+    (folder,) = (tmp_path / "outputs" / "solve").iterdir()
+    stored = read_case(folder)
+    assert (stored.record["status"], stored.result.cost) == ("optimal", 36400)
+    assert (folder / "report.html").exists() and (folder / "purchase.xlsx").exists()
+    assert "optimal: cost 36,400  bound 36,400  gap 0.0%" in capsys.readouterr().out
+
+
+def test_a_spur_is_named_and_once_excused_its_traffic_is_listed(tmp_path, capsys):
+    arguments = ["solve", str(write_triangle(tmp_path, **WITH_SPUR)), "--out", "out", "method=complete"]
+    assert main(arguments) == 3
+    assert (
+        "excuse_severed=true" in capsys.readouterr().out and not (tmp_path / "out" / "design.json").exists()
+    )
+    assert main([*arguments, "excuse_severed=true"]) == 0
+    assert "a cut of spur takes down D1: 700 Mbit/s committed" in capsys.readouterr().out
+    lost = read_case(tmp_path / "out").result.details["unprotected"]
+    assert lost == [{"failure": "spur", "demands": ["D1"], "committed": 700, "excess": 0}]
+
+
+def test_a_fault_of_the_method_is_a_result(tmp_path, monkeypatch):
+    monkeypatch.setitem(METHODS, "two_step", Method("math:hypot"))
+    assert main(["solve", str(write_triangle(tmp_path)), "--out", "out", "method=two_step"]) == 1
+    assert read_case(tmp_path / "out").record["reason"].startswith("TypeError")
+
+
+@pytest.mark.parametrize("name", ["design.json", "instance.json", "report.html", "sweep.json"])
+def test_a_folder_with_other_work_is_refused(tmp_path, capsys, name):
+    (tmp_path / name).write_text("mine")
+    assert main(["solve", str(write_triangle(tmp_path)), "--out", "."]) == 2
+    assert "another folder" in capsys.readouterr().err and (tmp_path / name).read_text() == "mine"
+
+
+def test_the_input_is_never_overwritten(tmp_path):
+    path = write_triangle(tmp_path, "instance.json", comment="mine", **WITH_SPUR)
+    assert main(["solve", "instance.json", "--out", ".", "method=two_step"]) == 3
+    assert main(["solve", "instance.json", "--out", ".", "dem=high"]) == 2
+    assert main(["solve", "instance.json", "--out", "instance.json"]) == 2
+    assert json.loads(path.read_text())["comment"] == "mine"
+
+
+def test_ctrl_c_writes_the_best_design_and_neither_ray_nor_mlflow_is_loaded(tmp_path):
+    program = (
+        "import sys; from pipeline.cli import main; code = main(sys.argv[1:]);"
+        "assert not {'ray', 'mlflow'} & set(sys.modules); sys.exit(code)"
+    )
+    command = [
+        sys.executable,
+        "-c",
+        program,
+        "solve",
+        "network=pdh",
+        "traffic=matrix",
+        "technologies=cap",
+        "workers=1",
+        "time_limit=900",
+    ]
+    with subprocess.Popen([*command, "--out", "out"], stdout=subprocess.PIPE, text=True) as process:
+        try:
+            next(line for line in process.stdout if " s  cost " in line and "cost -" not in line)
+            process.send_signal(signal.SIGINT)
+            process.communicate(timeout=120)
+        finally:
+            process.kill()
+    result = read_case(tmp_path / "out").result
+    assert (process.returncode, result.status) == (0, "feasible") and "interrupted" in result.reason
