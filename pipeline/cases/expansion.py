@@ -128,7 +128,8 @@ class _Choices:
         options = self._usual | typed
         self._method = options["method"]
         self._options_type = problem.methods[self._method].options_type
-        self._method_types = {**field_types(self._options_type), "workers": int | None, "method": str}
+        self._option_types = field_types(self._options_type)
+        self._method_types = {**self._option_types, "workers": int | None, "method": str}
         self._keys_of = {key: self.tree.groups[key].option(name) for key, name in options.items()}
         self.defaults = {**options, **field_defaults(self._options_type), **self.tree.keys}
         for keys in self._keys_of.values():
@@ -147,8 +148,8 @@ class _Choices:
         recipe = recipes.setdefault(key, Recipe(key, self._problem, self._source, of_instance))
         head = {"problem": self._problem.name, "network": self._source.name}
         config = head | of_instance | of_method
-        options = self._options_type(**{key: of_method[key] for key in field_types(self._options_type)})
-        usual = self._usual | self.tree.keys
+        options = self._options_type(**{key: of_method[key] for key in self._option_types})
+        usual = {**self._usual, **self.tree.keys}
         unusual = [
             f"{name}={config[name]}"
             for name in dict.fromkeys([*self._usual, *self.tree.axes, "seed"])

@@ -7,7 +7,6 @@ from collections.abc import Collection, Mapping
 from contextlib import suppress
 from dataclasses import MISSING, fields
 from enum import Enum
-from functools import cache
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -18,14 +17,12 @@ _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 
 
-@cache
 def field_types(options: type) -> Mapping[str, Any]:
     """The config keys that a dataclass defines."""
     hints = get_type_hints(options)
     return {field.name: hints[field.name] for field in fields(options)}
 
 
-@cache
 def field_defaults(options: type) -> Mapping[str, Any]:
     return {field.name: field.default for field in fields(options) if field.default is not MISSING}
 

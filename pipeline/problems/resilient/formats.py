@@ -71,7 +71,7 @@ def parse_technology(row: Fields) -> Technology:
 
 
 def instance_document(instance: Instance) -> Document:
-    document = {
+    document: Document = {
         "format": INSTANCE_FORMAT,
         "name": instance.name,
         "sites": table_rows(instance.sites),

@@ -86,10 +86,16 @@ class InternetTraffic:
         for site, sold in self._sold().items():
             gathered[self._gateway_of[site]] += sold * self._config["international_share"]
         onward = [(public[site], exchange, gathered[site]) for site in self._gateways]
-        aggregation = self._finish(network, domestic, self._to_gateways(1.0) + onward)
+        # The fibres abroad bring the aggregation network no candidates.
+        at_home = tuple(fibre for fibre in network.fibres if exchange.site not in (fibre.a, fibre.b))
+        aggregation = self._finish(
+            replace(network, fibres=at_home), domestic, self._to_gateways(1.0) + onward
+        )
         mesh = named(combinations([*public.values(), exchange], 2), aggregation.candidates)
         routers = (*domestic, *public.values(), exchange)
-        return replace(aggregation, routers=routers, candidates=aggregation.candidates + mesh)
+        return replace(
+            aggregation, fibres=network.fibres, routers=routers, candidates=aggregation.candidates + mesh
+        )
 
     def _finish(
         self, network: Network, routers: tuple[Router, ...], flows: list[tuple[Router, Router, float]]
@@ -121,12 +127,12 @@ class InternetTraffic:
     def _with_exchange(self) -> tuple[Network, Router]:
         """The exchange's router is not among the network's unless the file has it."""
         network = self._network
-        fresh = FreshIds(each.id for each in (*network.sites, *network.routers))
+        fresh = FreshIds([*self._graph, *(router.id for router in network.routers)])
         if self._abroad is not None:
             own = next((router for router in network.routers if router.site == self._abroad), None)
             return network, own or Router(fresh(f"{self._abroad}-router"), self._abroad)
         site, km = Site(fresh("Exchange")), self._exchange_km()
-        fresh = FreshIds(each.id for each in (*network.fibres, *network.risk_groups))
+        fresh = FreshIds([each.id for each in network.fibres] + [each.id for each in network.risk_groups])
         fibres = tuple(
             Fibre(fresh(f"{gateway}-{site.id}"), gateway, site.id, km) for gateway in self._gateways
         )

@@ -2,6 +2,8 @@ import json
 import signal
 import subprocess
 import sys
+import time
+from pathlib import Path
 
 import pytest
 
@@ -9,7 +11,10 @@ from pipeline.case_folder import read_case
 from pipeline.cli import main
 from solvers.core.method import Method
 from solvers.resilient.methods import METHODS
+from tests.pipeline.commands.slow_method import COMPILE_SECONDS
 from tests.pipeline.triangle import WITH_SPUR, write_triangle
+
+SLOW = "tests.pipeline.commands.slow_method"
 
 
 @pytest.fixture(autouse=True)
@@ -60,28 +65,29 @@ def test_the_input_is_never_overwritten(tmp_path):
     assert json.loads(path.read_text())["comment"] == "mine"
 
 
-def test_ctrl_c_writes_the_best_design_and_neither_ray_nor_mlflow_is_loaded(tmp_path):
-    program = (
-        "import sys; from pipeline.cli import main; code = main(sys.argv[1:]);"
-        "assert not {'ray', 'mlflow'} & set(sys.modules); sys.exit(code)"
+def test_compiling_is_off_the_clock(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("pipeline.solving._LOADING_SECONDS", 0.0)
+    monkeypatch.setitem(
+        METHODS, "two_step", Method(f"{SLOW}:read_the_clock", warm_up=f"{SLOW}:compile_slowly")
     )
-    command = [
-        sys.executable,
-        "-c",
-        program,
-        "solve",
-        "network=pdh",
-        "traffic=matrix",
-        "technologies=cap",
-        "workers=1",
-        "time_limit=900",
-    ]
-    with subprocess.Popen([*command, "--out", "out"], stdout=subprocess.PIPE, text=True) as process:
+    start = time.monotonic()
+    assert main(["solve", str(write_triangle(tmp_path)), "--out", "out", "method=two_step", "workers=1"]) == 3
+    assert read_case(tmp_path / "out").result.seconds < time.monotonic() - start - COMPILE_SECONDS
+    assert (tmp_path / "compiled").exists() and "off the clock" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_writes_the_best_design_and_neither_ray_nor_mlflow_is_loaded(tmp_path, stop):
+    command = [sys.executable, "-m", SLOW, "solve", str(write_triangle(tmp_path)), "time_limit=900"]
+    root = Path(__file__).parents[3]
+    with subprocess.Popen(
+        [*command, "--out", str(tmp_path / "out")], stdout=subprocess.PIPE, text=True, cwd=root
+    ) as process:
         try:
-            next(line for line in process.stdout if " s  cost " in line and "cost -" not in line)
-            process.send_signal(signal.SIGINT)
+            assert any(" s  cost 36,400  bound -" in line for line in process.stdout)
+            process.send_signal(stop)
             process.communicate(timeout=120)
         finally:
             process.kill()
     result = read_case(tmp_path / "out").result
-    assert (process.returncode, result.status) == (0, "feasible") and "interrupted" in result.reason
+    assert (process.returncode, result.status, result.reason) == (0, "feasible", "interrupted")

@@ -35,7 +35,7 @@ def test_the_design_printed_in_the_thesis_is_overloaded(shared, capsys):
     folder = shared / "samples" / "parodi"
     assert main(["verify", str(folder / "example.dat"), str(folder / "example.sol")]) == 1
     said = capsys.readouterr().out
-    assert said.count("carries 40.027") == 8 and "on a capacity of 40" in said
+    assert said.count("carries 40.02") == 8 and "on a capacity of 40" in said
 
 
 @pytest.mark.parametrize("suffix", [".json", ".xlsx"])

@@ -47,20 +47,21 @@ TENTH = LOW / 10
 def test_two_networks_gather_all_traffic_and_carry_the_international_share_on():
     instance = built("nap=low", WEIGHED)
     assert flows(instance) == {
-        **{pair: TENTH for pair in [("B", "A"), ("F", "A"), ("C", "D"), ("E", "D")]},
+        **dict.fromkeys([("B", "A"), ("F", "A"), ("C", "D"), ("E", "D")], TENTH),
         ("A-public", "Exchange"): 0.75 * 6 * TENTH,
         ("D-public", "Exchange"): 0.75 * 4 * TENTH,
     }
     graph = nx.Graph([tuple(pair) for pair in pairs(instance.candidates)])
     public = {"A-public", "D-public", "Exchange"}
     assert sorted(nx.connected_components(graph), key=len) == [public, set("ABCDEF")]
-    assert sum(pair <= public for pair in pairs(built("topology=copy", WEIGHED).candidates)) == 3
+    copy = pairs(built("topology=copy", WEIGHED).candidates)
+    assert [pair <= public for pair in copy - pairs(WEIGHED.fibres)] == [True] * 3
 
 
 def test_a_merged_network_takes_international_traffic_straight_to_the_exchange():
     instance = built("nap=high", WEIGHED)
     assert flows(instance) == {
-        **{pair: 0.25 * TENTH for pair in [("B", "A"), ("F", "A"), ("C", "D"), ("E", "D")]},
+        **dict.fromkeys([("B", "A"), ("F", "A"), ("C", "D"), ("E", "D")], 0.25 * TENTH),
         **{(site.id, "Exchange"): 0.75 * site.weight * TENTH for site in WEIGHED.sites},
     }
     assert len(instance.routers) == 7 and len(instance.candidates) == 21

@@ -1,0 +1,43 @@
+"""Methods that take their time. As a program, this is `overlay` with one of them as the default."""
+
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+from solvers.core.hub import Hub
+from solvers.core.method import Method
+from solvers.core.result import Result, Status
+from solvers.core.runner import Task
+from solvers.resilient.methods import METHODS
+from solvers.resilient.verifier import verify
+from tests.pipeline.triangle import DESIGN
+
+COMPILE_SECONDS = 1.0
+
+
+def compile_slowly():
+    time.sleep(COMPILE_SECONDS)
+    Path("compiled").touch()
+
+
+def read_the_clock(instance, options, runner):
+    return Result(Status.NO_DESIGN, seconds=runner.elapsed())
+
+
+def design_then_wait(instance, options, runner):
+    from pipeline.problems.resilient.formats import parse_design
+
+    hub = Hub(partial(verify, instance), options, runner)
+    hub.offer(parse_design(DESIGN))
+    runner.run_all([Task(time.sleep, (options.time_limit,))])
+    return hub.result()
+
+
+if __name__ == "__main__":
+    from pipeline.cli import main
+
+    METHODS["auto"] = Method("__main__:design_then_wait")
+    code = main()
+    assert not {"ray", "mlflow"} & set(sys.modules)
+    sys.exit(code)
