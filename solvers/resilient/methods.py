@@ -6,5 +6,5 @@ METHODS = {
     "auto": Method("solvers.resilient.auto:solve", learns=True),
     "complete": Method("solvers.resilient.complete:solve", "solvers.resilient.complete:CompleteOptions"),
     "two_step": Method("solvers.resilient.two_step:solve"),
-    "grasp": Method("solvers.resilient.grasp:solve"),
+    "grasp": Method("solvers.resilient.grasp:solve", warm_up="solvers.resilient.grasp.task:warm_up"),
 }

@@ -1,0 +1,106 @@
+"""The design that an iteration works on, and all that GRASP asks of the compiled kernels."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.core.compiled import Array, new_random
+from solvers.resilient.arrays import flatten
+from solvers.resilient.instance import Instance
+from solvers.resilient.search.lightpaths import find_lightpath, new_pathfinder
+from solvers.resilient.search.links import UNBUILT, no_links
+from solvers.resilient.search.plan import Plan, take_plan
+from solvers.resilient.search.survival import CUT, FITS, check, check_first_next_time, keep, new_checker
+
+# In the units in which the kernels count their work.
+_WORK_PER_SECOND = 5e7
+_WORK_PER_CALL = 4e3
+
+
+@dataclass(frozen=True)
+class Shortage:
+    """Where routing failed. `relief` says, from 0 up, how much each candidate would help."""
+
+    scenario: int
+    relief: Array
+
+
+class Draft:
+    def __init__(self, instance: Instance, *seed: int) -> None:
+        self.arrays = flatten(instance)
+        self.links = no_links(self.arrays)
+        self.random = np.random.default_rng([part % 2**63 for part in seed])
+        self._checker = new_checker(self.arrays, new_random(*seed))
+        self._finder = new_pathfinder(self.arrays.plant)
+        self._sites = self.arrays.mesh.site[self.arrays.mesh.ends].tolist()
+        self._calls = 0
+
+    @property
+    def work(self) -> float:
+        """In units of `work_limit`."""
+        return float(self._checker.overlay.state.work + self._calls * _WORK_PER_CALL) / _WORK_PER_SECOND
+
+    @property
+    def built(self) -> Array:
+        return self.links.technology != UNBUILT
+
+    @property
+    def link_costs(self) -> Array:
+        catalogue, technology = self.arrays.catalogue, self.links.technology
+        prices = catalogue.cost_per_km[technology] * self.links.km + catalogue.fixed_cost[technology]
+        return np.where(self.built, prices, 0.0)
+
+    @property
+    def cost(self) -> float:
+        return float(self.link_costs.sum())
+
+    def prices(self, link: int) -> Array:
+        """Of each technology on the link's lightpath; infinite past its reach."""
+        catalogue, km = self.arrays.catalogue, self.links.km[link]
+        return np.where(km <= catalogue.reach_km, catalogue.cost_per_km * km + catalogue.fixed_cost, np.inf)
+
+    def lightpath(self, link: int) -> Array:
+        return self.links.fibres[link, : self.links.hops[link]]
+
+    def clear(self) -> None:
+        self._calls += 1
+        self.links.technology[:] = UNBUILT
+        self._checker.routing.size[:] = 0
+
+    def lay_lightpath(self, link: int, tolls: Array) -> bool:
+        """The shortest, with each fibre longer by its toll. False if there is none."""
+        self._calls += 1
+        self._finder.toll[:] = tolls
+        a, b = self._sites[link]
+        return find_lightpath(self.arrays.plant, self._finder, a, b, 0.0, self.links, int(link)) < math.inf
+
+    def survives(self) -> bool:
+        """Whether the router finds tunnels in every scenario. If so, they are kept."""
+        if self._check() == FITS:
+            keep(self._checker)
+            return True
+        check_first_next_time(self._checker)
+        return False
+
+    def shortage(self) -> Shortage | None:
+        """None if the draft survives. The tunnels of the scenarios that pass are kept either way."""
+        checker, verdict = self._checker, self._check()
+        keep(checker)
+        if verdict == FITS:
+            return None
+        passed, (a, b) = int(checker.state.passed), self.arrays.mesh.ends.T
+        scenario, obstacle = int(checker.order[passed]), checker.obstacle
+        # The failures that have just passed are the least likely to fail next.
+        checker.order[1:] = np.roll(checker.order[1:], 1 - max(1, passed))
+        relief = obstacle.side[a] != obstacle.side[b] if verdict == CUT else obstacle.distance[a, b]
+        return Shortage(scenario, relief.astype(np.float64))
+
+    def plan(self) -> Plan:
+        return take_plan(self.arrays, self.links, self._checker.routing)
+
+    def _check(self) -> int:
+        self._calls += 1
+        return check(self.arrays, self._checker, self.links)
