@@ -50,7 +50,7 @@ def place_among_neighbours(sites: Sequence[Site], pairs: Iterable[tuple[str, str
         neighbours[a].append(b)
         neighbours[b].append(a)
     points = _spread(known, neighbours)
-    free = [site for site in sites if site.id in points and not has_position(site)]
+    free = [site for site in sites if site.id in points and site.id not in known]
     for _ in range(_SMOOTHING_ROUNDS):
         for site in free:
             around = neighbours[site.id]

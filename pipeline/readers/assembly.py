@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import TypeVar
 
@@ -12,7 +13,7 @@ from pipeline.readers import limits
 from pipeline.readers.directions import merge_demand_directions, merge_fibre_directions
 from pipeline.readers.draft import Draft, Pair, Place, SiteEntry
 from pipeline.readers.lengths import settle_coordinates, settle_lengths
-from pipeline.readers.names import Names, counted, fold, listed, numbered, skeleton
+from pipeline.readers.names import Names, counted, listed, numbered, skeleton, usual_spellings
 from pipeline.readers.spans import join_spans
 from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site, Technology, Zq
 
@@ -32,6 +33,7 @@ def assemble(draft: Draft) -> Network:
     _refuse_repeats(draft, "router", ((router.id, router.place) for router in draft.routers))
     settle_coordinates(draft)
     _settle_fibres(draft, sites)
+    _review_sites(draft)
     _settle_traffic(draft, sites)
     if draft.in_line and not draft.risk_groups:
         ends = {end for pair in (*draft.demands, *draft.candidates) for end in (pair.a, pair.b)}
@@ -73,21 +75,27 @@ def router_names(draft: Draft, sites: Names) -> Names:
 
 
 def _sites_from_fibres(draft: Draft) -> None:
-    spellings: dict[str, Counter[str]] = defaultdict(Counter)
-    places: dict[str, Place] = {}
-    for fibre in draft.fibres:
-        for end in (fibre.a, fibre.b):
-            spellings[fold(end)][end] += 1
-            places.setdefault(end, fibre.place)
+    usual = usual_spellings(end for fibre in draft.fibres for end in (fibre.a, fibre.b))
+    places = {usual[end]: fibre.place for fibre in reversed(draft.fibres) for end in (fibre.a, fibre.b)}
+    draft.sites = [SiteEntry(Site(name), places[name]) for name in dict.fromkeys(usual.values())]
+    if others := [f"{spelling} as {name}" for spelling, name in usual.items() if spelling != name]:
+        draft.note(f"Read {listed(others)}.")
+
+
+def _review_sites(draft: Draft) -> None:
+    """Points out what is often a slip of the pen, and gives each region one spelling."""
     alike = defaultdict(list)
-    for uses in spellings.values():
-        name = uses.most_common(1)[0][0]
-        draft.sites.append(SiteEntry(Site(name), places[name]))
-        alike[skeleton(name).lstrip("0")].append(name)
-    if same := [" = ".join(uses) for uses in spellings.values() if len(uses) > 1]:
-        draft.note(f"Read as one site each: {listed(same)}.")
+    for entry in draft.sites:
+        alike[skeleton(entry.site.id).lstrip("0")].append(entry.site.id)
     if doubtful := [" and ".join(names[:3]) for names in alike.values() if len(names) > 1]:
         draft.note(f"Read as different sites, although their names are alike: {listed(doubtful)}.")
+    ends = {end for fibre in draft.fibres for end in (fibre.a, fibre.b)}
+    if isolated := [entry.site.id for entry in draft.sites if entry.site.id not in ends]:
+        draft.note(f"No fibre reaches: {listed(isolated)}.")
+    usual = usual_spellings(entry.site.region for entry in draft.sites if entry.site.region)
+    for entry in draft.sites:
+        if entry.site.region and not draft.verbatim:
+            entry.site = replace(entry.site, region=usual[entry.site.region])
 
 
 def _summary(draft: Draft) -> str:

@@ -72,6 +72,8 @@ class Book:
     verbatim: bool = False
     # The sheet in which each of the network's tables was found, by the table's name.
     homes: dict[str, Grid] = field(default_factory=dict)
+    # The names that the fibres use, folded: a site may really be called SUM.
+    named: set[str] = field(default_factory=set)
     # The columns known to hold numbers, as (sheet, first row, column). They show the book's decimal mark.
     numeric: list[tuple[Grid, int, int]] = field(default_factory=list)
 
@@ -86,6 +88,11 @@ def text_of(cell: Cell) -> str:
 
 def is_empty(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_rule(row: Sequence[Cell]) -> bool:
+    """Whether a row is empty, or only a line of dashes."""
+    return all(cell is None or (isinstance(cell, str) and not cell.strip(" -=_\u2014")) for cell in row)
 
 
 def column_letters(column: int) -> str:

@@ -9,7 +9,7 @@ from pipeline.readers import layout
 from pipeline.readers.book import Spot
 from pipeline.readers.draft import Draft
 from pipeline.readers.frame import Frame
-from pipeline.readers.names import Names, numbered
+from pipeline.readers.names import Names, listed, numbered
 from pipeline.readers.tables import read_rows
 from solvers.resilient.instance import Technology
 
@@ -29,6 +29,12 @@ def read_technologies(frame: Frame, draft: Draft) -> None:
             name, row["capacity"], row["cost_per_km"] or 0.0, row["fixed_cost"] or 0.0, row["reach_km"]
         )
         draft.technologies.append((technology, row))
+    for column in ("cost_per_km", "fixed_cost"):
+        blank = [
+            each.id for (each, _), row in zip(draft.technologies, rows, strict=True) if row[column] is None
+        ]
+        if 0 < len(blank) < len(rows):
+            draft.note(f"A blank {column.replace('_', ' ')} was read as 0 for: {listed(blank)}.")
 
 
 def read_zq(frame: Frame, draft: Draft) -> None:

@@ -15,6 +15,7 @@ from pipeline.readers.book import Grid
 from pipeline.readers.draft import Log
 from pipeline.readers.headings import heading_of, is_ignored
 from pipeline.readers.layout import NETWORK_TABLES
+from pipeline.readers.names import listed
 from pipeline.readers.text import decode, file_bytes, is_legacy, naming
 
 _DELIMITERS = "\t;|,"
@@ -38,7 +39,7 @@ def folder_grids(folder: Path, log: Log) -> list[Grid]:
     for path in paths:
         with naming(path):
             contents[path] = file_bytes(path)
-    related = b"\n".join(filter(is_legacy, contents.values()))
+    related = b"\n".join([data for data in contents.values() if is_legacy(data)])
     grids = []
     for path, data in contents.items():
         if data.strip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n") and (
@@ -46,6 +47,8 @@ def folder_grids(folder: Path, log: Log) -> list[Grid]:
         ):
             with naming(path):
                 grids.append(text_grid(decode(data, log, related), path, log))
+    if skipped := [path.name for path in paths if str(path) not in {grid.file for grid in grids}]:
+        log.note(f"Files that are empty, or no tables: {listed(skipped)}.")
     return grids
 
 

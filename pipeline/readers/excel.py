@@ -41,8 +41,9 @@ def xlsx_grids(data: bytes, log: Log) -> list[Grid]:
             for row in sheet.iter_rows():
                 rows.append([_xlsx_cell(cell) for cell in row])
                 cells += len(row) + 1
-                limits.enforce(len(rows), limits.ROWS, "rows")
-                limits.enforce(cells, limits.CELLS, "cells")
+                if cells > limits.CELLS or len(rows) > limits.SHEET_ROWS:
+                    limits.enforce(cells, limits.CELLS, "cells")
+                    limits.enforce(len(rows), limits.SHEET_ROWS, "rows", f"sheet {sheet.title}")
             has_formulas, merged = _survey(archive, sheet._worksheet_path)
             if has_formulas:
                 formulas = formulas or _worksheets(data, results=False)

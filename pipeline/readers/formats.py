@@ -70,7 +70,7 @@ def _parse(path: Path, draft: Draft) -> Any:
     del data
     if re.match(r"\s*<[?!\w]", text):
         return _parse_xml(text, draft)
-    if _JSON_START.match(text):
+    if _JSON_START.match(text) or path.suffix.lower() == ".json":
         if not _is_gnpy(document := parse_json(text)):
             raise draft.fail(
                 "", "this JSON file is not a GNPy network", 'One has "elements" and "connections".'

@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, product
 
-from pipeline.readers.book import Book, Cell, Grid, is_empty, text_of
+from pipeline.readers.book import Book, Cell, Grid, is_empty, is_rule, text_of
 from pipeline.readers.headings import Heading, Table, heading_of, is_ignored
+from pipeline.readers.names import fold
 from pipeline.readers.numbers import parse_number
 from pipeline.readers.units import STANDARD, Unit, unit_named
 from solvers.core.errors import Complaint
@@ -21,7 +22,7 @@ _TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|suma|gesamt)( \w+)?:?", re
 _FOOTNOTE = re.compile(
     r"(notes?|sources?|remarks?) ?:|(exported|generated|updated|printed|all \w+( are)? in) |\*", re.IGNORECASE
 )
-_COMMENT = re.compile(r"#(?![\dA-Z/]+[!?]?$)|//")
+_COMMENT = re.compile(r"#(?![\dA-Z/]+[!?]?$)|//|```")
 
 
 def is_total(text: str) -> bool:
@@ -102,7 +103,9 @@ class Frame:
         for index in range(self.header + 1 + (self.unit_row is not None), len(self.grid.rows)):
             row = self.grid.rows[index]
             first = next((cell for cell in row if not is_empty(cell)), None)
-            if first is None or (is_telling and first in header and list(row) == header):
+            if first is None or (is_rule([first]) and is_rule(row) and not self.book.verbatim):
+                continue
+            if is_telling and first in header and list(row) == header:
                 continue
             is_remark = (
                 isinstance(first, str) and not self.book.verbatim and self._is_remark(first.strip(), index)
@@ -119,11 +122,9 @@ class Frame:
         if self.has("a") and self.has("b"):
             ends = sum(not is_empty(self.grid.cell(index, self.position(end))) for end in "ab")
             return ends < 2 and (looks_like_remark(first) or (filled == 1 and first.count(" ") > 2))
-        if is_total(first):
-            return not any(
-                self.has(name) and self.grid.cell(index, self.position(name)) for name in ("lon", "x", "site")
-            )
-        return filled == 1 and bool(_FOOTNOTE.match(first))
+        if fold(first) in self.book.named:
+            return False
+        return is_total(first) or (filled == 1 and bool(_FOOTNOTE.match(first)))
 
 
 def find_frame(book: Book, grid: Grid, table: Table) -> Frame | None:

@@ -7,17 +7,17 @@ from pipeline.readers.draft import DemandEntry, Draft, FibreEntry
 from pipeline.readers.frame import Frame
 from pipeline.readers.layout import LENGTH
 from pipeline.readers.names import counted, skeleton
-from pipeline.readers.tables import read_column, read_rows
+from pipeline.readers.tables import Row, read_column, read_rows
 from pipeline.readers.units import GBPS
 
-_OPTICAL_HEADINGS = {"fibertype", "lineicatt", "conin", "conout", "pmd"}
-_IN_LINE = {"ila", "fused"}
+_OPTICAL_HEADINGS = {"lineicatt", "conin", "conout", "pmd"}
+_TYPES = {"roadm", "ila", "fused"}
 
 
 def is_gnpy(sites: Frame, fibres: Frame) -> bool:
-    return bool(_keys(fibres) & _OPTICAL_HEADINGS and "city" in _keys(sites)) or bool(
-        {"roadm", *_IN_LINE} & set(_types(sites)) and {"nodea", "nodez"} <= _keys(fibres)
-    )
+    if not {"nodea", "nodez"} <= _keys(fibres):
+        return False
+    return bool(_keys(fibres) & _OPTICAL_HEADINGS or _TYPES.intersection(_types(sites)))
 
 
 def read_spans(frame: Frame, draft: Draft) -> None:
@@ -38,7 +38,7 @@ def mark_amplifier_sites(sites: Frame, draft: Draft) -> None:
     types = _types(sites) or [""] * len(sites.body)
     for entry in draft.sites:
         entry.aliases += (f"trx {entry.site.id}", f"roadm {entry.site.id}")
-        if types[getattr(entry.place, "index", 0)] != "roadm":
+        if sites.body and isinstance(entry.place, Row) and types[entry.place.index] != "roadm":
             draft.in_line.add(entry.site.id)
 
 

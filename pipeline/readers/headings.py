@@ -21,8 +21,12 @@ HINTED = 10_000
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]?")
 _WORDS = re.compile(r"[^\W\d_]+(?:/s(?:ec)?\b)?|\d+|/")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_BYTES = re.compile(r"(?<![A-Z])[kKMGT]B(?:ps|/s)|(?i:bytes?\b)")
-_SCALES = re.compile(r"000|thousand|million|billion|erlang|%|percent|month|\bday\b", re.IGNORECASE)
+_BYTES = re.compile(r"(?<![A-Z])[kKMGT]B(?:ps|\b)")
+_SCALES = re.compile(
+    r"000|thousand|million|billion|bytes?\b|erlang|%|percent|month|\bday\b|"
+    r"[x\u00d7] ?\d|(?<!\d)\d{1,3} ?[kmgt]",
+    re.IGNORECASE,
+)
 _HARMLESS = re.compile(
     r"(\W|(19|20)\d\d|approx\w*|est\w*|optional|required|total|peak|avg|average|mean|max|busy|hour|route|"
     r"measured|planned|actual|forecast|fib(re|er)|cable|[ce]ir|committed|excess)*",
@@ -43,6 +47,12 @@ class Heading:
     key: str
     words: tuple[str, ...]
     bracketed: tuple[str, ...]
+
+    @property
+    def is_scaled(self) -> bool:
+        """Whether it speaks of bytes, of thousands, or of multiples of some rate."""
+        in_bytes = _BYTES.search(self.text) and not self.text.isupper()
+        return bool(in_bytes or _SCALES.search(self.text))
 
 
 @lru_cache(maxsize=4096)
@@ -95,7 +105,7 @@ class Column:
         return HINTED
 
     def unit(self, heading: Heading) -> Unit | None:
-        kind = "length" if self.kind == "price per km" else self.kind
+        kind = "length" if self.kind in ("price per km", "coordinate") else self.kind
         if kind not in STANDARD:
             return None
         glued = self._glued_unit(heading)
@@ -109,7 +119,7 @@ class Column:
         """Whether the heading seems to give a unit or a scale that we do not know."""
         if self.kind not in STANDARD:
             return False
-        if _BYTES.search(heading.text) or _SCALES.search(heading.text):
+        if heading.is_scaled:
             return True
         return self.unit(heading) is None and not all(map(_HARMLESS.fullmatch, heading.bracketed))
 

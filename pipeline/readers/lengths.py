@@ -17,6 +17,7 @@ _LOCAL_KM = 1.0
 # No network's typical fibre goes half round the globe, or is hundreds of times its straight line.
 _LONGEST_TYPICAL_KM = 20_000
 _LARGEST_DETOUR = 300
+_UNIT_CURE = "Set read.length_unit=m, or read.length_unit=km."
 
 
 def settle_coordinates(draft: Draft) -> None:
@@ -130,7 +131,7 @@ def _question_stated_lengths(draft: Draft, sites: Mapping[str, Site]) -> None:
     typical = median(fibre.km or 0.0 for fibre in stated)
     if typical > _LONGEST_TYPICAL_KM or detour > _LARGEST_DETOUR:
         cause = f"the lengths have no unit, and a typical one, {typical:,.6g}, is too long to be in km"
-        draft.complain(stated[0].place, cause, "Set read.length_unit=m, or read.length_unit=km.", "km")
+        draft.complain(stated[0].place, cause, _UNIT_CURE, "km")
     elif detour < 0.9:
         draft.note(
             "Most lengths are shorter than the straight line between their sites. "
@@ -148,6 +149,10 @@ def _finish_derived(draft: Draft, fibres: list[FibreEntry], sites: Mapping[str, 
         source = "like the fibres that have a length" if detours else "read.length_unit changes that"
         how = f"as distances on a plane, at {scale:.4g} km to the unit or pixel ({source})"
     draft.note(f"Lengths of {counted(len(fibres), 'fibre')} were taken from the coordinates, {how}.")
+    typical = median(fibre.km or 0.0 for fibre in fibres) * scale
+    if flat and typical > _LONGEST_TYPICAL_KM and draft.options.length_unit is None:
+        cause = f"by x and y a typical fibre is {typical:,.6g} long, which is too long to be in km"
+        draft.complain(draft.sites[0].place, cause, _UNIT_CURE, "x")
     local = []
     for fibre in fibres:
         fibre.km = round((fibre.km or 0.0) * (scale if id(fibre) in flat else 1.0), 3)

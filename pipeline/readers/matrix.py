@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from pipeline.readers import limits
-from pipeline.readers.book import Book, Cell, Grid, Spot, is_empty, text_of
+from pipeline.readers.book import Book, Cell, Grid, Spot, is_empty, is_rule, text_of
 from pipeline.readers.draft import DemandEntry, Draft
 from pipeline.readers.frame import HEADER_ROWS, is_total, looks_like_remark
 from pipeline.readers.headings import heading_of, is_ignored
@@ -67,7 +67,7 @@ def read_matrix(book: Book, matrix: Matrix, names: Names, draft: Draft) -> None:
     limits.enforce(len(spots), limits.DEMANDS + limits.SITES, "demands")
     corner = heading_of("" if matrix.shift else text_of(grid.cell(matrix.header, matrix.labels)))
     titles = remarks_around(grid, [*range(matrix.header), *remarks])
-    if TRAFFIC.has_strange_unit(corner) and draft.options.traffic_unit is None:
+    if corner.is_scaled and draft.options.traffic_unit is None:
         cause = f"the unit in {corner.text!r} is not one that we know"
         draft.complain(Spot(grid, matrix.header, matrix.labels), cause, "Set read.traffic_unit.")
     values = Quantities(
@@ -77,7 +77,7 @@ def read_matrix(book: Book, matrix: Matrix, names: Names, draft: Draft) -> None:
         "traffic",
         grid.name,
         lambda index, cause, cure: draft.complain(Spot(grid, *spots[index]), cause, cure),
-        unit=None if TRAFFIC.has_strange_unit(corner) else TRAFFIC.unit(corner),
+        unit=None if corner.is_scaled else TRAFFIC.unit(corner),
         remarks=titles,
     ).read([grid.rows[row][column] for row, column in spots])
     words = {word for text in (grid.name, corner.text, *titles) for word in heading_of(text).words}
@@ -99,7 +99,7 @@ def _row_ends(matrix: Matrix, names: Names, draft: Draft) -> tuple[dict[int, str
     grid, ends, remarks = matrix.grid, {}, []
     for index in range(matrix.header + 1, len(grid.rows)):
         label = tidy(text_of(grid.cell(index, matrix.labels)))
-        has_values = not all(map(is_empty, grid.rows[index][matrix.labels + 1 :]))
+        has_values = not is_rule(grid.rows[index][matrix.labels + 1 :])
         if not _is_name(label, names) and (looks_like_remark(label) or not has_values):
             remarks.append(index)
         elif found := _end(label, Spot(grid, index, matrix.labels), names, draft):

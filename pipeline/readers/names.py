@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 from functools import cached_property
@@ -12,6 +12,8 @@ from heapq import nlargest
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\u00ad"))
 _PUNCTUATION = str.maketrans("\u2018\u2019\u2010\u2011\u2013\u2014", "''----")
+# Colour codes from a terminal, control characters that are not spaces, and halves of characters.
+_CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\ud800-\udfff]")
 _WHOLE = re.compile(r"(\d+)\.0+")
 _MOST_LISTED = 6
 
@@ -19,6 +21,8 @@ _MOST_LISTED = 6
 def tidy(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    if not text.isprintable():
+        text = _CONTROLS.sub("", text)
     return " ".join(text.split())
 
 
@@ -26,6 +30,23 @@ def fold(name: str) -> str:
     """Equal for two spellings of one name."""
     name = unicodedata.normalize("NFKC", tidy(name)).translate(_PUNCTUATION).upper().casefold()
     return whole[1] if (whole := _WHOLE.fullmatch(name)) else name.replace("i\u0307", "i")
+
+
+def usual_spellings(names: Iterable[str]) -> dict[str, str]:
+    """For each spelling, the most used one of that name; of two used as often, the plainer."""
+    uses = Counter(names)
+    best: dict[str, str] = {}
+    for name in sorted(
+        uses,
+        key=lambda name: (
+            -uses[name],
+            unicodedata.normalize("NFKC", name) != name,
+            not name.istitle() and name.isupper(),
+            name.islower(),
+        ),
+    ):
+        best.setdefault(fold(name), name)
+    return {name: best[fold(name)] for name in uses}
 
 
 def skeleton(name: str) -> str:

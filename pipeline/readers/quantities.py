@@ -19,10 +19,13 @@ _UNIT_CURES = {
     "length": "Write a length such as 120, 120 km or 75 mi.",
     "traffic": "Write a rate in bits, such as 2500, 2.5 Gbit/s or 10G.",
 }
-# A unit in a title: "(miles)", "in Gbps", "unit: km". "100 Gbps backbone" and "last mile" give none.
-_REMARKED = re.compile(
-    r"(?:^|[(\[:,]\s*|\bin\s+|(?<=[^\W\d])[ _](?=[kmgt]b))([^\W\d_]{2,}(?:/s)?)\b", re.IGNORECASE
-)
+# A unit in a title: "(miles)", "in Gbps", "unit: km". "100 Gbps backbone" and "Last mile in MI" give none.
+_REMARKED = {
+    "length": re.compile(
+        r"(?:^(?=\w+$)|[(\[:,] ?(?!\w+ \w)|\b(?i:in) )((?i:km|miles|(?:kilo)?met(?:er|re)s|feet)|mi?)\b"
+    ),
+    "traffic": re.compile(r"(?<![\d.a-z])(?<!\d[ -])([kmgt]b(?:it)?(?:ps|/s)|[kmgt]bits?)\b", re.IGNORECASE),
+}
 
 
 @dataclass
@@ -160,7 +163,7 @@ class Quantities:
         round_ones = [number.value(grouping) % 10 == 0 for number in doubtful.values()]
         # Beside 120 and 80, nobody writes one and a half as 1.500.
         looks_grouped = any(round_ones) and any(plain) and max(plain) < 1000
-        elsewhere = _book_mark(self.book)
+        elsewhere = _mark_in(self.book, [self.grid]) or _mark_in(self.book, self.book.grids)
         if elsewhere is None and self.grid.delimiter == ",":
             elsewhere = "point" if decimal == "point" or plain or all(round_ones) else None
         if elsewhere == decimal:
@@ -173,13 +176,18 @@ def _only(marks: Iterable[str | None]) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
-def _book_mark(book: Book) -> str | None:
+def _mark_in(book: Book, grids: list[Grid]) -> str | None:
     cells = {
-        grid.cell(row, column) for grid, first, column in book.numeric for row in range(first, len(grid.rows))
+        grid.cell(row, column)
+        for grid, first, column in book.numeric
+        if grid in grids
+        for row in range(first, len(grid.rows))
     }
     return _only(number.mark for cell in cells if isinstance(cell, str) and (number := parse_number(cell)))
 
 
 def _remarked_unit(texts: Sequence[str], kind: str) -> Unit | None:
-    units = {unit_named(word, kind) for text in texts for word in _REMARKED.findall(text[:500])} - {None}
+    units = {unit_named(word, kind) for text in texts for word in _REMARKED[kind].findall(text[:500])} - {
+        None
+    }
     return units.pop() if len(units) == 1 else None

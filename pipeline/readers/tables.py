@@ -89,6 +89,9 @@ def read_rows(frame: Frame, log: Log) -> list[Row]:
                 ):
                     cure = "Fill it in, or delete the row."
                     log.complain(Row(frame, columns, index), "this cell is empty", cure, column.name)
+    above = frame.grid.rows[: frame.header]
+    if sum(sum(not is_empty(cell) for cell in row) > 1 for row in above) > 2:
+        log.note(f"{frame.grid.name}: the header is row {frame.header + 1}; the rows above it were not read.")
     if frame.remarks:
         rows = listed([str(row + 1) for row in frame.remarks])
         log.note(f"{frame.grid.name}: skipped as totals or remarks, rows {rows}.")
@@ -211,7 +214,7 @@ def _refuse_split_numbers(frame: Frame, log: Log) -> None:
         for position in numeric:
             if spills or position + 1 not in frame.headings:
                 pair = ",".join(text_of(frame.grid.cell(index, at)) for at in (position, position + 1))
-                if re.match(r"\s*-?\d+,\d", pair):
+                if re.fullmatch(r"\s*-?\d+,\d[^,]*", pair):
                     cause = f"the row has a cell too many, so {pair.strip()[:40]} may be one number"
                     cure = "Put the number in quotation marks, or give the further column a heading."
                     log.add(frame.complaint(cause, cure, index, position))

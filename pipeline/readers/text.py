@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY = (b"\x1f\x8b", b"%PDF", b"\x89PNG")
 _DECLARATION = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 
 
@@ -53,7 +54,7 @@ def opening(data: bytes) -> str:
 def decode(data: bytes, log: Log, related: bytes = b"") -> str:
     """The text, with plain line ends. `related` is more text from the same hand, to help tell a code page."""
     encoding = _unicode_form(data)
-    if encoding is None and b"\0" in data.rstrip(b"\0"):
+    if encoding is None and (data.startswith(_BINARY) or data.rstrip(b"\0").count(0) > 2 + len(data) / 1000):
         raise log.fail(
             "", "this is not text, nor a workbook", "Save it as .xlsx or CSV, and unpack any archive."
         )
@@ -64,8 +65,8 @@ def decode(data: bytes, log: Log, related: bytes = b"") -> str:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         cure = "Save the file as UTF-8, or name its encoding, as in read.encoding=cp1252."
         raise log.fail(line, f"this is not valid {encoding}", cure) from None
-    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if not (text := text.rstrip("\0\x1a")) or text.isspace():
+    text = re.sub("[\ufeff\0]", "", text).replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not (text := text.rstrip("\x1a")) or text.isspace():
         raise log.fail("", "the file is empty")
     return text
 

@@ -29,6 +29,7 @@ _LENGTHS = (
     (r"m|met(?:er|re|ro)s?|м", Unit("metres", 1e-3)),
     (r"mi|miles?|millas?", MILES),
     (r"ft|feet|foot", Unit("feet", 0.0003048)),
+    (r"yds?|yards?", Unit("yards", 0.0009144)),
     (r"kft|kilofeet", Unit("kilofeet", 0.3048)),
     (r"nmi|nauticalmiles?", Unit("nautical miles", 1.852)),
 )

@@ -32,6 +32,7 @@ def read_book(grids: list[Grid], draft: Draft) -> Book:
     book.verbatim = draft.verbatim
     frames = _frames(book, draft)
     sites, fibres = frames.get(layout.SITES.name), frames[layout.FIBRES.name]
+    book.named = {fold(text_of(cell)) for end in "ab" for cell in fibres.cells(fibres.position(end))}
     gnpy = sites is not None and is_gnpy(sites, fibres)
     (read_spans if gnpy else _read_fibres)(fibres, draft)
     if sites:

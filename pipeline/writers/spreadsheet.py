@@ -12,11 +12,11 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from pipeline.readers.limits import SHEET_ROWS
 from solvers.core.errors import Complaint, InputError
 
 Value = str | float | bool | None
 
-_MOST_ROWS = 1_048_576
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -47,8 +47,8 @@ def write_sheets(path: str | Path, sheets: Iterable[Sheet]) -> None:
             _lay_out(worksheet, sheet.header, first)
             _write_row(worksheet, 0, sheet.header, bold, bold)
             for index, row in enumerate(chain(first, rows), 1):
-                if index == _MOST_ROWS:
-                    cause = f"{sheet.name} has more rows than the {_MOST_ROWS:,} that a sheet holds"
+                if index == SHEET_ROWS:
+                    cause = f"{sheet.name} has more rows than the {SHEET_ROWS:,} that a sheet holds"
                     raise InputError(Complaint(cause, "Write JSON instead.", file=str(path)))
                 _write_row(worksheet, index, row, None, quoted)
     write_whole(path, content.getvalue())
