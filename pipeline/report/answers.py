@@ -62,13 +62,14 @@ def _local_content(effect: Effect) -> Answer:
 
 def _best_method(wins: Sequence[Saving]) -> Answer:
     changes = [[-share for share in win.shares] for win in wins]
+    against = [
+        f"Against {win.rival}: {_more_or_less(each)}{_spread(each, 'instance')}."
+        for win, each in zip(wins, changes, strict=True)
+    ]
     return Answer(
         f"What does {wins[0].method} save over {wins[0].rival}?",
         f"Its designs cost {_more_or_less(changes[0])}",
-        " ".join(
-            f"Against {win.rival}: {_more_or_less(each)}{_spread(each, 'instance')}."
-            for win, each in zip(wins, changes, strict=True)
-        ),
+        " ".join([*against, "These compare the verified designs that each found for the same instance."]),
     )
 
 

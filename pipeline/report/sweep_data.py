@@ -11,7 +11,7 @@ from pipeline.report.answers import answers
 from pipeline.report.case_data import table_data
 from pipeline.report.comparison import Effect, Grid, Row
 from pipeline.report.view import Cell, Table
-from pipeline.report.words import STATUS_WORDS, amount, counted
+from pipeline.report.words import AXIS_WORDS, STATUS_WORDS, amount, counted
 from solvers.core.result import OPTIMALITY_GAP, relative_gap
 
 _CASE_KEYS = ("folder", "status", "cost", "lower_bound", "gap", "seconds", "reason")
@@ -31,6 +31,7 @@ def sweep_data(rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str]) 
         "statusWords": STATUS_WORDS,
         "answers": [vars(answer) for answer in answers(grid, effects)],
         "axes": grid.axes,
+        "glossary": " ".join(f"{axis}: {AXIS_WORDS[axis]}." for axis in grid.axes if axis in AXIS_WORDS),
         "methods": grid.methods,
         "cases": [{key: row[key] for key in _CASE_KEYS} for row in rows],
         "cells": [

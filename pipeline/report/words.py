@@ -12,6 +12,12 @@ STATUS_WORDS = {
     "no_design": "No design found",
     "error": "The run failed",
 }
+AXIS_WORDS = {
+    "dem": "the bandwidth sold",
+    "zq": "the capacity reserved for excess traffic",
+    "int": "the share of traffic that goes abroad",
+    "nap": "two networks (low) or one merged network (high)",
+}
 
 
 def amount(value: float) -> str:

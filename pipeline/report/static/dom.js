@@ -21,6 +21,7 @@ const html = (tag, attributes = {}, ...children) => furnish(document.createEleme
 const svg = (tag, attributes = {}, ...children) =>
   furnish(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
 
+const onPhone = () => innerWidth <= 800;
 const keyed = (things) => new Map(things.map((thing) => [thing.id, thing]));
 const sum = (values) => values.reduce((total, value) => total + value, 0);
 const highest = (values) => values.reduce((most, value) => Math.max(most, value), 0);

@@ -13,7 +13,7 @@ class Sweep {
     fill(byId("sweep-sections"),
       this.gridSection(),
       data.effects.length > 0 && this.effectsSection(compared),
-      data.cells.some((cell) => cell.cost !== null) && section("From bound to cost", "The cheapest design that can exist lies on the bar. Where two bars overlap, their order is not proven.", wide(rangesChart(this))),
+      data.cells.some((cell) => cell.cost !== null) && section("From bound to cost", "The cheapest design that can exist lies on the bar. Where two bars overlap, their order is not proven.", rangesChart(this)),
       data.methods.length > 1 && [tableSection(data.methodsTable), tableSection(data.savingsTable)],
       tableSection(this.casesTable()),
     );
@@ -57,7 +57,7 @@ class Sweep {
     const { axes, methods, cells, cases } = this.data;
     const distinct = (parts) => [...new Set(parts.map((part) => JSON.stringify(part)))];
     const across = (first) => distinct(cells.map((cell) => cell.values.slice(first)));
-    const most = innerWidth < 800 ? 2 : MOST_GRID_COLUMNS;
+    const most = onPhone() ? 2 : MOST_GRID_COLUMNS;
     let split = axes.length;
     while (split > Math.ceil(axes.length / 2) && across(split - 1).length * methods.length <= most) split--;
     const groups = across(split);
@@ -75,6 +75,7 @@ class Sweep {
     const columns = [...axes.slice(0, split), ...groups.flatMap((group) => methods.map((method) => heading(group, method)))];
     const card = tableSection({ title: "The grid of costs", note: "Darker is dearer. Click a cost to open its case.", columns, rows: [...rows.values()] });
     card.classList.add("grid");
+    card.append(html("p", { class: "note" }, this.data.glossary));
     return card;
   }
 

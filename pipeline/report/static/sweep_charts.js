@@ -3,9 +3,15 @@
 const MOST_CHART_ROWS = 32;
 const MOST_MARKERS = 400;
 
-const wide = (box) => html("div", { class: "scroller wide", tabindex: 0, role: "group", "aria-label": "Chart" }, box);
 const thinned = (things, most) => things.filter((_, index) => index % Math.ceil(things.length / most) === 0);
-const rowAxis = (names) => ({ tickvals: names.map((_, row) => row), ticktext: names.map((name) => `${plain(name)} `), range: [names.length - 0.5, -0.5], zeroline: false });
+
+// The height and the axis of a chart with a named row for each thing. On a phone the names go above the rows.
+function namedRows(names, rowHeight) {
+  const yaxis = { tickvals: names.map((_, row) => row), ticktext: names.map((name) => `${plain(name)} `), range: [names.length - 0.5, -0.5], zeroline: false };
+  if (!onPhone()) return { height: 120 + rowHeight * names.length, yaxis };
+  const above = (name, row) => ({ text: plain(name), xref: "paper", x: 0, xanchor: "left", y: row - 0.48, showarrow: false, bgcolor: "#fff", font: { size: 12 } });
+  return { height: 170 + (rowHeight + 20) * names.length, yaxis: { ...yaxis, showticklabels: false, range: [names.length - 0.5, -0.8] }, annotations: names.map(above) };
+}
 
 function effectsChart(sweep) {
   const effects = sweep.data.effects.filter(({ pairs }) => pairs.length).slice(0, MOST_CHART_ROWS);
@@ -22,9 +28,8 @@ function effectsChart(sweep) {
   const open = (point) => point.proof === "not proven";
   const traces = [trace("A pair, proven", "circle", points.filter((point) => !open(point))), trace("A pair, not proven", "circle-open", points.filter(open))];
   return chart("The change in cost of each pair; the table below has the figures", traces, {
-    height: 110 + 42 * effects.length,
+    ...namedRows(effects.map(({ name }) => name), 42),
     xaxis: { tickformat: "+.3~%", title: { text: "Change in cost" }, rangemode: "tozero" },
-    yaxis: rowAxis(effects.map(({ name }) => name)),
   });
 }
 
@@ -35,7 +40,7 @@ function rangesChart(sweep) {
   const names = cells.map((cell) => sweep.label(cell));
   const named = cells.length <= MOST_CHART_ROWS;
   const bars = {
-    name: "From the bound to the best cost", type: "bar", orientation: "h", width: named ? 0.45 : 1, hoverinfo: "skip", marker: { color: "#b9c6d3" },
+    name: "From bound to best cost", type: "bar", orientation: "h", width: named ? 0.4 : 1, hoverinfo: "skip", marker: { color: "#b9c6d3" },
     y: cells.map((_, row) => row), base: cells.map((cell) => cell.bound), x: cells.map((cell) => cell.cost - cell.bound),
   };
   const markers = methods.map((method, index) => ({
@@ -44,9 +49,9 @@ function rangesChart(sweep) {
     marker: { size: named ? 9 : 4, symbol: SERIES_SYMBOLS[index % 6], color: SERIES_COLOURS[index % 6] },
   }));
   const sample = cells.length < designed.length ? `${cells.length} of the ${amount(designed.length)} instances` : "Instances";
+  const unnamed = { title: { text: `${sample}, by cost` }, showticklabels: false, showgrid: false, zeroline: false, autorange: "reversed" };
   return chart("The bound and the costs of each instance; the table of all cases has the figures", [bars, ...markers], {
-    height: named ? 120 + 26 * cells.length : 460,
+    ...(named ? namedRows(names, 26) : { height: 460, yaxis: unnamed }),
     xaxis: { title: { text: "Cost" }, rangemode: "tozero" },
-    yaxis: named ? rowAxis(names) : { title: { text: `${sample}, by cost` }, showticklabels: false, showgrid: false, zeroline: false, autorange: "reversed" },
   });
 }
