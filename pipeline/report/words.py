@@ -49,7 +49,8 @@ def verdict(record: Mapping[str, Any]) -> str:
         return f"This design costs {amount(cost)}, and it is proven that none is cheaper (to within 0.01%)."
     if bound is None:
         return f"This design costs {amount(cost)}. The run proved no bound, so a much cheaper one may exist."
+    saving = round(cost) - round(bound) if bound >= 1000 else cost - bound  # the three figures add up
     return (
         f"This design costs {amount(cost)}. It is proven that none costs less than {amount(bound)}, "
-        f"so a better one could save at most {amount(cost - bound)}, or {percent((cost - bound) / cost)}."
+        f"so a better one could save at most {amount(saving)}, or {percent((cost - bound) / cost)}."
     )

@@ -7,7 +7,7 @@ const LEGEND = [
   ["core", `Hollow: ${NEARLY_FULL}% full or more`],
   ["link down", "Link down"],
   ["fibre cut", "✕ Cut"],
-  ["fibre blamed", "Rules out a design"],
+  ["fibre blamed", "! Fibre in the diagnosis"],
   ["fibre lit", "Lightpath"],
   ["link picked", "Picked link or route"],
   ["link former", "Route before the cut"],
@@ -37,7 +37,7 @@ class NetworkMap {
     this.points = new Map(data.sites.map((site) => [site.id, this.frame.project(site)]));
     // Strokes thin out where sites crowd.
     const room = (this.frame.scale * Math.sqrt(this.frame.stretch * (this.frame.extent.x + 0.1) * (this.frame.extent.y + 0.1))) / Math.sqrt(data.sites.length);
-    this.weight = Math.min(1, Math.max(0.4, room / 95));
+    this.weight = Math.min(1, Math.max(0.4, room / 120));
     this.node.style.setProperty("--weight", this.weight);
     this.stress = this.stressed();
     this.taken = [];
@@ -106,14 +106,15 @@ class NetworkMap {
     return this.curves(this.network.data.fibres, (turn) => -11 * turn).map(({ thing, path, middle }) => {
       const cut = this.view.scenario.cut.has(thing.id);
       const state = cut ? " cut" : lit.has(thing.id) ? " lit" : blamedFibres.has(thing.id) ? " blamed" : "";
-      if (cut) this.cross(middle);
+      if (cut || blamedFibres.has(thing.id)) this.badge(middle, cut);
       return { line: this.line(`fibre${state}`, path), target: this.target("fibre", thing, path) };
     });
   }
 
-  cross({ x, y }) {
+  badge({ x, y }, cut) {
     this.taken.push({ x: x - 10, y: y - 10, width: 20, height: 20 });
-    this.signs.push(svg("g", { class: "cross", transform: `translate(${x} ${y})` }, svg("circle", { r: 10 }), svg("path", { d: "M-4-4L4 4M4-4L-4 4" })));
+    const sign = cut ? "M-4-4L4 4M4-4L-4 4" : "M0-4V0M0 3.8V4";
+    this.signs.push(svg("g", { class: "cross", transform: `translate(${x} ${y})` }, svg("circle", { r: cut ? 10 : 8 }), svg("path", { d: sign })));
   }
 
   links() {

@@ -17,6 +17,7 @@ from solvers.resilient.whatif.proofs import Prover, Shortfall, strongest
 # Rounds of negotiation before each look for a proof.
 _QUICK_ROUNDS = (4, 12, 30)
 _RESTARTS, _RESTART_ROUNDS = 6, (10, 40, 150)
+_PACKING_SECONDS = 2.0
 # Demands times links. Past this, the exact model decides nothing in the time that anyone would wait.
 _MOST_EXACT_SIZE = 20_000
 
@@ -55,9 +56,12 @@ class Attempt:
         return Verdict.NO_ROUTING_FOUND if self._lost else Verdict.FITS
 
     def relax(self, budget: Budget) -> Array:
-        """Look for a proof by linear programming. Returns tolls that show where room is short."""
+        """Look for a proof with the solver. Returns tolls that show where room is short."""
         shortfall, tolls = self._prover.by_relaxation(budget)
         self._shortfall = strongest(self._shortfall, shortfall)
+        if not self._shortfall:
+            brief = Budget(min(_PACKING_SECONDS, budget.seconds_left / 4))
+            self._shortfall = self._prover.by_packing(self._routing.links["weight"], brief)
         return tolls
 
     def insist(self, budget: Budget, to_lose_less: bool = False) -> None:
@@ -142,9 +146,11 @@ class Attempt:
             near = np.isin(part, part[built.graph.tails[list(links)]])
             side = min(near & shortfall.side, near & ~shortfall.side, key=np.sum)
             routers = _some([built.instance.routers[router].id for router in np.flatnonzero(side)])
-            return links, f"traffic of {routers} needs {shortfall.need:.1%} of the room on {named}"
+            if shortfall.need <= 1:
+                return links, f"the tunnels of {routers} cannot be packed whole into {named}"
+            return links, f"traffic of {routers} needs {_above(shortfall.need)} of the room on {named}"
         if shortfall:
-            return links, f"traffic needs {shortfall.need:.1%} of the room on the links around {named}"
+            return links, f"traffic needs {_above(shortfall.need)} of the room on the links around {named}"
         if self._refuted_exactly:
             return links, f"no choice of whole tunnels fits; room is short on {named}"
         if self._lost:
@@ -153,6 +159,11 @@ class Attempt:
         if not use.any():
             return (), "no link carries traffic"
         return (int(use.argmax()),), f"the fullest link is {built.links[use.argmax()].id}, at {use.max():.1%}"
+
+
+def _above(share: float) -> str:
+    """A share that is past 100% never reads as 100.0%."""
+    return f"{max(share, 1.001):.1%}"
 
 
 def _some(names: Sequence[str]) -> str:

@@ -45,18 +45,20 @@ class _Search:
                 most = _last(partial(self._fits, state, insist=insist), self._fitted[state], most)
 
     def tighten_proof(self) -> None:
-        """Find the least growth at which the relaxation refutes the tightest state."""
-        state = self._first_failure(proven=False)[1]
+        """Find the least growth that is refuted, in the states that have failed first."""
+        for proven in (False, True):
+            if state := self._first_failure(proven)[1]:
+                refuted = self._first_failure(proven=True)[0]
+                if not self._unrefuted(state, refuted - 1):
+                    _last(partial(self._unrefuted, state), self._fitted[state], refuted - 1)
 
-        def unrefuted(steps: int) -> bool:
-            if state is None or self._budget.seconds_left <= 0:
-                return True
-            attempt = self._attempt(state, steps)
-            if attempt.verdict is Verdict.NO_ROUTING_FOUND:
-                attempt.relax(Budget(_SHARE * self._budget.seconds_left))
-            return self._note(attempt, state, steps) is not Verdict.PROVEN_NOT_TO_FIT
-
-        _last(unrefuted, min(self._fitted.values()), self._first_failure(proven=True)[0])
+    def _unrefuted(self, state: Trial, steps: int) -> bool:
+        if steps <= self._fitted[state]:
+            return True
+        attempt = self._attempt(state, steps)
+        if attempt.verdict is Verdict.NO_ROUTING_FOUND and self._budget.seconds_left > 0:
+            attempt.relax(Budget(_SHARE * self._budget.seconds_left))
+        return self._note(attempt, state, steps) is not Verdict.PROVEN_NOT_TO_FIT
 
     def headroom(self) -> Headroom:
         limit, proof = (self._failed.get(self._first_failure(proven)) for proven in (False, True))

@@ -58,12 +58,12 @@ def _carry(mesh: Mesh, routing: Routing, demand: int, sign: float) -> None:
 
 @inner
 def _search(mesh: Mesh, links: Record, source: int, target: int) -> None:
-    """Shortest paths by toll, as far as `target`."""
+    """Shortest paths by toll, as far as `target`; if that is no router, to all of them."""
     routers, heap = mesh.routers, mesh.heap
     for router in range(len(routers)):
         routers[router].distance = np.inf
     routers[source].distance = 0.0
-    size = push(heap, np.int64(0), 0.0, source)
+    size = push(heap, 0, 0.0, source)
     while size and heap[0].item != target:
         distance, here = heap[0].key, heap[0].item
         size = pop(heap, size)
@@ -127,7 +127,7 @@ def restore(mesh: Mesh, routing: Routing) -> None:
         _carry(mesh, routing, demand, 1.0)
     for demand in range(len(tunnels)):
         if routing.due[demand] and tunnels[demand, 0] == NO_TUNNEL:
-            _route(mesh, routing, demand, np.float64(8.0))
+            _route(mesh, routing, demand, 8.0)
 
 
 @kernel
@@ -168,14 +168,14 @@ def shed(mesh: Mesh, routing: Routing) -> None:
         routing.tunnels[worst, 0] = NO_TUNNEL
     for demand in range(len(routing.tunnels)):
         if routing.due[demand] and routing.tunnels[demand, 0] == NO_TUNNEL:
-            _route(mesh, routing, demand, np.float64(np.inf))
+            _route(mesh, routing, demand, np.inf)
 
 
 @kernel
 def spread(mesh: Mesh, links: Record, volumes: Array, distances: Array, flows: Array) -> None:
     """Send `volumes[source, target]` along the shortest paths by toll, and add up `flows[source, link]`."""
     for source in range(len(volumes)):
-        _search(mesh, links, source, np.int64(-1))
+        _search(mesh, links, source, len(volumes))
         for target in range(len(volumes)):
             distances[source, target] = mesh.routers[target].distance
             here = target

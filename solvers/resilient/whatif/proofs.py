@@ -1,8 +1,9 @@
-"""Proofs that traffic cannot fit, even if it could be split.
+"""Proofs that traffic cannot fit. The volumes that they count in are valid for any zQ table.
 
 Give each link a toll. A demand pays at least its volume times its shortest distance, and the links can take
 in no more than their usable capacities times their tolls. What the takings cannot cover is lost. A cut is the
-case of a toll of 1 on the links across it. The volumes are valid for any zQ table.
+case of a toll of 1 on the links across it. Such proofs hold even for split traffic; packing
+the demands across a cut into its links shows what whole tunnels lose beyond that.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from solvers.resilient.whatif.kernels import DOWN, Routing, spread
 
 _ROUNDING = 1e-9
 _MOST_ROUNDS = 200
+_MOST_PACKING_VARIABLES = 4000
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,21 @@ class Prover:
 
     def by_congestion(self, weights: Array) -> Shortfall | None:
         """Try the weights that negotiation left on the links as tolls, and the cuts that they hint at."""
-        graph, tolls = self._built.graph, weights - 1.0
+        tolls = weights - 1.0
+        found = [self._of_cut(side) for side in self._tight_sides(tolls)]
+        return strongest(*found, self._of_tolls(tolls, self._spread(tolls)[0]))
+
+    def by_packing(self, weights: Array, budget: Budget) -> Shortfall | None:
+        """Pack whole demands into the links across each of the tightest cuts."""
+        return strongest(*(self._of_packing(side, budget) for side in self._tight_sides(weights - 1.0)))
+
+    def _tight_sides(self, tolls: Array) -> Array:
+        graph = self._built.graph
         parts = [graph.components(self._up & (tolls <= level * tolls.max())) for level in (0.0, 0.5)]
         starts = np.vstack([part == np.unique(part)[:, None] for part in parts])
         between = self._between + self._between.T
         np.fill_diagonal(between, 0.0)
-        sides = tight_sides(pair_matrix(graph, self._usable), between, starts)[:3]
-        found = [self._of_cut(side) for side in sides] + [self._of_tolls(tolls, self._spread(tolls)[0])]
-        return strongest(*found)
+        return tight_sides(pair_matrix(graph, self._usable), between, starts)[:3]
 
     def by_relaxation(self, budget: Budget) -> tuple[Shortfall | None, Array]:
         """Minimise the highest use of any link, with traffic split at will. Also returns the best tolls.
@@ -95,6 +104,24 @@ class Prover:
     def _of_cut(self, side: Array) -> Shortfall | None:
         across = side[self._ends[0]] != side[self._ends[1]]
         return self._of_tolls(1.0 * crossing(self._built.graph, side), 1.0 * across, side)
+
+    def _of_packing(self, side: Array, budget: Budget) -> Shortfall | None:
+        links = np.flatnonzero(crossing(self._built.graph, side) & (self._usable > 0))
+        across = (side[self._ends[0]] != side[self._ends[1]]) & (self._volumes > 0)
+        volumes, traffic, usable = self._volumes[across], self._traffic[across], self._usable[links]
+        if not 0 < len(volumes) * len(links) <= _MOST_PACKING_VARIABLES:
+            return None
+        program = Program()
+        left_out = program.add_columns(traffic / traffic.min())
+        on = program.add_columns(np.zeros(len(volumes) * len(links)), 0, 1, True).reshape(len(volumes), -1)
+        program.add_rows([([out, *row], 1.0) for out, row in zip(left_out, on, strict=True)], lower=1.0)
+        program.add_rows([(on[:, n], volumes / room) for n, room in enumerate(usable)], upper=1 + _ROUNDING)
+        # In units of the smallest demand, so that any loss is at least 1.
+        least = program.solve(budget, gap=0.02).bound
+        if least < 0.5:
+            return None
+        lost = max(1.0, least * (1 - 1e-6)) * traffic.min()
+        return Shortfall(lost, volumes.sum() / usable.sum(), tuple(links), side)
 
     def _of_tolls(self, tolls: Array, distances: Array, side: Array | None = None) -> Shortfall | None:
         prices, takings = self._volumes * distances, float(self._usable @ tolls)

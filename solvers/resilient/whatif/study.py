@@ -64,7 +64,8 @@ def try_design(
     runner.wait([headroom])
     runner.cancel([headroom])
     ranked = _ranked([found[trial] for trial in trials if trial in found])
-    return Findings(tuple(ranked), headroom.outcome and headroom.outcome.unwrap(), len(trials) - len(found))
+    room = headroom.outcome.unwrap() if headroom.outcome else None
+    return Findings(tuple(ranked), room, len(trials) - len(found))
 
 
 def _call(name: str, *arguments: Any) -> Any:

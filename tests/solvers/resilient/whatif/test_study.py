@@ -140,6 +140,22 @@ def test_without_a_proof_the_verdict_is_no_routing_found():
     assert (thorough.verdict, thorough.lost, thorough.lost_at_least) == (Verdict.PROVEN_NOT_TO_FIT, 10, 10)
 
 
+def test_packing_a_cut_proves_what_whole_tunnels_lose():
+    instance = sketch({"AB1": 1, "AB2": 1}, {"AB1": 7, "AB2": 7, "AB3": 6}, ["AB1", "AB2"])
+    instance = replace(instance, technologies=(*instance.technologies, Technology("U", 13, 1)))
+    design = replace(
+        along_fibres(instance), links=(Link("LAB1", "T", ("FAB1",)), Link("LAB2", "U", ("FAB2",)))
+    )
+
+    def packed(growth):
+        built = BuiltNetwork(instance, design, growth)
+        routing = built.start(Trial())
+        return Prover(built, routing).by_packing(routing.links["weight"] + 1, Budget())
+
+    assert packed(1) is None
+    assert packed(1.01).lost == pytest.approx(6.06)
+
+
 def test_the_relaxation_refutes_what_no_cut_does():
     # K(2,3) with these unit demands meets every cut condition, yet needs 8 link-hops where 6 exist.
     fibres = {a + b: 1 for a in "AB" for b in "XYZ"}
