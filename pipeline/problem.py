@@ -28,6 +28,8 @@ _PROBLEMS = {
     "layered": "pipeline.problems.layered.problem:LayeredProblem",
 }
 PROBLEM_NAMES = tuple(_PROBLEMS)
+# Sheets that show which problem a workbook is for. None has a name that a planner's own sheet might have.
+_TELLING_SHEETS = {"modular settings": "modular", "layer demands": "layered", "wavelength modules": "layered"}
 
 
 @cache
@@ -41,6 +43,12 @@ def problem_of_format(instance_format: object) -> Problem[Any, Any]:
             return problem_named(name)
     valid = ", ".join(problem_named(name).instance_format for name in PROBLEM_NAMES)
     raise InputError(Complaint(f"'{instance_format}' is no instance format", f"Valid: {valid}.", "format"))
+
+
+def problem_of_network(network: Network | None) -> str:
+    """The problem that is meant when the user names none."""
+    sheets = [grid.name.strip().casefold() for grid in network.book.grids] if network and network.book else []
+    return next((_TELLING_SHEETS[name] for name in sheets if name in _TELLING_SHEETS), PROBLEM_NAMES[0])
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +105,10 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
     def view(self, instance: InstanceT, design: DesignT | None) -> View:
         """What the report shows."""
 
+    @abstractmethod
+    def describe(self, instance: InstanceT) -> str:
+        """The instance's size, in a few words."""
+
     def default_choices(self, source: Source) -> Mapping[str, str]:
         """The options of config groups whose default depends on what the source holds."""
         return {}
@@ -122,16 +134,8 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
         """The instance as a network that other problems can be built on, if it is one."""
         return None
 
-    def read_instance(self, path: Path) -> InstanceT | None:
-        """The instance in a file of the problem's own other than JSON; None if it is not such a file."""
-        return None
-
     def read_design(self, path: Path, instance: InstanceT) -> DesignT:
         return self.parse_design(load_document(path))
-
-    def describe(self, instance: InstanceT) -> str:
-        """The instance's size, in a few words."""
-        return ""
 
     def notes(self, source: Source, config: Config, instance: InstanceT) -> Sequence[str]:
         """Each thing assumed in building the instance, a sentence each."""

@@ -18,7 +18,7 @@ from pipeline.config.overrides import MOST_CASES, Grid
 from pipeline.config.tree import ProblemConfig, problem_config
 from pipeline.config.values import check_limits, checked, chosen, field_defaults, field_types, type_of
 from pipeline.network import Network
-from pipeline.problem import PROBLEM_NAMES, Problem, Source, problem_named
+from pipeline.problem import PROBLEM_NAMES, Problem, Source, problem_named, problem_of_network
 from pipeline.readers import ReadOptions
 from solvers.core.errors import Complaint, InputError
 
@@ -39,7 +39,7 @@ class Expansion:
         self.applied: set[str] = set()
         self.problems: dict[str, None] = {}
         self._file = str(given) if isinstance(given, Path) else ""
-        self._given = (sources.native_instance(given, reading) or given) if isinstance(given, Path) else given
+        self._given = sources.read_file(given, reading) if isinstance(given, Path) else given
         self._reading = reading
         self._sources: dict[str, Source] = {}
         self._recipes: dict[str, Recipe] = {}
@@ -70,7 +70,7 @@ class Expansion:
             raise InputError(Complaint(f"the grid has more than {MOST_CASES:,} cases", "Split it."))
         for key, values in grid.items():
             self._values.setdefault(key, set()).update(map(repr, values))
-        usual = self._given[0].name if isinstance(self._given, tuple) else PROBLEM_NAMES[0]
+        usual = self._given[0].name if isinstance(self._given, tuple) else problem_of_network(self._given)
         for name in grid.get("problem", [usual]):
             problem = problem_named(chosen("problem", name, PROBLEM_NAMES))
             self.problems[problem.name] = None
@@ -98,11 +98,9 @@ class Expansion:
         elif "network" in grid:
             raise InputError(Complaint("a file is given too", "Give either a file or network=.", "network"))
         elif isinstance(given, Network):
-            yield sources.network_source(given)
-        elif isinstance(given, tuple):
-            yield sources.instance_source(problem, *given, self._file)
+            yield sources.network_source(given, self._file)
         else:
-            yield sources.file_source(problem, given, self._reading)
+            yield sources.instance_source(problem, *given, self._file)
 
     def _add_choices(self, choices: _Choices, grid: Grid) -> None:
         plain = {

@@ -21,7 +21,7 @@ def resolve_settings(grid: Grid) -> dict[str, dict[str, Any]]:
     typed = {key: values for key, values in grid.items() if is_setting(key)}
     for key, values in typed.items():
         if len(values) > 1:
-            raise InputError(Complaint("takes one value for the whole sweep", place=key))
+            raise InputError(Complaint("takes one value for all cases", "A list is written [a,b].", key))
     settings = {}
     for group in SETTINGS:
         name = chosen(group, typed.pop(group, ["default"])[0], option_names(group))

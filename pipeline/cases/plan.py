@@ -59,7 +59,9 @@ def plan_one(file: Given | None, overrides: Sequence[str] | Grid) -> Plan:
     plan = _plan(file, dict(overrides) if isinstance(overrides, dict) else parse_overrides(overrides))
     if len(plan.cases) > 1:
         cause = f"this asks for {len(plan.cases)} cases, which differ in {', '.join(plan.varied)}"
-        raise InputError(Complaint(cause, "Give each key one value, or use `overlay sweep`."))
+        raise InputError(
+            Complaint(cause, "Give each key one value (a list is [a,b]), or use `overlay sweep`.")
+        )
     return plan
 
 

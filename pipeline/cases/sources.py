@@ -18,10 +18,10 @@ from solvers.core.errors import Complaint, InputError
 Given = Path | Network | tuple[Problem[Any, Any], Any]
 
 
-def native_instance(path: Path, reading: ReadOptions) -> tuple[Problem[Any, Any], Any] | None:
-    """The problem and the instance, if the file is in one of the product's own JSON formats."""
+def read_file(path: Path, reading: ReadOptions) -> Network | tuple[Problem[Any, Any], Any]:
+    """A network; or a problem and its instance, if the file is in one of the product's own JSON formats."""
     if (document := native_document(path, reading)) is None:
-        return None
+        return read_network(path, reading)
     try:
         if "format" not in document:
             raise InputError(Complaint("'format' is missing", 'Add "format": "overlay-instance/1".'))
@@ -49,15 +49,6 @@ def network_source(network: Network, file: str = "", built_in: bool = False) -> 
         for part in sorted(filter(Path.is_file, path.glob("*.[cCtT]??"))) if path.is_dir() else [path]:
             content.update(part.read_bytes())
     return Source(network.name, content.hexdigest(), network, None, file, built_in)
-
-
-def file_source(problem: Problem[Any, Any], path: Path, reading: ReadOptions) -> Source:
-    try:
-        if (instance := problem.read_instance(path)) is not None:
-            return instance_source(problem, problem, instance, str(path))
-        return network_source(read_network(path, reading), str(path))
-    except InputError as error:
-        raise error.in_file(path) from None
 
 
 def built_in_names() -> list[str]:

@@ -26,7 +26,10 @@ def announced_case(file: Path | None, overrides: Sequence[str]) -> Case:
         print(note)
     case = plan.cases[0]
     instance = case.instance()
-    print(f"Instance {instance.name}: {case.problem.describe(instance) or case.problem.name}.", flush=True)
+    print(
+        f"Instance {instance.name} (problem={case.problem.name}): {case.problem.describe(instance)}.",
+        flush=True,
+    )
     return case
 
 

@@ -63,7 +63,7 @@ def load_study(name_or_path: str) -> Study:
 def _find(name: str) -> Path:
     if name in option_names("study"):
         return CONF / "study" / f"{name}.yaml"
-    path = Path(name).expanduser()
+    path = Path(os.path.expanduser(name))
     if path.suffix.lower() in STUDY_SUFFIXES:
         return path
     cure = f"{suggestion(name, option_names('study'))} Or give the path of a .yaml file."

@@ -98,6 +98,7 @@ def test_a_users_name_stays_text(tmp_path, name):
         ("network=../config", "unknown value"),
         ("region=north", "Valid: all, east, west"),
         ("study=smok", "Did you mean 'smoke'"),
+        ("study=~nobody-here/a.yaml", "no such file"),
         ("problem=modullar", "Did you mean 'modular'"),
         ("zq_model=per_demand", "applies only with method=complete"),
         ("layers=3", "applies only with problem=layered"),

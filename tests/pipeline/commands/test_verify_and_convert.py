@@ -4,6 +4,7 @@ import pytest
 
 from pipeline.cases import plan_case
 from pipeline.cli import main
+from pipeline.problem import PROBLEM_NAMES
 from tests.pipeline.triangle import DESIGN, write_triangle
 
 
@@ -46,6 +47,14 @@ def test_convert_writes_the_instance_that_solve_would_build(tmp_path, words, suf
     assert main(["convert", first, str(out), *rest]) == 0
     expected = plan_case(None, words.split()) if "=" in first else plan_case(tmp_path / first, rest)
     assert plan_case(out, []).instance() == expected.instance()
+
+
+@pytest.mark.parametrize("name", ["out.json", "out.xlsx"])
+@pytest.mark.parametrize("problem", PROBLEM_NAMES)
+def test_a_file_says_which_problem_it_is_for(tmp_path, problem, name):
+    keys = ["network=tiny", f"problem={problem}"]
+    assert main(["convert", name, *keys]) == 0
+    assert plan_case(tmp_path / name, []).instance() == plan_case(None, keys).instance()
 
 
 def test_every_axis_still_applies_to_a_template(tmp_path):
