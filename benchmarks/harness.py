@@ -82,7 +82,7 @@ def _benchmark(suite: Suite, args: argparse.Namespace) -> int:
     references = {} if args.folder is None else _references(args.folder)
     suffix = "" if args.folder is None else f"-{args.folder.resolve().name}"
     out = args.out or Path("outputs", "bench", suite.problem + suffix)
-    runs = {}
+    runs: dict[tuple[str, str], Run] = {}
     for name in names:
         document = problem.instance_document(builders[name]())
         runs |= {(name, label): _run(suite, args, label, name, document) for label in labels}

@@ -80,3 +80,8 @@ def tunnel_variables(links: int, demands: int, sizing: Sizing) -> int:
 def memory_mb(variables: int) -> int:
     """About what Pyomo and HiGHS need for a model of that size."""
     return 300 + variables // 250
+
+
+def most_variables_in(effort: float) -> float:
+    """The largest model that can be built and presolved in so many seconds, or so much work."""
+    return 20_000 * max(effort, 0.5)

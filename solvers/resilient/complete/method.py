@@ -12,6 +12,7 @@ from solvers.core.method import Options
 from solvers.core.result import Result
 from solvers.core.runner import Runner, Task
 from solvers.resilient.common.loads import load_alone
+from solvers.resilient.common.sizing import most_variables_in
 from solvers.resilient.complete.task import ExactAnswer, exact_task, model_size, quick_design
 from solvers.resilient.design import Design
 from solvers.resilient.diagnosis import diagnose
@@ -70,7 +71,11 @@ def solve(instance: Instance, options: CompleteOptions, runner: Runner) -> Resul
 def _run_model(
     instance: Instance, start: Design | None, options: Options, hub: Hub[Design], runner: Runner
 ) -> ExactAnswer:
-    if hub.should_stop:
+    # A work limit counts nodes, and so would not end a large model's root node.
+    too_large = options.work_limit is not None and model_size(instance) > most_variables_in(
+        options.work_limit
+    )
+    if too_large or hub.should_stop:
         return ExactAnswer()
     # HiGHS overruns, and a task that is ended at the deadline takes its design and its bound with it.
     seconds = None if hub.deadline is None else max(0.93 * hub.seconds_left - 0.3, hub.seconds_left / 2)

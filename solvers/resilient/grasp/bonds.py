@@ -41,7 +41,7 @@ class Bonds:
         return bool((self._across[:, eligible].sum(axis=1) >= self.links_needed(capacity)).all())
 
     def meet(self, chosen: Array, capacity: float, odds: Array, random: np.random.Generator) -> None:
-        """Add links to `chosen`, drawn by their `odds`, until each bond has enough or all that it can have."""
+        """Add links to `chosen`, drawn by their `odds`, until each bond has enough, or has them all."""
         lacking = self.links_needed(capacity) - self._across[:, chosen].sum(axis=1)
         for bond in random.permutation(np.flatnonzero(lacking > 0)):
             if lacking[bond] > 0:

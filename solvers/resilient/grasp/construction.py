@@ -86,7 +86,7 @@ class Construction:
     def _reinsert(self, shortage: Shortage, tries: Array) -> bool:
         """Add a link where routing failed; with none left, move or enlarge one. False if nothing can help."""
         draft, cut = self._draft, self._cuts[shortage.scenario]
-        odds = self._odds * shortage.relief**3 * (tries < _MOST_MOVES_PER_LINK)
+        odds = self._odds * shortage.across * (tries < _MOST_MOVES_PER_LINK)
         for link in self._in_random_order(odds * ~draft.built):
             tries[link] += 1
             self._insert(link, cut)

@@ -13,7 +13,7 @@ from solvers.resilient.instance import Instance
 from solvers.resilient.search.lightpaths import find_lightpath, new_pathfinder
 from solvers.resilient.search.links import UNBUILT, no_links
 from solvers.resilient.search.plan import Plan, take_plan
-from solvers.resilient.search.survival import CUT, FITS, check, check_first_next_time, keep, new_checker
+from solvers.resilient.search.survival import FITS, check, keep, new_checker
 
 # In the units in which the kernels count their work.
 _WORK_PER_SECOND = 5e7
@@ -22,10 +22,10 @@ _WORK_PER_CALL = 4e3
 
 @dataclass(frozen=True)
 class Shortage:
-    """Where routing failed. `relief` says, from 0 up, how much each candidate would help."""
+    """Where routing failed."""
 
     scenario: int
-    relief: Array
+    across: Array  # by candidate: whether it crosses the cut that is short of capacity
 
 
 class Draft:
@@ -82,7 +82,9 @@ class Draft:
         if self._check() == FITS:
             keep(self._checker)
             return True
-        check_first_next_time(self._checker)
+        # The failure that has just refused is the most likely to refuse next.
+        tried = self._checker.order[1 : self._checker.state.passed + 1]
+        tried[:] = np.roll(tried, 1)
         return False
 
     def shortage(self) -> Shortage | None:
@@ -92,15 +94,14 @@ class Draft:
         if verdict == FITS:
             return None
         passed, (a, b) = int(checker.state.passed), self.arrays.mesh.ends.T
-        scenario, obstacle = int(checker.order[passed]), checker.obstacle
+        scenario, side = int(checker.order[passed]), checker.obstacle.side
         # The failures that have just passed are the least likely to fail next.
         checker.order[1:] = np.roll(checker.order[1:], 1 - max(1, passed))
-        relief = obstacle.side[a] != obstacle.side[b] if verdict == CUT else obstacle.distance[a, b]
-        return Shortage(scenario, relief.astype(np.float64))
+        return Shortage(scenario, side[a] != side[b])
 
     def plan(self) -> Plan:
         return take_plan(self.arrays, self.links, self._checker.routing)
 
     def _check(self) -> int:
         self._calls += 1
-        return check(self.arrays, self._checker, self.links)
+        return check(self.arrays, self._checker, self.links, 0)

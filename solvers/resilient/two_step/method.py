@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
@@ -37,11 +36,11 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
 
 
 def _summary(jobs: Sequence[Job]) -> str:
-    solved = Counter(job.status for job in jobs)[Status.OPTIMAL]
-    unimproved = sum(job.ending is None for job in jobs)
+    solved = sum(job.status is Status.OPTIMAL for job in jobs)
+    unimproved = sum(job.status is Status.FEASIBLE and not job.improved for job in jobs)
     summary = f"merged {len(jobs)} scenarios, of which {solved} were solved to optimality"
     if unimproved:
-        summary += f"; {unimproved} kept their quick routing, as their MILP did not fit in the limit"
+        summary += f"; {unimproved} kept their quick routing, on which no MILP improved within the limit"
     return summary
 
 

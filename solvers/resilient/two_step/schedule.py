@@ -13,14 +13,12 @@ from solvers.core.result import Status, Subproblem
 from solvers.core.runner import Outcome, Runner, Task, Ticket
 from solvers.resilient.common.overlay import Overlay, Routing
 from solvers.resilient.common.quick_routing import quick_routings
-from solvers.resilient.common.sizing import memory_mb, sizing_for, tunnel_variables
+from solvers.resilient.common.sizing import memory_mb, most_variables_in, sizing_for, tunnel_variables
 from solvers.resilient.instance import Scenario
 from solvers.resilient.two_step.task import ScenarioAnswer, solve_scenario
 
 # The rest of the time limit is for HiGHS's overruns, the merge and the verifier.
 _PLANNED_SHARE = 0.93
-# A MILP gains nothing on its start unless it can be built and presolved in its time.
-_VARIABLES_PER_SECOND = 20_000
 _MOST_VARIABLES = 500_000
 
 
@@ -32,6 +30,7 @@ class Job:
     variables: int
     routing: Routing | None = None
     ending: Ending | None = None
+    improved: bool = False  # on the quick routing
     seconds: float = 0.0
     node: str = ""
 
@@ -123,7 +122,7 @@ class Schedule:
         return limit / math.ceil(len(self._jobs) / self._runner.workers)
 
     def _worth_solving(self, job: Job) -> bool:
-        affordable = min(_MOST_VARIABLES, _VARIABLES_PER_SECOND * max(self._fair_share(), 0.5))
+        affordable = min(_MOST_VARIABLES, most_variables_in(self._fair_share()))
         return job.routing is None or job.variables <= affordable
 
     def _task(self, waiting: deque[Job]) -> Task[ScenarioAnswer]:
@@ -150,6 +149,9 @@ def _record(job: Job, outcome: Outcome[ScenarioAnswer] | None) -> Job:
     assert outcome is not None
     job.seconds += outcome.seconds
     if answer := outcome.unwrap():
+        job.improved = answer.routing is not None and (
+            not job.routing or answer.routing.cost < job.routing.cost
+        )
         job.ending, job.routing, job.node = answer.ending, answer.routing, outcome.node
     return job
 

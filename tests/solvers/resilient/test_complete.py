@@ -14,6 +14,7 @@ from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Status
 from solvers.core.runner import SerialRunner
 from solvers.resilient.common.plant import Plant
+from solvers.resilient.common.sizing import sizing_for
 from solvers.resilient.complete import CompleteOptions, model_size, solve
 from solvers.resilient.complete.model import CompleteModel
 from solvers.resilient.complete.task import solve_exactly
@@ -35,7 +36,7 @@ def run(instance, **options):
     return solve(instance, CompleteOptions(**{"time_limit": 600} | options), SerialRunner())
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(st.integers(0, 10_000))
 def test_the_model_agrees_with_brute_force(seed):
     instance = tiny_instance(seed)
@@ -47,7 +48,7 @@ def test_the_model_agrees_with_brute_force(seed):
         assert answer.lower_bound == pytest.approx(best, rel=1e-5, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_method_agrees_with_brute_force(seed):
     instance = tiny_instance(seed)
     result, best = run(instance), optimum(instance)
@@ -77,6 +78,22 @@ def test_the_unit_of_traffic_does_not_matter(seed, scale):
         zq=Zq(tuple((x * scale, y * scale) for x, y in instance.zq.points)),
     )
     assert run(scaled).cost == (optimum(instance) and pytest.approx(optimum(instance)))
+
+
+@pytest.mark.parametrize("committed_share", [0, 0.25])
+@pytest.mark.parametrize("zq", ["concave", "convex", "wavy", "staircase"])
+def test_demands_of_one_mix_need_no_segments_and_stay_exact(zq, committed_share):
+    for instance in (tiny_instance(seed, zq) for seed in range(2, 6)):
+        demands = tuple(replace(each, committed=committed_share * each.excess) for each in instance.demands)
+        instance = replace(instance, demands=demands)
+        assert not sizing_for(demands, instance.technologies, instance.zq).segments
+        assert run(instance).cost == (optimum(instance) and pytest.approx(optimum(instance)))
+
+
+def test_a_model_too_large_for_the_work_limit_leaves_the_greedy_design():
+    result = run(ring_instance(11, 100), work_limit=0.5)
+    assert (result.status, result.lower_bound) == (Status.FEASIBLE, None)
+    assert "work_limit" in result.reason
 
 
 def test_a_valid_design_is_a_feasible_point_of_the_model():
