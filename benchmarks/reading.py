@@ -1,6 +1,6 @@
 """Time and memory of reading each format, at multiples of germany50: 50 sites, 88 fibres, 662 demands.
 
-python -m benchmarks.reading [--large]"""
+python -m benchmarks.reading [--large [FORMAT ...]]"""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from pipeline.readers import read_network
 from pipeline.writers.workbook import write_network
 from solvers.resilient.instance import Demand, Fibre, Site
 
-SCALES = (1, 10, 100)
+SCALES = (1, 10, 40)
 LARGE_SITES, LARGE_DEMANDS = 2000, 1_000_000
 
 
@@ -160,7 +160,7 @@ def _checked_read(path: Path, source: Network, has_demands: bool) -> None:
 
 
 def growth_table(folder: Path) -> None:
-    """CPU time is the best of three. Memory is Python's peak allocation, in a run of its own."""
+    """CPU time is the best of three (one, for the largest). Memory is Python's peak allocation."""
     networks = [network(50 * scale, 662 * scale) for scale in SCALES]
     print("| Format | " + " | ".join(f"{scale} x germany50" for scale in SCALES) + " |")
     print("| --- |" + " --- |" * len(SCALES))
@@ -169,7 +169,7 @@ def growth_table(folder: Path) -> None:
         for scale, source in zip(SCALES, networks, strict=True):
             write(path := folder / f"{name} {scale}", source)
             seconds = []
-            for _ in range(3 if scale < 100 else 1):
+            for _ in range(3 if scale <= 10 else 1):
                 start = time.process_time()
                 _checked_read(path, source, name in WITH_DEMANDS)
                 seconds.append(time.process_time() - start)
@@ -182,12 +182,12 @@ def growth_table(folder: Path) -> None:
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def large_table(folder: Path) -> None:
+def large_table(folder: Path, names: Iterable[str]) -> None:
     """Each file is read by a fresh process, whose peak resident memory is given."""
     source = network(LARGE_SITES, LARGE_DEMANDS)
     print(f"| {LARGE_SITES:,} sites, {LARGE_DEMANDS:,} demands | CPU time | Memory |\n| --- | --- | --- |")
-    for name, write in WITH_DEMANDS.items():
-        write(path := folder / name, source)
+    for name in names:
+        WITH_DEMANDS[name](path := folder / name, source)
         print(f"| {name} ", end="", flush=True)
         subprocess.run([sys.executable, "-m", "benchmarks.reading", "--one", path], check=True)
 
@@ -201,13 +201,17 @@ def measure_one(path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--large", action="store_true", help="read a million demands in each format instead")
+    parser.add_argument(
+        "--large", nargs="*", metavar="FORMAT", help=f"a million demands, in {list(WITH_DEMANDS)}"
+    )
     parser.add_argument("--one", type=Path, help=argparse.SUPPRESS)
     arguments = parser.parse_args()
     if arguments.one:
         return measure_one(arguments.one)
     with tempfile.TemporaryDirectory() as folder:
-        return (large_table if arguments.large else growth_table)(Path(folder))
+        if arguments.large is None:
+            return growth_table(Path(folder))
+        return large_table(Path(folder), arguments.large or WITH_DEMANDS)
 
 
 if __name__ == "__main__":

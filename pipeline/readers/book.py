@@ -25,7 +25,7 @@ class Measured:
     unit: str
 
 
-Cell = str | float | bool | Unreadable | Measured | None
+Cell = str | float | Unreadable | Measured | None
 
 
 @dataclass(eq=False)

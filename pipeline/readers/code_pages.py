@@ -103,7 +103,8 @@ def _foreign_words(data: bytes) -> list[bytes]:
             words[match[0]] = None
             if len(words) == _SAMPLE_WORDS:
                 break
-    return list(words)
+    # A sign that stands alone, such as ½, says nothing of the language.
+    return [word for word in words if len(word) > 1] or list(words)
 
 
 def _decoded(sample: bytes, name: str) -> str | None:

@@ -159,7 +159,7 @@ def _xlsx_cell(cell: Any) -> Cell:
     if isinstance(value, str):
         return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value) if "_x" in value else value
     if isinstance(value, bool):
-        return value
+        return str(value).upper()
     return _number(value, cell.number_format) if isinstance(value, int | float) else _DATE
 
 
@@ -172,7 +172,7 @@ def _xls_cell(cell: Any, workbook: Any) -> Cell:
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return _error(xlrd.error_text_from_code.get(cell.value, ""))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
-        return bool(cell.value)
+        return str(bool(cell.value)).upper()
     return _DATE if cell.ctype == xlrd.XL_CELL_DATE else cell.value
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from pipeline.readers import layout, limits
 from pipeline.readers.draft import Draft, FibreEntry, SiteEntry
-from pipeline.readers.headings import HINTED, Column, heading_of, is_ignored
+from pipeline.readers.headings import HINTED, Column, heading_of, ignore_option, is_ignored
 from pipeline.readers.names import Names, listed, made_unique, tidy
 from pipeline.readers.numbers import field_number, parse_angle, parse_number
 from pipeline.readers.units import unit_named
@@ -75,7 +75,7 @@ def _attribute(items: Sequence[Item], column: Column, draft: Draft) -> str | Non
             item.attributes.get(other) != item.attributes.get(fitting[0]) for item in items
         ):
             cause = f"both {fitting[0]!r} and {other!r} could be the length"
-            draft.complain(lines[other], cause, f"Leave one out, as in read.ignore={other!r}.")
+            draft.complain(lines[other], cause, f"Leave one out, as in {ignore_option(other)}.")
     return fitting[0] if fitting else None
 
 

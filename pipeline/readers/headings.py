@@ -67,6 +67,11 @@ def is_ignored(name: str, options: ReadOptions) -> bool:
     return any(skeleton(each) == skeleton(name) for each in options.ignore or ())
 
 
+def ignore_option(name: str) -> str:
+    """Spelled so that neither a shell nor Hydra stumbles on it."""
+    return "read.ignore=" + "_".join(filter(None, map(skeleton, re.split(r"[\s_-]", name))))
+
+
 @dataclass(frozen=True)
 class Column:
     """Synonyms come best first. A heading that is none of them may still contain one of the `hints`."""

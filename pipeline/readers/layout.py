@@ -107,7 +107,7 @@ TRAFFIC = Column(
     "traffic",
     "traffic",
     (
-        *_names("bandwidth, bw, demand value, volume, rate, bit rate, path bandwidth, trafico, demand"),
+        *_names("demand, bandwidth, bw, demand value, volume, rate, bit rate, path bandwidth, trafico"),
         *_RATES,
     ),
     hints=(
@@ -218,6 +218,9 @@ COSTS = Table(
     ("fiber costs",),
 )
 SETTINGS = Table("Settings", (Column("setting"), Column("value")))
+
+# Tables of the other problems that would otherwise pass for demands or technologies.
+FOREIGN = Table("Layer demands", (), ("equipment", "devices"))
 
 # A sheet whose name mentions several is the first of them: "Candidate fibres" holds candidates.
 NETWORK_TABLES = (

@@ -10,8 +10,8 @@ from pipeline.readers import limits
 from pipeline.readers.book import Book, Cell, Grid, Spot, is_empty, is_rule, text_of
 from pipeline.readers.draft import DemandEntry, Draft
 from pipeline.readers.frame import HEADER_ROWS, is_total, looks_like_remark
-from pipeline.readers.headings import heading_of, is_ignored
-from pipeline.readers.layout import TRAFFIC
+from pipeline.readers.headings import heading_of, ignore_option, is_ignored
+from pipeline.readers.layout import LENGTH, TRAFFIC
 from pipeline.readers.names import Names, tidy
 from pipeline.readers.numbers import parse_number
 from pipeline.readers.quantities import Quantities
@@ -70,6 +70,11 @@ def read_matrix(book: Book, matrix: Matrix, names: Names, draft: Draft) -> None:
     if corner.is_scaled and draft.options.traffic_unit is None:
         cause = f"the unit in {corner.text!r} is not one that we know"
         draft.complain(Spot(grid, matrix.header, matrix.labels), cause, "Set read.traffic_unit.")
+    if LENGTH.rank(corner) is not None:
+        cure = f"Leave it out with {ignore_option(grid.name)}."
+        draft.complain(
+            Spot(grid, matrix.header, matrix.labels), "this matrix holds lengths, not traffic", cure
+        )
     values = Quantities(
         book,
         grid,

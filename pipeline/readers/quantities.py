@@ -72,7 +72,7 @@ class Quantities:
             return cell
         if isinstance(cell, Measured):
             return Number(float(cell.value), float(cell.value), cell.unit if self.kind in STANDARD else "")
-        if not isinstance(cell, str | bool):
+        if not isinstance(cell, str):
             return Number(float(cell), float(cell))
         text = text_of(cell).strip()
         if text.casefold() in _BLANKS or (self.may_be_unlimited and text.casefold() in _NO_LIMIT):

@@ -8,7 +8,7 @@ from pipeline.readers import layout
 from pipeline.readers.book import Book, Grid, Spot, is_empty
 from pipeline.readers.draft import Log
 from pipeline.readers.frame import find_frame
-from pipeline.readers.headings import HINTED, Table, heading_of
+from pipeline.readers.headings import HINTED, Table, heading_of, ignore_option
 
 _NOT_TRAFFIC = {
     "distance",
@@ -20,6 +20,9 @@ _NOT_TRAFFIC = {
     "cost",
     "costs",
     "latency",
+    "adjacency",
+    "connectivity",
+    "hops",
     "delay",
 }
 
@@ -35,6 +38,7 @@ def assign_sheets(book: Book, log: Log) -> None:
             raise log.fail(Spot(grids[0]), "this is a table of demands, with no fibres", cure)
         book.homes[layout.FIBRES.name] = grids[0]
         return
+    grids = [grid for grid in grids if not layout.FOREIGN.is_called(grid.name)]
     for identify in (_by_name, _by_mention, _by_headings, _as_bare_pairs):
         claims: dict[str, list[Grid]] = defaultdict(list)
         for grid in grids:
@@ -45,7 +49,7 @@ def assign_sheets(book: Book, log: Log) -> None:
         for name, (first, *others) in claims.items():
             book.homes[name] = first
             for other in others:
-                cure = f"Rename one of them, or leave one out, as in read.ignore={other.name!r}."
+                cure = f"Rename one of them, or leave one out, as in {ignore_option(other.name)}."
                 log.complain(Spot(other), f"this and {first.name!r} could both hold the {name.lower()}", cure)
     log.stop_if_faulty()
     if layout.FIBRES.name not in book.homes:
@@ -70,7 +74,9 @@ def _by_mention(book: Book, grid: Grid) -> Table | None:
     """A name such as "Traffic 2030" or "polska_nodes"."""
     mentioned = [table for table in layout.NETWORK_TABLES[3:] if table.is_mentioned_in(grid.name)]
     for table in mentioned:
-        if find_frame(book, grid, table):
+        if find_frame(book, grid, table) and (
+            table is not layout.DEMANDS or _NOT_TRAFFIC.isdisjoint(heading_of(grid.name).words)
+        ):
             return table
     is_table = sum(sum(not is_empty(cell) for cell in row) > 2 for row in grid.rows[:50]) > 1
     return layout.DEMANDS if layout.DEMANDS in mentioned and is_table and may_hold_traffic(grid) else None

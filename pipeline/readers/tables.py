@@ -11,7 +11,7 @@ from typing import Any
 from pipeline.readers.book import Book, Cell, Grid, Unreadable, column_letters, is_empty, text_of
 from pipeline.readers.draft import Log
 from pipeline.readers.frame import Frame, find_frame
-from pipeline.readers.headings import HINTED, Column, Table, is_ignored
+from pipeline.readers.headings import HINTED, Column, Table, ignore_option, is_ignored
 from pipeline.readers.names import listed, tidy
 from pipeline.readers.quantities import Quantities
 from pipeline.readers.units import STANDARD, Unit, unit_named
@@ -68,7 +68,7 @@ def require_frame(book: Book, grid: Grid, table: Table, log: Log) -> Frame | Non
             seen = listed([repr(text_of(cell)[:30]) for cell in grid.rows[row] if not is_empty(cell)])
             cause = f"no header for {table.name.lower()} was found; this row reads {seen}"
             cure = f"Put a row with the headings {', '.join(required)} above the data"
-            cure += f", or leave this out with read.ignore={grid.name!r}." if len(book.grids) > 1 else "."
+            cure += f", or leave this out with {ignore_option(grid.name)}." if len(book.grids) > 1 else "."
             log.complaints.append(grid.complaint(cause, cure, row))
     return frame
 
@@ -197,7 +197,9 @@ def _refuse_rivals(frame: Frame, column: Column, log: Log) -> None:
         title = frame.heading(other).text
         first = f"column {column_letters(position)} ({frame.heading(position).text})"
         cause = f"this and {first} could both be the {column.label or column.name}"
-        cure = f"Rename one of them, or leave one out, as in read.ignore={title!r}."
+        cure = "Rename one of them."
+        if ignore_option(title) != ignore_option(frame.heading(position).text):
+            cure = f"Rename one of them, or leave one out, as in {ignore_option(title)}."
         log.add(frame.complaint(cause, cure, frame.header, other))
 
 
@@ -212,7 +214,7 @@ def _refuse_split_numbers(frame: Frame, log: Log) -> None:
         row = rows[index]
         spills = len(row) > width and (len(widths) > 1 or not is_empty(row[-1]))
         for position in numeric:
-            if spills or position + 1 not in frame.headings:
+            if position + 1 < len(row) and (spills or position + 1 not in frame.headings):
                 pair = ",".join(text_of(frame.grid.cell(index, at)) for at in (position, position + 1))
                 if re.fullmatch(r"\s*-?\d+,\d[^,]*", pair):
                     cause = f"the row has a cell too many, so {pair.strip()[:40]} may be one number"

@@ -11,7 +11,7 @@ from pipeline.readers.catalogue_tables import read_fibre_prices, read_technologi
 from pipeline.readers.draft import DemandEntry, Draft, FibreEntry, Member, Pair, SiteEntry
 from pipeline.readers.frame import Frame, find_frame
 from pipeline.readers.gnpy_workbook import is_gnpy, mark_amplifier_sites, read_services, read_spans
-from pipeline.readers.headings import is_ignored
+from pipeline.readers.headings import ignore_option, is_ignored
 from pipeline.readers.matrix import find_matrix, read_matrix
 from pipeline.readers.names import Names, fold, listed, skeleton, tidy
 from pipeline.readers.numbers import parse_number
@@ -177,7 +177,7 @@ def _read_traffic(book: Book, frames: dict[str, Frame], draft: Draft, gnpy: bool
     if matrices and (frame is None or frame.header >= matrices[0].header):
         for other in matrices[1:]:
             cause = f"this and {matrices[0].grid.name!r} could both hold the demands"
-            draft.complain(Spot(other.grid), cause, f"Leave one out, as in read.ignore={other.grid.name!r}.")
+            draft.complain(Spot(other.grid), cause, f"Leave one out, as in {ignore_option(other.grid.name)}.")
         frames.pop(layout.DEMANDS.name, None)
         book.homes[layout.DEMANDS.name] = matrices[0].grid
         read_matrix(book, matrices[0], names, draft)
@@ -207,20 +207,7 @@ def _read_demands(frame: Frame, draft: Draft) -> None:
 
 
 def _settle_traffic_columns(frame: Frame, draft: Draft) -> None:
-    # A column headed "demand" holds ids, unless nothing else can be the traffic.
-    demand = [rival for rival in frame.rivals.get("id", ()) if frame.heading(rival[1]).key == "demand"]
-    if demand:
-        position = demand[0][1]
-        is_numeric = any(parse_number(text_of(cell)) for cell in frame.cells(position))
-        has_unit = layout.TRAFFIC.unit(frame.heading(position)) is not None
-        if (
-            has_unit
-            or not frame.has("committed", "excess", "traffic")
-            or (is_numeric and position > frame.position("b"))
-        ):
-            frame.rivals["traffic"] = sorted([*frame.rivals.get("traffic", ()), demand[0]])
-            frame.rivals["id"].remove(demand[0])
-            frame.rivals = {name: rivals for name, rivals in frame.rivals.items() if rivals}
+    _tell_ids_from_traffic(frame)
     spot = Spot(frame.grid, frame.header)
     if not frame.has("committed", "excess", "traffic"):
         if frame.body:
@@ -229,8 +216,22 @@ def _settle_traffic_columns(frame: Frame, draft: Draft) -> None:
         del frame.rivals["traffic"]
     elif frame.has("traffic") and frame.has("committed", "excess"):
         title = frame.heading(frame.position("traffic")).text
-        cure = f"Head the two parts committed and excess, or leave it out with read.ignore={title!r}."
+        cure = f"Head the two parts committed and excess, or leave it out with {ignore_option(title)}."
         draft.complain(spot, f"{title!r} may be the whole traffic or one part of it", cure)
+
+
+def _tell_ids_from_traffic(frame: Frame) -> None:
+    """Beside another column of traffic, one headed "demand" holds ids if it comes first or has no numbers."""
+    rivals = frame.rivals.get("traffic", [])
+    if not rivals or frame.heading(position := rivals[0][1]).text.casefold() != "demand":
+        return
+    is_numeric = any(parse_number(text_of(cell)) for cell in frame.cells(position))
+    if (len(rivals) > 1 or frame.has("committed", "excess")) and (
+        position < frame.position("b") or not is_numeric
+    ):
+        frame.rivals.setdefault("id", []).append(rivals.pop(0))
+        if not rivals:
+            del frame.rivals["traffic"]
 
 
 def _note_unused(book: Book, frames: dict[str, Frame], draft: Draft) -> None:

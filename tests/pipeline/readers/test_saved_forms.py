@@ -172,9 +172,9 @@ def test_a_code_page_is_found_and_named(tmp_path, names, encoding):
 
 
 def test_an_unclear_code_page_is_settled_by_its_option(tmp_path):
-    path = save(tmp_path / "f.csv", "from,to,km\nA╗b,C▒d,1\n", "cp437")
+    path = save(tmp_path / "f.csv", "from,to,km\nOslo╗╗st,Mo▒rana,1\n", "cp437")
     assert "read.encoding" in refusal(path)
-    assert read(path, encoding="cp437").sites[0].id == "A╗b"
+    assert read(path, encoding="cp437").sites[0].id == "Oslo╗╗st"
 
 
 def test_a_stray_byte_in_utf8_is_shown(tmp_path):

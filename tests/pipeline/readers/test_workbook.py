@@ -85,10 +85,11 @@ def test_a_matrix_with_a_mistyped_name(tmp_path):
     assert "row 3, column A: unknown site 'Madird'. The nearest known name is 'Madrid'" in message
 
 
-def test_a_matrix_of_distances_is_not_traffic(tmp_path):
-    network = read(save_folder(tmp_path, fibres=TRIANGLE, distances=",A,B\nA,,5"))
+@pytest.mark.parametrize("name", ["distances", "distance matrix"])
+def test_a_matrix_of_distances_is_not_traffic(tmp_path, name):
+    network = read(save_folder(tmp_path, fibres=TRIANGLE, **{name: ",A,B\nA,,5"}))
     assert network.demands == ()
-    assert "not part of the network: distances" in told(network)
+    assert "not part of the network: distance" in told(network)
 
 
 @pytest.mark.parametrize("demands", ["from,to,traffic\n1,2,3\n2,3,1", ",1,2,3\n1,,3,\n2,,,1"])
@@ -119,6 +120,19 @@ def test_sites_go_by_the_column_that_the_fibres_use(tmp_path):
         ("C", "North"),
     ]
     assert traffic(network) == [("A", "C", 1, 0)]
+
+
+@pytest.mark.parametrize(
+    ("table", "name"),
+    [
+        ("from,to,demand\nA,B,5", "D0"),
+        ("demand,from,to,Mbps\n7,A,B,5", "7"),
+        ("from,to,committed,demand\nA,B,5,web", "web"),
+    ],
+)
+def test_a_column_headed_demand_holds_ids_or_traffic(tmp_path, table, name):
+    network = read(save_folder(tmp_path, one=TRIANGLE, two=table))
+    assert [(demand.id, demand.committed) for demand in network.demands] == [(name, 5)]
 
 
 def test_one_file_of_fibres_names_its_own_sites(tmp_path):
@@ -173,14 +187,14 @@ def test_a_flood_of_faults_is_cut_short(tmp_path):
         ({"fibres": TRIANGLE, "links": "from,to,km\nA,B,7"}, "links"),
         (
             {"fibres": TRIANGLE, "traffic 2030": "from,to,traffic\nA,B,1", "traffic 2035": ",A,B\nA,,2"},
-            "traffic 2035",
+            "traffic_2035",
         ),
         ({"fibres": TRIANGLE, "demands": "from,to,traffic,excess\nA,B,5,2"}, "traffic"),
     ],
 )
 def test_two_claims_to_one_thing_stop_until_one_is_ignored(tmp_path, tables, ignored):
     folder = save_folder(tmp_path, **tables)
-    assert f"read.ignore={ignored!r}" in refusal(folder)
+    assert f"read.ignore={ignored}." in refusal(folder)
     assert lengths(read(folder, ignore=ignored))[0] == 10
 
 
@@ -224,6 +238,12 @@ def test_a_formula_gives_its_saved_result(tmp_path):
         sheet.write_row(1, 0, ["A", "B"])
         sheet.write_formula(1, 2, "=6*7", None, 42)
     assert lengths(read(tmp_path / "p.xlsx")) == [42]
+
+
+def test_the_tables_of_other_problems_are_left_to_them(tmp_path):
+    theirs = {"Layer demands": "a,b,layer,units\nA,B,IP,2", "Equipment": "capacity,cost,cost_per_km\n1,2,3"}
+    network = read(save_folder(tmp_path, fibres=TRIANGLE, **theirs))
+    assert (network.demands, network.technologies) == ((), ())
 
 
 def test_a_problem_reads_a_table_of_its_own(tmp_path):
