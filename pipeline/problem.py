@@ -141,6 +141,10 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
         """Each thing assumed in building the instance, a sentence each."""
         return ()
 
+    def storing_seconds(self, instance: InstanceT) -> float:
+        """Roughly how long a design takes to verify, store and report, if more than a moment."""
+        return 0.0
+
     def details(self, instance: InstanceT, design: DesignT) -> Mapping[str, Any]:
         """What the result says about any design, as plain JSON. `remarks` holds sentences to show."""
         return {}

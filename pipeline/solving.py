@@ -9,6 +9,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from pipeline.case_folder import DESIGN_FILE, INSTANCE_FILE, RESULT_FILE, read_r
 from pipeline.cases import Case
 from pipeline.documents import Document, write_atomically
 from solvers.core.errors import Complaint, InputError
+from solvers.core.method import Options
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Progress, Result, Status
 from solvers.core.runner import Runner, Task
@@ -24,6 +26,8 @@ from solvers.core.runner import Runner, Task
 _REPEATABLE_WORKERS = 2
 # Loading compiled kernels takes less than this and counts as the case's time. Compiling them does not.
 _LOADING_SECONDS = 3.0
+# As shares of the time limit.
+_OVERRUN_ALLOWED, _MOST_RESERVED = 0.04, 0.25
 
 
 def available_cores() -> int:
@@ -81,11 +85,18 @@ def solve_case(
         try:
             if case.method.warm_up:
                 runner.warm_up(case.method.warm_up, on_compiling)
-            return case.method.run(instance, case.options, runner)
+            return case.method.run(instance, _leaving_time_to_store(case), runner)
         except InputError:
             raise
         except Exception as fault:
             return Result(Status.ERROR, reason=f"{type(fault).__name__}: {fault}", seconds=runner.elapsed())
+
+
+def _leaving_time_to_store(case: Case) -> Options:
+    """On a large network the method stops early, so that the whole command keeps close to the time limit."""
+    limit = case.options.time_limit
+    overrun = case.problem.storing_seconds(case.instance()) - _OVERRUN_ALLOWED * limit
+    return replace(case.options, time_limit=limit - min(max(0.0, overrun), _MOST_RESERVED * limit))
 
 
 @contextmanager

@@ -18,6 +18,9 @@ from solvers.resilient.verifier import Fault, verify
 if TYPE_CHECKING:
     from pipeline.report.view import View
 
+# Measured at 200 sites. Most of it is two passes of the verifier.
+_STORING_SECONDS_PER_TUNNEL = 8e-6
+
 
 class ResilientProblem(Problem[Instance, Design]):
     name = "resilient"
@@ -77,6 +80,9 @@ class ResilientProblem(Problem[Instance, Design]):
 
     def link_rows(self, instance: Instance, design: Design) -> list[dict[str, Any]]:
         return findings.link_rows(instance, design)
+
+    def storing_seconds(self, instance: Instance) -> float:
+        return _STORING_SECONDS_PER_TUNNEL * len(instance.demands) * len(instance.scenarios)
 
     def details(self, instance: Instance, design: Design) -> Mapping[str, Any]:
         return findings.unprotected(instance, design)

@@ -22,7 +22,7 @@ def compile_slowly():
 
 
 def read_the_clock(instance, options, runner):
-    return Result(Status.NO_DESIGN, seconds=runner.elapsed())
+    return Result(Status.NO_DESIGN, seconds=runner.elapsed(), details={"limit": options.time_limit})
 
 
 def design_then_wait(instance, options, runner):

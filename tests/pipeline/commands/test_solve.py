@@ -8,7 +8,10 @@ from pathlib import Path
 import pytest
 
 from pipeline.case_folder import read_case
+from pipeline.cases import plan_case
 from pipeline.cli import main
+from pipeline.problems.resilient.problem import ResilientProblem
+from pipeline.solving import solve_case
 from solvers.core.method import Method
 from solvers.resilient.methods import METHODS
 from tests.pipeline.commands.slow_method import COMPILE_SECONDS
@@ -63,6 +66,14 @@ def test_the_input_is_never_overwritten(tmp_path):
     assert main(["solve", "instance.json", "--out", ".", "dem=high"]) == 2
     assert main(["solve", "instance.json", "--out", "instance.json"]) == 2
     assert json.loads(path.read_text())["comment"] == "mine"
+
+
+@pytest.mark.parametrize(("storing", "left"), [(1, 100), (10, 94), (500, 75)])
+def test_time_is_kept_for_storing_a_large_design(tmp_path, monkeypatch, storing, left):
+    monkeypatch.setattr(ResilientProblem, "storing_seconds", lambda *_: storing)
+    monkeypatch.setitem(METHODS, "two_step", Method(f"{SLOW}:read_the_clock"))
+    case = plan_case(write_triangle(tmp_path), ["method=two_step", "time_limit=100"])
+    assert solve_case(case).details == {"limit": left}
 
 
 def test_compiling_is_off_the_clock(tmp_path, monkeypatch, capsys):
