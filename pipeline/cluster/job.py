@@ -38,8 +38,9 @@ class Job:
     ended: float = 0.0
     outcome: Outcome[bytes] | None = None
     hung: bool = False
-    # It was given up as slow, when in truth its node had died.
-    lost: bool = False
+    node_id: str = ""
+    # The longest that an attempt seemed to run before its death was known.
+    lost_seconds: float = 0.0
     over: threading.Event = field(default_factory=threading.Event)
     _unwanted: bool = False
     _timer: asyncio.Timeout | None = None
@@ -58,7 +59,8 @@ class Job:
                     self.memory_mb *= 2
                 if deaths == MOST_ATTEMPTS:
                     return Outcome(error=_obituary(self.name, fault))
-                self.lost = self._unwanted and self.started is not None
+                if self.started is not None:
+                    self.lost_seconds = max(self.lost_seconds, time.monotonic() - self.started)
             self.started = None
         return Outcome(timed_out=True)
 
@@ -86,6 +88,7 @@ class Job:
                 if greeting.lacks:
                     nodes.shun(greeting)
                     return None
+                self.node_id = greeting.node_id
                 self._start(self._timer)
                 return await _next(stream)
         except TimeoutError:

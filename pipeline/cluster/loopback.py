@@ -8,7 +8,12 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-NO_TELEMETRY = {"RAY_USAGE_STATS_ENABLED": "0", "MLFLOW_DISABLE_TELEMETRY": "true"}
+NO_TELEMETRY = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    # With statistics off, a head from `ray start` still calls its makers, to say that they are off.
+    "RAY_USAGE_STATS_REPORT_URL": "",
+    "MLFLOW_DISABLE_TELEMETRY": "true",
+}
 # Ray then takes 127.0.0.1 as this machine's address, so no other machine can reach it.
 LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
 

@@ -58,9 +58,11 @@ class Nodes:
             self._warn(f"Node {greeting.node} gets no work: it lacks {', '.join(greeting.lacks)}.")
 
     def placement(self) -> dict[str, Any]:
-        """The options that keep a task off the shunned nodes."""
-        shunned = ",".join(sorted(self._unfit))
-        return {"label_selector": {_NODE_LABEL: f"!in({shunned})"}} if shunned else {}
+        """A task's options. By default Ray would queue short tasks on a busy node while another idles."""
+        options: dict[str, Any] = {"scheduling_strategy": "SPREAD"} if len(self) > 1 else {}
+        if self._unfit:
+            options["label_selector"] = {_NODE_LABEL: f"!in({','.join(sorted(self._unfit))})"}
+        return options
 
     async def has_died(self, node: str) -> bool:
         """Ray takes a while to miss a silent machine, so this asks the node itself, and waits."""

@@ -28,6 +28,7 @@ from solvers.core.runner import Outcome, Runner, Task, Ticket
 T = TypeVar("T")
 
 _SHORTEST_NAP, _LONGEST_NAP = 0.005, 0.5
+_SLACK_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,7 @@ class RayRunner(Runner):
         self._queue: deque[tuple[Ticket[Any], Job]] = deque()
         self._lanes: dict[Ticket[Any], _Lane] = {}
         self._given_up: list[Job] = []
+        self._late = False
         self._clock, self._ticked = 0.0, time.monotonic()
         self.waiting = False
         self.core_seconds = 0.0
@@ -132,12 +134,13 @@ class RayRunner(Runner):
         with self._lock:
             self.cancel([*self._lanes, *(ticket for ticket, _ in self._queue)])
 
-    def lost_work(self) -> bool:
-        """Whether a task that the method gave up as slow had in truth died with its node. It may block."""
+    def lost_time(self) -> bool:
+        """Whether the clock ran on for a task whose node had died. It may wait for Ray's verdict."""
         for job in self._given_up:
             while not (self.interrupted or job.over.wait(_LONGEST_NAP)):
                 pass
-        return any(job.lost for job in self._given_up)
+        late = self._late or any(job.lost_seconds for job in self._given_up)
+        return late and not self.interrupted
 
     def _job(self, task: Task[Any]) -> Job:
         stored = {arg.digest: arg.reference for arg in task.args if isinstance(arg, Shared)}
@@ -175,6 +178,8 @@ class RayRunner(Runner):
         outcome = lane.job.outcome
         assert outcome
         self.core_seconds += 0.0 if lane.borrowed else outcome.seconds
+        if not (lane.borrowed or outcome.error) and lane.job.lost_seconds > outcome.seconds + _SLACK_SECONDS:
+            self._late = True
         if lane.job.hung:
             self.hung.append(f"{lane.job.name} hung and was ended after {outcome.seconds:.0f} s")
             if ticket.task.seconds is None:  # a method that sets no time expects no time-out
@@ -186,6 +191,6 @@ class RayRunner(Runner):
         seconds = lane.time(time.monotonic()) - lane.start
         self._scheduler.withdraw(lane.job, self._news)
         self.core_seconds += 0.0 if lane.borrowed else seconds
-        if seconds > 0 and len(self._scheduler.nodes) > 1:
+        if seconds > 0 and lane.job.node_id != self._scheduler.nodes.own:
             self._given_up.append(lane.job)
         ticket.outcome = Outcome(timed_out=True, seconds=seconds)

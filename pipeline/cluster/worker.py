@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import importlib
-import os
 import pickle
 import pkgutil
 import socket
-import sys
-import tempfile
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -109,9 +106,13 @@ def _fetch(call: Call, stored: Stored) -> Any:
 
 @cache
 def _warm_up(name: str) -> None:
-    """The first worker of a node compiles; the others wait, and then load from its cache."""
-    user = os.getuid() if sys.platform != "win32" else ""
-    folder = Path(tempfile.gettempdir())
-    node = ray.get_runtime_context().get_node_id()[:16]
-    with FileLock(folder / f"overlay-warm-up-{user}-{node}.lock"):
-        pkgutil.resolve_name(name)()
+    """The first worker of a node compiles. The others wait for it, and then load its cache side by side."""
+    context, warm_up = ray.get_runtime_context(), pkgutil.resolve_name(name)
+    session = Path(context.get_temp_dir(), context.get_session_name())
+    done = session / f"overlay-{context.get_job_id()}-{context.get_node_id()}-{name.replace(':', '.')}"
+    with FileLock(f"{done}.lock"):
+        if not done.exists():
+            warm_up()
+            done.touch()
+            return
+    warm_up()

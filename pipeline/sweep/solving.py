@@ -52,9 +52,11 @@ class _RunningCase:
         self.storing = threading.Lock()
 
     def solve(self) -> Result[Any]:
+        """A case that spent its time waiting for a dead node starts again: the result would be poorer."""
         for _ in range(_MOST_RUNS_OF_A_CASE):
             result = self._solve_once()
-            if result.status is Status.OPTIMAL or not self.runner.lost_work():
+            timed = self.case.options.work_limit is None
+            if result.status is Status.OPTIMAL or not (timed and self.runner.lost_time()):
                 return result
             self.runner = self._new_runner()
         return Result(Status.ERROR, reason=f"a node died under each of {_MOST_RUNS_OF_A_CASE} runs")
@@ -83,23 +85,37 @@ class Solving:
         self._scheduler, self._store, self._watcher, self._stored = scheduler, store, watcher, stored
         self._running: set[_RunningCase] = set()
         self._ended: queue.SimpleQueue[tuple[_RunningCase, BaseException | None]] = queue.SimpleQueue()
+        self._fault: BaseException | None = None
         self._watched = time.monotonic()
 
     def run(self, cases: Sequence[Case], stop: threading.Event) -> None:
         """Store all cases or, once `stop` is set, those that are running. A full disk is raised."""
         waiting = deque(cases)
         try:
-            while (waiting or self._running) and not stop.is_set():
+            while (waiting or self._running) and not (stop.is_set() or self._fault):
                 while waiting and self._has_room():
                     self._start(waiting.popleft(), len(cases))
                 self._collect()
                 self._watch()
+        except KeyboardInterrupt:
+            self._wind_down(0.0)
+            raise
         finally:
+            self._wind_down(_WIND_DOWN_SECONDS)
+        if self._fault:
+            raise self._fault
+
+    def _wind_down(self, seconds: float) -> None:
+        """Afterwards no thread begins to write: the folder may be another driver's by then."""
+        deadline = time.monotonic() + seconds
+        try:
             for running in self._running:
                 running.runner.interrupt()
-        deadline = time.monotonic() + _WIND_DOWN_SECONDS
-        while self._running and time.monotonic() < deadline:
-            self._collect()
+            while self._running and time.monotonic() < deadline:
+                self._collect()
+        finally:
+            while self._running:
+                self._running.pop().storing.acquire(blocking=False)
 
     def _has_room(self) -> bool:
         about_to_submit = sum(not running.runner.waiting for running in self._running)
@@ -148,8 +164,7 @@ class Solving:
         with suppress(queue.Empty):
             running, fault = self._ended.get(timeout=_LOOK_SECONDS)
             self._running.discard(running)
-            if fault:
-                raise fault
+            self._fault = self._fault or fault
 
     def _watch(self) -> None:
         """Give up on a method that overruns by far. Its thread cannot be ended, but it gets no more cores."""
