@@ -88,7 +88,9 @@ def _records(text: str, delimiter: str) -> Iterator[list[str]]:
 def _delimiter(text: str) -> str:
     """The one that reveals a header; failing that, the one that gives rows of one width."""
     scores = {delimiter: _score(text, delimiter) for delimiter in _DELIMITERS if delimiter in text}
-    return max(scores, key=scores.__getitem__, default=" ")
+    if not scores:
+        return " " if _score(text, " ")[0] > 2 else ","
+    return max(scores, key=scores.__getitem__)
 
 
 def _score(text: str, delimiter: str) -> tuple[int, float]:

@@ -28,8 +28,8 @@ _SCALES = re.compile(
     re.IGNORECASE,
 )
 _HARMLESS = re.compile(
-    r"(\W|(19|20)\d\d|approx\w*|est\w*|optional|required|total|peak|avg|average|mean|max|busy|hour|route|"
-    r"measured|planned|actual|forecast|fib(re|er)|cable|[ce]ir|committed|excess)*",
+    r"(19|20)\d\d|approx\w*|est\w*|optional|required|total|peak|avg|average|mean|max|busy|hour|route|"
+    r"measured|planned|actual|forecast|fib(re|er)|cable|[ce]ir|committed|excess",
     re.IGNORECASE,
 )
 _OTHER_QUANTITIES = {
@@ -126,7 +126,8 @@ class Column:
             return False
         if heading.is_scaled:
             return True
-        return self.unit(heading) is None and not all(map(_HARMLESS.fullmatch, heading.bracketed))
+        words = re.findall(r"\w+", " ".join(heading.bracketed))
+        return self.unit(heading) is None and not all(map(_HARMLESS.fullmatch, words))
 
     def _glued_unit(self, heading: Heading) -> tuple[str, Unit] | None:
         """The two parts of a heading such as length_km or trafficInGbps."""

@@ -98,6 +98,15 @@ def read_rows(frame: Frame, log: Log) -> list[Row]:
     return [Row(frame, columns, index) for index in range(len(frame.body)) if index not in incomplete]
 
 
+def rows_with_ids(frame: Frame, log: Log) -> list[Row]:
+    """Names that repeat, such as those of cables or customers, are descriptions rather than ids."""
+    if frame.has("id") and not frame.heading(frame.position("id")).key.endswith("id"):
+        names = [cell for cell in frame.cells(frame.position("id")) if not is_empty(cell)]
+        if len(set(names)) < len(names):
+            del frame.rivals["id"]
+    return read_rows(frame, log)
+
+
 def read_column(frame: Frame, column: Column, position: int, log: Log) -> list[Any]:
     def complain(index: int, cause: str, cure: str) -> None:
         log.add(frame.complaint(cause, cure, frame.body[index], position))

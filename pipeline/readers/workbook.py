@@ -5,18 +5,16 @@ from __future__ import annotations
 import re
 
 from pipeline.readers import layout
-from pipeline.readers.assembly import router_names, site_names
-from pipeline.readers.book import Book, Grid, Spot, is_empty, text_of
+from pipeline.readers.book import Book, Grid, Spot, text_of
 from pipeline.readers.catalogue_tables import read_fibre_prices, read_technologies, read_zq
-from pipeline.readers.draft import DemandEntry, Draft, FibreEntry, Member, Pair, SiteEntry
+from pipeline.readers.demand_tables import read_traffic
+from pipeline.readers.draft import Draft, FibreEntry, Member, Pair, SiteEntry
 from pipeline.readers.frame import Frame, find_frame
-from pipeline.readers.gnpy_workbook import is_gnpy, mark_amplifier_sites, read_services, read_spans
-from pipeline.readers.headings import ignore_option, is_ignored
-from pipeline.readers.matrix import find_matrix, read_matrix
+from pipeline.readers.gnpy_workbook import is_gnpy, mark_amplifier_sites, read_spans
+from pipeline.readers.headings import is_ignored
 from pipeline.readers.names import Names, fold, listed, skeleton, tidy
-from pipeline.readers.numbers import parse_number
-from pipeline.readers.sheets import assign_sheets, may_hold_traffic
-from pipeline.readers.tables import Row, flag_of, read_rows, require_frame, unit_positions
+from pipeline.readers.sheets import assign_sheets
+from pipeline.readers.tables import flag_of, read_rows, require_frame, rows_with_ids, unit_positions
 from solvers.resilient.instance import Site
 
 _SEPARATORS = re.compile(r"[,;|+\n]")
@@ -48,7 +46,7 @@ def read_book(grids: list[Grid], draft: Draft) -> Book:
     ):
         if table.name in frames:
             read(frames[table.name], draft)
-    _read_traffic(book, frames, draft, gnpy)
+    read_traffic(book, frames, draft, gnpy)
     if sites and gnpy:
         mark_amplifier_sites(sites, draft)
     else:
@@ -104,17 +102,8 @@ def _read_settings(grid: Grid, draft: Draft) -> None:
             draft.note(f"{grid.name}: not a setting, so not used: {text_of(grid.cell(index, 0))[:60]}.")
 
 
-def _rows_with_ids(frame: Frame, draft: Draft) -> list[Row]:
-    """Names that repeat, such as those of cables or customers, are descriptions rather than ids."""
-    if frame.has("id") and not frame.heading(frame.position("id")).key.endswith("id"):
-        names = [cell for cell in frame.cells(frame.position("id")) if not is_empty(cell)]
-        if len(set(names)) < len(names):
-            del frame.rivals["id"]
-    return read_rows(frame, draft)
-
-
 def _read_fibres(frame: Frame, draft: Draft) -> None:
-    for row in _rows_with_ids(frame, draft):
+    for row in rows_with_ids(frame, draft):
         groups = [name for part in _SEPARATORS.split(row["risk groups"] or "") if (name := part.strip(" -"))]
         named = tuple(name for name in groups if name.casefold() not in ("none", "n/a"))
         draft.fibres.append(FibreEntry(row["id"], row["a"], row["b"], row, row["km"], risk_groups=named))
@@ -139,7 +128,7 @@ def _read_routers(frame: Frame, draft: Draft) -> None:
 
 
 def _read_candidates(frame: Frame, draft: Draft) -> None:
-    draft.candidates = [Pair(row["id"], row["a"], row["b"], row) for row in _rows_with_ids(frame, draft)]
+    draft.candidates = [Pair(row["id"], row["a"], row["b"], row) for row in rows_with_ids(frame, draft)]
 
 
 def _read_risk_groups(frame: Frame, draft: Draft) -> None:
@@ -166,72 +155,6 @@ def _fibre_list(text: str, known: Names) -> list[str]:
         known.find(word) or re.fullmatch(r"F\d+", word) for word in text.split()
     )
     return text.split() if is_spaced else parts
-
-
-def _read_traffic(book: Book, frames: dict[str, Frame], draft: Draft, gnpy: bool) -> None:
-    names = router_names(draft, site_names(draft))
-    grid, frame = book.homes.get(layout.DEMANDS.name), frames.get(layout.DEMANDS.name)
-    spare = [each for each in book.grids if each not in book.homes.values() and may_hold_traffic(each)]
-    matrices = [found for each in ([grid] if grid else spare) if (found := find_matrix(each, names))]
-    # With sites called A and B, the top of a matrix also passes for the header of a list.
-    if matrices and (frame is None or frame.header >= matrices[0].header):
-        for other in matrices[1:]:
-            cause = f"this and {matrices[0].grid.name!r} could both hold the demands"
-            draft.complain(Spot(other.grid), cause, f"Leave one out, as in {ignore_option(other.grid.name)}.")
-        frames.pop(layout.DEMANDS.name, None)
-        book.homes[layout.DEMANDS.name] = matrices[0].grid
-        read_matrix(book, matrices[0], names, draft)
-    elif (
-        frame
-        and gnpy
-        and frame.has("traffic")
-        and frame.heading(frame.position("traffic")).key == "pathbandwidth"
-    ):
-        read_services(frame, draft)
-    elif frame:
-        _read_demands(frame, draft)
-    elif grid:
-        require_frame(book, grid, layout.DEMANDS, draft)
-
-
-def _read_demands(frame: Frame, draft: Draft) -> None:
-    _settle_traffic_columns(frame, draft)
-    for row in _rows_with_ids(frame, draft):
-        committed = row["committed" if frame.has("committed") else "traffic"]
-        if committed is None and row["excess"] is None:
-            column = next(name for name in ("committed", "traffic", "excess") if frame.has(name))
-            draft.complain(row, "this demand has no traffic", "Give it, or write 0.", column)
-        draft.demands.append(
-            DemandEntry(row["id"], row["a"], row["b"], row, committed or 0.0, row["excess"] or 0.0)
-        )
-
-
-def _settle_traffic_columns(frame: Frame, draft: Draft) -> None:
-    _tell_ids_from_traffic(frame)
-    spot = Spot(frame.grid, frame.header)
-    if not frame.has("committed", "excess", "traffic"):
-        if frame.body:
-            raise draft.fail(spot, "no column gives the traffic", "Head it traffic, committed or excess.")
-    elif frame.has("traffic") and frame.has("committed") and frame.has("excess"):
-        del frame.rivals["traffic"]
-    elif frame.has("traffic") and frame.has("committed", "excess"):
-        title = frame.heading(frame.position("traffic")).text
-        cure = f"Head the two parts committed and excess, or leave it out with {ignore_option(title)}."
-        draft.complain(spot, f"{title!r} may be the whole traffic or one part of it", cure)
-
-
-def _tell_ids_from_traffic(frame: Frame) -> None:
-    """Beside another column of traffic, one headed "demand" holds ids if it comes first or has no numbers."""
-    rivals = frame.rivals.get("traffic", [])
-    if not rivals or frame.heading(position := rivals[0][1]).text.casefold() != "demand":
-        return
-    is_numeric = any(parse_number(text_of(cell)) for cell in frame.cells(position))
-    if (len(rivals) > 1 or frame.has("committed", "excess")) and (
-        position < frame.position("b") or not is_numeric
-    ):
-        frame.rivals.setdefault("id", []).append(rivals.pop(0))
-        if not rivals:
-            del frame.rivals["traffic"]
 
 
 def _note_unused(book: Book, frames: dict[str, Frame], draft: Draft) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import io
 import math
-import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from pipeline.documents import write_atomically
 from pipeline.readers.limits import SHEET_ROWS
 from solvers.core.errors import Complaint, InputError
 
@@ -64,15 +64,8 @@ def csv_text(value: Value) -> Value:
 
 def write_whole(path: str | Path, content: bytes) -> None:
     """A file that is there already stays as it is until the new one is complete."""
-    path = Path(path)
-    partial = path.parent / f".{path.name}.{os.getpid()}.partial"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            partial.write_bytes(content)
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+        write_atomically(Path(path), content)
     except OSError as error:
         cure = "Close it if it is open, or choose another path."
         raise InputError(Complaint(f"it cannot be written: {error.strerror}", cure, file=str(path))) from None

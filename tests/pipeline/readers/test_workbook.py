@@ -135,6 +135,16 @@ def test_a_column_headed_demand_holds_ids_or_traffic(tmp_path, table, name):
     assert [(demand.id, demand.committed) for demand in network.demands] == [(name, 5)]
 
 
+def test_a_column_may_say_which_demands_are_excess(tmp_path):
+    folder = save_folder(tmp_path, fibres=TRIANGLE, demands="from,to,traffic,class\nA,B,5,Excess\nA,C,6,gold")
+    assert traffic(read(folder)) == [("A", "B", 0, 5), ("A", "C", 6, 0)]
+
+
+def test_spaces_divide_cells_only_under_a_header_that_has_them(tmp_path):
+    network = read(save_folder(tmp_path, sites="site name\nLe Mans\nB", fibres='from to km\n"Le Mans" B 5'))
+    assert network.fibres == (Fibre("F0", "Le Mans", "B", 5),)
+
+
 def test_one_file_of_fibres_names_its_own_sites(tmp_path):
     network = read(save(tmp_path / "f.csv", "from,to,km\nOSLO ,Bodø,1\nOslo,Mo,2\nMo,Oslo.,3"))
     assert [site.id for site in network.sites] == ["Oslo", "Bodø", "Mo", "Oslo."]
@@ -213,6 +223,8 @@ def test_two_claims_to_one_thing_stop_until_one_is_ignored(tmp_path, tables, ign
         ({"fibres": TRIANGLE, "risk groups": "id,fibre\nduct,F9"}, "unknown fibre 'F9'"),
         ({"fibres": TRIANGLE, "settings": "format,overlay-workbook/2"}, "Upgrade"),
         ({"fibres": TRIANGLE, "sites": "id,x,y\nA,1,1\nB,2,2\nC,3,1\nD,4,4\nD,,"}, "listed twice"),
+        ({"fibres": TRIANGLE, "demands": "from,to,rate,qty\nA,B,10G,4"}, "may multiply the traffic"),
+        ({"fibres": "from,to,length (" + "est" * 33 + "!q)\nA,B,1"}, "not one that we know"),
         ({}, "no CSV files"),
     ],
 )
