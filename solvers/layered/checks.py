@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import chain, islice
 
-from solvers.core.checks import repeated_ids, suggestion, unknown_id
+from solvers.core.checks import (
+    amount_complaints,
+    ends_complaints,
+    position_complaints,
+    repeated_ids,
+    suggestion,
+    unknown_id,
+)
 from solvers.core.errors import Complaint, refuse
 from solvers.layered.instance import DEMULTIPLEXER, DEVICE_KINDS, MULTIPLEXER, SWITCH, Instance
-from solvers.resilient.checks import _amount as amount_complaints
-from solvers.resilient.checks import _ends as ends_complaints
-from solvers.resilient.checks import _position as position_complaints
 
 _MOST_COMPLAINTS = 200
 # A design of more units than this comes from mixed-up units, and whole numbers lose their meaning to HiGHS.

@@ -1,0 +1,26 @@
+"""A first design and a first bound, which take no solver."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from solvers.core.graphs import Graph
+from solvers.layered.arrays import Arrays
+from solvers.layered.assembly import assemble
+from solvers.layered.model.answer import Answer
+from solvers.layered.plain import along_shortest_paths, spanning_forest
+
+
+def opening(arrays: Arrays) -> Answer:
+    """On the cheapest spanning tree, groomed everywhere or nowhere; or on shortest paths."""
+    costs = arrays.lighting_costs
+    in_tree = spanning_forest(arrays, costs)
+    tree = np.where(in_tree, costs, math.inf)
+    routings = (along_shortest_paths(arrays, *way) for way in ((tree, True), (tree, False), (costs, False)))
+    design = min((assemble(arrays, routing) for routing in routings), key=lambda design: design.cost)
+    joins_all = (
+        not Graph(arrays.site_count, [(each.a, each.b) for each in arrays.commodities]).components().any()
+    )
+    return Answer(design, arrays.device_floor + (float(costs[in_tree].sum()) if joins_all else 0.0))

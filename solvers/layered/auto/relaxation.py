@@ -1,0 +1,180 @@
+"""A small model that every design satisfies at its own cost, so that its optimum is a bound.
+
+It does not say which lightpaths groomed traffic takes. It knows that traffic either has wavelengths of its own
+from end to end or is groomed somewhere, that wavelengths and traffic both need fibres, and that the lit fibres
+join the sites. Its size is sites times fibres, where the thesis's is demands times pairs times fibres.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
+from solvers.core.benders_master import Columns, Cut, Master
+from solvers.core.graphs import Graph, ShortestPaths
+from solvers.core.graphs_cuts import connected_sides, crossing, distinct_sides, pair_matrix, tight_sides
+from solvers.core.milp import Floats
+from solvers.layered.arrays import Arrays
+from solvers.layered.model.capacity import Purchases, wavelengths_for
+from solvers.layered.model.stretches import Pair, Stretch
+
+# Past this the flows are left out, and the cuts alone speak for the fibres.
+_MOST_FLOW_COLUMNS = 120_000
+_SMALL_SIDES, _MOST_CUTS = 3000, 100
+_FLOW_SCALE = 10**6
+
+
+class Relaxation:
+    def __init__(self, arrays: Arrays) -> None:
+        self._arrays, self.master = arrays, Master()
+        self.purchases = Purchases(self.master, arrays)
+        graph = arrays.graph
+        # Arc `fibre` runs from its first end, and arc `fibre + fibre count` back.
+        self._tails, self._heads = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
+        self._into = [np.flatnonzero(self._heads == site) for site in range(arrays.site_count)]
+        self._out_of = [np.flatnonzero(self._tails == site) for site in range(arrays.site_count)]
+        self._groomed = self._continuous(arrays.site_count)
+        self._add_wavelengths()
+        self._add_grooming()
+        if 2 * arrays.site_count * len(self._tails) <= _MOST_FLOW_COLUMNS:
+            self._add_flows()
+        self._add_tree()
+
+    def _continuous(self, *shape: int, upper: float | Floats = math.inf) -> Columns:
+        return self.master.add_columns(np.zeros(shape), upper, integer=False)
+
+    def _add_wavelengths(self) -> None:
+        """For each pair. Those that start at a site hold what it sends and grooms, and so for those that end."""
+        arrays, master, count = self._arrays, self.master, self._arrays.site_count
+        hops = ShortestPaths(arrays.graph, np.ones(len(arrays.fibres))).distance
+        km = ShortestPaths(arrays.graph, arrays.km).distance
+        joined = np.isfinite(hops)
+        needed = np.maximum(
+            np.where(joined, hops, 0) / arrays.max_hops, np.where(joined, km, 0) / arrays.max_km
+        )
+        self._fewest_legs = np.ceil(needed - 1e-9)
+        self.wavelengths = self._continuous(
+            count, count, upper=np.where(self._fewest_legs == 1, math.inf, 0.0)
+        )
+        for site, groomed in enumerate(self._groomed.tolist()):
+            for columns, own in (
+                (self.wavelengths[site], arrays.sent),
+                (self.wavelengths[:, site], arrays.received),
+            ):
+                master.add_row([*columns, groomed], [*[1.0] * count, -1.0], lower=own[0, site])
+                master.add_row(columns, 1.0, lower=wavelengths_for(own[0, site]))
+        columns = [self.purchases.lightpath_count, *self.wavelengths.ravel()]
+        master.add_row(columns, [1.0, *[-1.0] * count**2], lower=0.0)
+
+    def _add_grooming(self) -> None:
+        """What a commodity's own wavelengths cannot hold is groomed. Its last wavelength holds only the rest."""
+        arrays, master = self._arrays, self.master
+        indirect = self._continuous(len(arrays.commodities))
+        for commodity, column in zip(arrays.commodities, indirect.tolist(), strict=True):
+            own, enough = self.wavelengths[commodity.a, commodity.b], math.ceil(commodity.size)
+            rest = commodity.size - enough + 1
+            master.add_row([column, own], [1.0, rest], lower=rest * enough)
+            if enough > 1:
+                master.add_row([column, own], 1.0, lower=commodity.size)
+        times = [max(1.0, self._fewest_legs[each.a, each.b] - 1) for each in arrays.commodities]
+        master.add_row(
+            [*self._groomed, *indirect], [*[1.0] * arrays.site_count, *-np.array(times)], lower=0.0
+        )
+        for site, groomed in enumerate(self._groomed.tolist()):
+            for resource in (arrays.multiplexers[site], arrays.demultiplexers[site], arrays.switches[site]):
+                master.rows.append(self.purchases.hold(resource, [groomed], 1.0, arrays.own_loads[resource]))
+
+    def _add_flows(self) -> None:
+        """Fibres do not tell directions apart, so both ways between two sites flow from the first."""
+        arrays, count, fibres = self._arrays, self._arrays.site_count, len(self._arrays.fibres)
+        two_way = np.triu(arrays.traffic + arrays.traffic.T)
+        lightpaths, traffic = self._continuous(count - 1, 2 * fibres), self._continuous(count - 1, 2 * fibres)
+        for source in range(count - 1):
+            for site in (site for site in range(count) if site != source):
+                arcs = np.append(self._into[site], self._out_of[site])
+                signs = np.repeat([1.0, -1.0], len(self._into[site]))
+                self.master.add_row(
+                    traffic[source, arcs], signs, two_way[source, site], two_way[source, site]
+                )
+                ending = self.wavelengths[[source, site], [site, source]][: 2 * (site > source)]
+                self.master.add_row(
+                    [*lightpaths[source, arcs], *ending], [*signs, *[-1.0] * len(ending)], 0.0, 0.0
+                )
+        for fibre in range(fibres):
+            for flow in (lightpaths, traffic):
+                self.master.rows.append(self.purchases.hold(fibre, flow[:, [fibre, fibre + fibres]].ravel()))
+        for site, switch in enumerate(arrays.switches.tolist()):
+            columns = [*traffic[:, self._into[site]].ravel(), self._groomed[site]]
+            self.master.rows.append(self.purchases.hold(switch, columns, 1.0, two_way[site].sum()))
+
+    def _add_tree(self) -> None:
+        """The lit fibres hold a tree, directed away from a root, over the largest set of sites that traffic joins."""
+        arrays, master, fibres = self._arrays, self.master, len(self._arrays.fibres)
+        group = Graph(arrays.site_count, [(each.a, each.b) for each in arrays.commodities]).components()
+        self._root, *self._terminals = np.flatnonzero(group == np.bincount(group).argmax()).tolist()
+        self.tree = self._continuous(2 * fibres, upper=(self._heads != self._root).astype(float))
+        for fibre in range(fibres):
+            master.rows.append(self._bought_for(fibre, self.tree[[fibre, fibre + fibres]]))
+        for site, switch in enumerate(arrays.switches.tolist()):
+            master.add_row(self.tree[self._into[site]], 1.0, float(site in self._terminals), 1.0)
+            master.rows.append(self._bought_for(switch, self.tree[self._into[site]]))
+
+    def _bought_for(self, resource: int, arcs: Columns) -> Cut:
+        bought = self.purchases.columns[resource]
+        return Cut.of([*bought, *arcs], [*[1.0] * len(bought), *[-1.0] * len(arcs)], 0.0)
+
+    def tied_to(self, stretches: Sequence[Stretch], columns: Columns) -> list[Cut]:
+        """Each pair has as many wavelengths here as start on its stretches."""
+        starting: dict[Pair, list[int]] = defaultdict(list)
+        for stretch, column in zip(stretches, columns.tolist(), strict=True):
+            if stretch.starts:
+                starting[stretch.pair].append(column)
+        return [
+            Cut.of([self.wavelengths[pair], *parts], [1.0, *[-1.0] * len(parts)], 0.0, 0.0)
+            for pair, parts in starting.items()
+        ]
+
+    def separator(self, random: np.random.Generator) -> Callable[[Floats], list[Cut]]:
+        """A function that gives the cuts that a point violates."""
+        arrays, count = self._arrays, self._arrays.site_count
+        small, two_way = connected_sides(arrays.graph, _SMALL_SIDES), arrays.traffic + arrays.traffic.T
+        sizes = np.array(
+            [max(offer.capacity for offer in offers) for offers in arrays.offers[: len(arrays.fibres)]]
+        )
+
+        def separate(point: Floats) -> list[Cut]:
+            lit = self.purchases.installed(point)[: len(arrays.fibres)]
+            starts = np.vstack([np.eye(count, dtype=bool), random.random((2 * count, count)) < 0.5])
+            sides = distinct_sides(
+                np.vstack([small, tight_sides(pair_matrix(arrays.graph, lit), two_way, starts)])
+            )
+            across, out = crossing(arrays.graph, sides), ((sides @ arrays.traffic) * ~sides).sum(axis=1)
+            needed = np.ceil(out - 1e-6) + np.ceil(((~sides @ arrays.traffic) * sides).sum(axis=1) - 1e-6)
+            size = (across * sizes).max(axis=1, initial=1.0)
+            short = np.argsort(across @ lit / size - np.ceil(needed / size), kind="stable")[:_MOST_CUTS]
+            cuts = [*self._tree_cuts(point), *self.purchases.bipartition_cuts(sides[short])]
+            return [cut for cut in cuts if cut.violation(point) > 1e-4]
+
+        return separate
+
+    def _tree_cuts(self, point: Floats) -> Iterator[Cut]:
+        """An arc of the tree enters every set that has a terminal and not the root."""
+        count, seen = self._arrays.site_count, set()
+        # The 1 favours cuts of few arcs, which are the stronger.
+        room = (np.maximum(point[self.tree], 0) * _FLOW_SCALE).astype(np.int32) + 1
+        graph = csr_matrix((room, (self._tails, self._heads)), shape=(count, count))
+        for terminal in self._terminals:
+            flow = maximum_flow(graph, self._root, terminal)
+            if flow.flow_value < 0.999 * _FLOW_SCALE:
+                inside = np.zeros(count, dtype=bool)
+                inside[
+                    breadth_first_order((graph - flow.flow > 0).T, terminal, return_predecessors=False)
+                ] = True
+                if inside.tobytes() not in seen:
+                    seen.add(inside.tobytes())
+                    yield Cut.of(self.tree[inside[self._heads] & ~inside[self._tails]], 1.0, 1.0)
