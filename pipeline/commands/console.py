@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
-from pipeline.cases import Case
+from pipeline.cases import Case, Plan
 from pipeline.cases.plan import plan_one
 from pipeline.report.words import amount, percent, verdict
 from pipeline.solving import workers_for
@@ -20,8 +20,11 @@ _SECONDS_BETWEEN_LINES = 2.0
 
 
 def announced_case(file: Path | None, overrides: Sequence[str]) -> Case:
-    """The one case asked for, checked, once the user has been told what was read and assumed."""
-    plan = plan_one(file, overrides)
+    return announced(plan_one(file, overrides))
+
+
+def announced(plan: Plan) -> Case:
+    """The plan's one case, checked, once the user has been told what was read and assumed."""
     for note in (*plan.check(), *plan.notes):
         print(note)
     case = plan.cases[0]

@@ -19,6 +19,8 @@ from pipeline.commands.arguments import add_case_arguments, paths_and_overrides
 from solvers.core.errors import Complaint, InputError
 
 if TYPE_CHECKING:
+    from pipeline.cases import Case
+    from pipeline.network import Network
     from pipeline.problem import Problem
 
 
@@ -29,31 +31,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.commands.console import announced_case
+    from pipeline.cases.plan import plan_one
+    from pipeline.commands.console import announced
     from pipeline.commands.verify import verified_design
     from pipeline.writers.workbook import write_network
 
     paths, overrides = paths_and_overrides(args)
     file, out = _input_and_output(paths, overrides, args.design)
-    case = announced_case(file, overrides)
-    as_read = case.source.instance is None and all(
-        word.startswith(("read.", "network=")) for word in overrides
-    )
+    plan = plan_one(file, overrides)
+    case = plan.cases[0]
     try:
         if args.design:
-            design, lower_bound = verified_design(case, args.design)
+            design, lower_bound = verified_design(announced(plan), args.design)
             if design is None:
                 return 1
             _write_design(out, case.problem, case.instance(), design, lower_bound)
-        elif as_read and case.source.network and out.suffix.lower() == ".xlsx":
+        elif out.suffix.lower() == ".xlsx" and (network := _as_read(case, overrides)):
+            print("".join(f"{note}\n" for note in network.notes), end="")
             out.parent.mkdir(parents=True, exist_ok=True)
-            write_network(out, case.source.network)
+            write_network(out, network)
         else:
-            write_instance(out, case.problem, case.instance())
+            write_instance(out, case.problem, announced(plan).instance())
     except OSError as fault:
         raise InputError(Complaint(f"it cannot be written: {fault.strerror}", file=str(out))) from None
     print(f"Wrote {out}")
     return 0
+
+
+def _as_read(case: Case, overrides: list[str]) -> Network | None:
+    """The bare network, if no axis is set and it holds all that the source says."""
+    from pipeline.problem import PROBLEM_NAMES
+
+    bare = case.source.instance is None and case.problem.name == PROBLEM_NAMES[0]
+    return (
+        case.source.network if bare and all(o.startswith(("read.", "network=")) for o in overrides) else None
+    )
 
 
 def _input_and_output(

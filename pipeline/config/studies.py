@@ -44,7 +44,7 @@ class _Loader(yaml.SafeLoader):
 
 
 # A name that looks like a date stays a name.
-_Loader.add_constructor("tag:yaml.org,2002:timestamp", _Loader.construct_yaml_str)
+_Loader.add_constructor("tag:yaml.org,2002:timestamp", lambda _, node: node.value)
 
 
 def load_study(name_or_path: str) -> Study:

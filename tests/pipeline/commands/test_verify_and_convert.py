@@ -54,11 +54,14 @@ def test_convert_writes_the_instance_that_solve_would_build(tmp_path, words, suf
 def test_a_file_says_which_problem_it_is_for(tmp_path, problem, name):
     keys = ["network=tiny", f"problem={problem}"]
     assert main(["convert", name, *keys]) == 0
-    assert plan_case(tmp_path / name, []).instance() == plan_case(None, keys).instance()
+    assert main(["convert", name, "again.xlsx"]) == 0
+    for path in (name, "again.xlsx"):
+        assert plan_case(tmp_path / path, []).instance() == plan_case(None, keys).instance()
 
 
-def test_every_axis_still_applies_to_a_template(tmp_path):
+def test_every_axis_still_applies_to_a_template(tmp_path, capsys):
     assert main(["convert", "network=tiny", "template.xlsx"]) == 0
+    assert "exchange" not in capsys.readouterr().out
     for axes in (["traffic=matrix", "dem=high"], ["traffic=internet", "nap=high", "topology=copy"]):
         from_file = plan_case(tmp_path / "template.xlsx", axes).instance()
         assert from_file == plan_case(None, ["network=tiny", *axes]).instance()
