@@ -26,8 +26,12 @@ def write_case_report(
     design: Any,
     record: Mapping[str, Any],
     brief: bool = False,
+    whole: bool = False,
 ) -> None:
-    """`record` is the content of result.json. A `brief` report has no plotting library and no workbook."""
+    """`record` is the content of result.json. A `brief` report has no plotting library and no workbook.
+
+    Only a `whole` one has even the longest tables in its workbook.
+    """
     # A record without a cost means that the verifier refused whatever design the method gave.
     view = problem.view(instance, None if record.get("cost") is None else design)
     layout = lay_out(view.sites, view.fibres)
@@ -42,11 +46,11 @@ def write_case_report(
     write_whole(folder / REPORT_FILE, page.encode(errors="replace"))
     write_whole(folder / MAP_FILE, map_image(view, layout, record).encode(errors="replace"))
     if view.sheets and not brief:
-        write_purchase(folder / PURCHASE_FILE, view, record)
+        write_purchase(folder / PURCHASE_FILE, view, record, whole)
     else:
         (folder / PURCHASE_FILE).unlink(missing_ok=True)  # it would be that of an earlier design
 
 
 def write_stored_case_report(folder: Path, brief: bool = False) -> None:
     case = read_case(folder)
-    write_case_report(folder, case.problem, case.instance, case.result.design, case.record, brief)
+    write_case_report(folder, case.problem, case.instance, case.result.design, case.record, brief, whole=True)

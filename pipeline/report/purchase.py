@@ -12,11 +12,13 @@ from pipeline.writers.spreadsheet import Sheet, write_sheets
 
 PURCHASE_FORMAT = "overlay-purchase/1"
 ROWS_PER_SHEET = 1_000_000
+# About a second's writing. A longer table would hold up every solve, so it waits until it is asked for.
+MOST_QUICK_ROWS = 50_000
 
 
-def write_purchase(path: Path, view: View, record: Mapping[str, Any]) -> None:
+def write_purchase(path: Path, view: View, record: Mapping[str, Any], whole: bool) -> None:
     summary = Sheet("Summary", ("Item", "Value"), _summary(view, record))
-    write_sheets(path, [summary, *(sheet for table in view.sheets for sheet in _sheets(table))])
+    write_sheets(path, [summary, *(sheet for table in view.sheets for sheet in _sheets(table, whole))])
 
 
 def _summary(view: View, record: Mapping[str, Any]) -> list[Sequence[Cell]]:
@@ -36,9 +38,11 @@ def _summary(view: View, record: Mapping[str, Any]) -> list[Sequence[Cell]]:
     ]
 
 
-def _sheets(table: Table) -> Iterator[Sheet]:
+def _sheets(table: Table, whole: bool) -> Iterator[Sheet]:
     """A table that is longer than a sheet goes on in the next."""
     rows = [*table.rows, table.total] if table.total else list(table.rows)
+    if len(rows) > MOST_QUICK_ROWS and not whole:
+        rows = [(f"Left out: {len(rows):,} rows. `overlay report` on this folder writes them.",)]
     for part, first in enumerate(range(0, max(len(rows), 1), ROWS_PER_SHEET), 1):
         name = table.title if part == 1 else f"{table.title[:26]} ({part})"
         yield Sheet(name, table.columns, rows[first : first + ROWS_PER_SHEET])

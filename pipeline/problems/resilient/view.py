@@ -6,10 +6,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from pipeline.problems.resilient.view_failures import Failures
 from pipeline.report.view import Cell, DemandView, FailureView, LayerView, LinkView, Route, Table, View
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Demand, Instance, Technology
-from solvers.resilient.verifier import ScenarioState, scenario_states
 
 
 @dataclass(frozen=True)
@@ -33,21 +33,21 @@ def view(instance: Instance, design: Design | None) -> View:
     if design is None:
         return View(instance.name, instance.sites, instance.fibres, demands=demands)
     purchases = list(_purchases(instance, design))
-    nominal, *states = scenario_states(instance, design)
-    traffic = {demand.id: demand.traffic for demand in demands}
-    failures = [_failure(design, nominal, state, traffic) for state in states]
+    traffic = Failures(instance, design)
+    links = [_link(purchase, traffic.nominal_loads[purchase.id]) for purchase in purchases]
+    failures = traffic.views()
     tables = [_bill(instance, purchases), _links(purchases), _ports(purchases)]
     return View(
         instance.name,
         instance.sites,
         instance.fibres,
-        layers=[LayerView("IP links", [_link(purchase, nominal) for purchase in purchases])],
+        layers=[LayerView("IP links", links)],
         demands=demands,
         failures=failures,
         promise=_promise(instance, failures),
         site_facts=_site_facts(purchases),
         tables=tables,
-        sheets=[*tables, _tunnels(demands, failures)],
+        sheets=[*tables, _tunnels(demands), _moved_tunnels(failures)],
     )
 
 
@@ -61,14 +61,14 @@ def _purchases(instance: Instance, design: Design) -> Iterator[_Purchase]:
         yield _Purchase(link.id, (a, b), sites, technologies[link.technology], link.fibres, km)
 
 
-def _link(purchase: _Purchase, nominal: ScenarioState) -> LinkView:
+def _link(purchase: _Purchase, load: float) -> LinkView:
     facts: dict[str, Cell] = {
         "Technology": purchase.technology.id,
         "Routers": None if purchase.routers == purchase.sites else ", ".join(purchase.routers),
         "Length (km)": purchase.km,
         "Cost": purchase.cost,
     }
-    capacity, load = purchase.technology.capacity, nominal.loads[purchase.id]
+    capacity = purchase.technology.capacity
     return LinkView(purchase.id, *purchase.sites, [Route(purchase.fibres)], capacity, load, facts)
 
 
@@ -80,26 +80,6 @@ def _demand(instance: Instance, design: Design | None, demand: Demand) -> Demand
         demand.committed + demand.excess,
         [Route(design.nominal.get(demand.id, ()))] if design else [],
         {"Committed": demand.committed, "Excess, before zQ": demand.excess} if demand.excess else {},
-    )
-
-
-def _failure(
-    design: Design, nominal: ScenarioState, state: ScenarioState, traffic: dict[str, float]
-) -> FailureView:
-    name, usual = state.scenario.name, design.nominal
-    return FailureView(
-        name,
-        sorted(state.scenario.fibres),
-        state.down,
-        loads={link: load for link, load in state.loads.items() if load != nominal.loads[link]},
-        moved={
-            demand: (Route(tunnel),)
-            for demand, tunnel in design.failures.get(name, {}).items()
-            if demand in traffic
-            and demand not in state.severed
-            and usual.get(demand, ()) not in (tunnel, tunnel[::-1])
-        },
-        lost={demand: traffic[demand] for demand in sorted(state.severed)},
     )
 
 
@@ -163,20 +143,22 @@ def _ports(purchases: Sequence[_Purchase]) -> Table:
     )
 
 
-def _tunnels(demands: Sequence[DemandView], failures: Sequence[FailureView]) -> Table:
-    def rows() -> Iterator[Sequence[Cell]]:
-        ends = {demand.id: (demand.a, demand.b) for demand in demands}
-        for demand in demands:
-            yield "nominal", demand.id, demand.a, demand.b, ", ".join(demand.routes[0].steps)
-        for failure in failures:
-            for name, routes in failure.moved.items():
-                yield failure.id, name, *ends[name], ", ".join(routes[0].steps)
-            for name in failure.lost:
-                yield failure.id, name, *ends[name], "(none: the cut separates its sites)"
-
+def _tunnels(demands: Sequence[DemandView]) -> Table:
     return Table(
         "Tunnels",
-        ("Scenario", "Demand", "From", "To", "Links"),
-        rows(),
-        note="A failure lists the tunnels that change. All others stay as in the nominal scenario.",
+        ("Demand", "From", "To", "Traffic (Mbit/s)", "Links"),
+        ((each.id, each.a, each.b, each.traffic, ", ".join(each.routes[0].steps)) for each in demands),
+        note="In the nominal scenario, with all fibres working.",
     )
+
+
+def _moved_tunnels(failures: Sequence[FailureView]) -> Table:
+    def rows() -> Iterator[Sequence[Cell]]:
+        for failure in failures:
+            for demand, routes in failure.moved.items():
+                yield failure.id, demand, ", ".join(routes[0].steps)
+            for demand in failure.lost:
+                yield failure.id, demand, "(none: the cut separates its sites)"
+
+    note = "The tunnels that each failure changes. All others stay as in the nominal scenario."
+    return Table("Tunnels in failures", ("Failure", "Demand", "Links"), rows(), note)

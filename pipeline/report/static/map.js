@@ -200,7 +200,8 @@ class NetworkMap {
   }
 
   label(text, kind, boxes, coversSites) {
-    const apart = (a, b) => a.x > b.x + b.width + 2 || b.x > a.x + a.width + 2 || a.y > b.y + b.height || b.y > a.y + a.height;
+    const clear = (a, b, air) => a.x > b.x + b.width + 2 * air || b.x > a.x + a.width + 2 * air || a.y > b.y + b.height + air || b.y > a.y + a.height + air;
+    const apart = (box, other) => clear(box, other, other.minor ? 0.5 : this.weight < 0.5 ? 6 : 2);
     const inside = (box) => box.x >= 0 && box.y >= 0 && box.x + box.width <= this.frame.width && box.y + box.height <= this.frame.height;
     const box = boxes.find((each) => inside(each) && this.taken.every((other) => (coversSites && other.minor) || apart(each, other)));
     if (!box) return null;

@@ -6,8 +6,10 @@ from xml.etree import ElementTree
 import pytest
 from openpyxl import load_workbook
 
+from pipeline.case_folder import read_case
 from pipeline.cli import main
 from pipeline.report import purchase
+from pipeline.report.case import write_case_report
 from solvers.core.result import Result, Status
 from solvers.resilient.design import Design, Link
 from solvers.resilient.verifier import verify
@@ -25,11 +27,11 @@ def sheets(folder):
 def test_the_workbook_alone_gives_back_a_valid_design(odd_case):
     book = sheets(odd_case)
     *links, total = book["Links"]
-    tunnels = {}
-    for scenario, demand, _, _, path in book["Tunnels"]:
-        tunnels.setdefault(scenario, {})[demand] = tuple(path.split(", "))
+    nominal, tunnels = {row[0]: tuple(row[-1].split(", ")) for row in book["Tunnels"]}, {}
+    for failure, demand, path in book["Tunnels in failures"]:
+        tunnels.setdefault(failure, {})[demand] = tuple(path.split(", "))
     built = tuple(Link(row[0], row[3], tuple(row[5].split(", "))) for row in links)
-    assert verify(INSTANCE, Design(total[-1], built, tunnels.pop("nominal"), tunnels)) == []
+    assert verify(INSTANCE, Design(total[-1], built, nominal, tunnels)) == []
     assert sum(row[-1] for row in links) == pytest.approx(book["Bill of materials"][-1][-1])
     *ports, _ = book["Ports per site"]
     for name in ODD_NAMES:
@@ -37,11 +39,20 @@ def test_the_workbook_alone_gives_back_a_valid_design(odd_case):
 
 
 def test_a_long_table_goes_on_in_further_sheets(odd_case, tmp_path, monkeypatch):
-    monkeypatch.setattr(purchase, "ROWS_PER_SHEET", 6)
+    monkeypatch.setattr(purchase, "ROWS_PER_SHEET", 4)
     book = sheets(case_folder(tmp_path, INSTANCE, designed(INSTANCE)))
-    parts = [rows for title, rows in book.items() if title.startswith("Tunnels")]
+    parts = [rows for title, rows in book.items() if title.startswith("Tunnels in")]
     assert len(parts) > 1
-    assert [row for rows in parts for row in rows] == sheets(odd_case)["Tunnels"]
+    assert [row for rows in parts for row in rows] == sheets(odd_case)["Tunnels in failures"]
+
+
+def test_a_solve_says_what_it_left_for_the_command_to_write(odd_case, tmp_path, monkeypatch):
+    monkeypatch.setattr(purchase, "MOST_QUICK_ROWS", 3)
+    case = read_case(shutil.copytree(odd_case, tmp_path, dirs_exist_ok=True))
+    write_case_report(tmp_path, case.problem, case.instance, case.result.design, case.record)
+    assert "overlay report" in sheets(tmp_path)["Tunnels"][0][0]
+    assert main(["report", str(tmp_path)]) == 0
+    assert sheets(tmp_path) == sheets(odd_case)
 
 
 def test_the_map_image_is_xml_with_the_names_as_typed(odd_case):
