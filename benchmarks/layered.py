@@ -1,7 +1,7 @@
 """The layered problem on the SNDlib networks of the thesis's table 25, up to 50 sites.
 
-An instance is named NETWORK-LAYERS. It has the recipe's defaults and seed 0, so its traffic is the file's, read
-as Mbit/s. On half of the networks all that traffic fits one wavelength, and a spanning tree is optimal. So each
+An instance is named NETWORK-LAYERS. It has the recipe's defaults and seed 0, so its traffic is the file's,
+read as Mbit/s. On half of the networks that is so little that the cheapest spanning tree carries it. So each
 comes again as NETWORK-LAYERS-loaded, where the mean site sends two wavelengths.
 """
 
@@ -20,6 +20,8 @@ NETWORKS = (
     *("cost266", "janos-us-ca", "giul39", "pioro40", "germany50"),
 )
 LOADS = {"": {}, "-loaded": {"load": 2.0}}
+# `auto`, stopped at a target's gap.
+VARIANTS = {"auto-5%": ("auto", {"gap": 0.05}), "auto-1%": ("auto", {"gap": 0.01, "time_limit": 60.0})}
 
 
 def build(network: str, **keys: float) -> Instance:
@@ -34,4 +36,8 @@ INSTANCES = {
 }
 
 if __name__ == "__main__":
-    main(Suite(problem="layered", methods=("auto",), instances=INSTANCES))
+    main(
+        Suite(
+            problem="layered", methods=("auto-5%",), instances=INSTANCES, time_limit=300.0, variants=VARIANTS
+        )
+    )

@@ -1,8 +1,8 @@
 """An instance in numbers, as the methods use it. All traffic and capacity is counted in wavelengths.
 
 Grooming never needs to climb above the layer next to the wavelengths, so the devices further up carry only a
-site's own demands and are settled here. What is left to decide are the *resources*: the modules of each fibre,
-then each site's lowest multiplexers, its lowest demultiplexers, and its switches.
+site's own demands and are settled here. Left to decide are the *resources*: the modules of each fibre, then
+each site's lowest multiplexers, its lowest demultiplexers, and its switches.
 """
 
 from __future__ import annotations
@@ -135,7 +135,7 @@ class Arrays:
         return len(fibres) <= self.max_hops and sum(self.fibres[each].km for each in fibres) <= self.max_km
 
     def may_ride(self, commodity: Commodity, sites: Sequence[int]) -> bool:
-        """Properties 1 and 2: where the instance says so, a route never returns to its source or leaves its end."""
+        """Properties 1 and 2: with `avoid_ends`, a route never returns to its source or leaves its end."""
         return not self.instance.avoid_ends or (
             commodity.a not in sites[1:] and commodity.b not in sites[:-1]
         )

@@ -10,6 +10,7 @@ from solvers.core.checks import (
     ends_complaints,
     position_complaints,
     repeated_ids,
+    row_place,
     suggestion,
     unknown_id,
 )
@@ -36,10 +37,6 @@ def check_instance(instance: Instance) -> None:
     refuse(islice(chain(_missing_equipment(instance), _scale(instance)), _MOST_COMPLAINTS))
 
 
-def _place(table: str, index: int, name: str) -> str:
-    return f"{table}[{index}] ({name})"
-
-
 def _ids(instance: Instance) -> Iterator[Complaint]:
     if not instance.sites:
         yield Complaint("there is no site", "List the network's sites.", "sites")
@@ -54,12 +51,14 @@ def _references(instance: Instance) -> Iterator[Complaint]:
     yield from ends_complaints("fibres", instance.fibres, "site", sites)
     yield from ends_complaints("demands", instance.demands, "site", sites)
     for index, demand in enumerate(instance.demands):
-        yield from unknown_id(_place("demands", index, demand.id), "layer", demand.layer, instance.level_of)
+        yield from unknown_id(
+            row_place("demands", index, demand.id), "layer", demand.layer, instance.level_of
+        )
     for index, module in enumerate(instance.modules):
         if module.fibre is not None:
-            yield from unknown_id(_place("modules", index, module.id), "fibre", module.fibre, fibres)
+            yield from unknown_id(row_place("modules", index, module.id), "fibre", module.fibre, fibres)
     for index, device in enumerate(instance.devices):
-        place = _place("devices", index, device.id)
+        place = row_place("devices", index, device.id)
         if device.site is not None:
             yield from unknown_id(place, "site", device.site, sites)
         if fault := kind_and_layer_fault(device.kind, device.layer, [layer.id for layer in instance.layers]):
@@ -84,10 +83,10 @@ def _numbers(instance: Instance) -> Iterator[Complaint]:
         for index, row in enumerate(getattr(instance, table)):
             for key, positive in keys.items():
                 yield from amount_complaints(
-                    f"{_place(table, index, row.id)}.{key}", getattr(row, key), positive
+                    f"{row_place(table, index, row.id)}.{key}", getattr(row, key), positive
                 )
     for index, site in enumerate(instance.sites):
-        yield from position_complaints(_place("sites", index, site.id), site)
+        yield from position_complaints(row_place("sites", index, site.id), site)
     for key in ("lightpath_cost", "max_hops", "max_km"):
         if (value := getattr(instance, key)) is not None:
             yield from amount_complaints(key, value, positive=key != "lightpath_cost")

@@ -26,8 +26,8 @@ class Layer:
 class Device:
     """A model on offer at `site`, or at every site. Any number may be bought.
 
-    A multiplexer takes traffic from `layer` to the one below, and a demultiplexer brings it back. A switch has
-    no layer: it handles the traffic of each lightpath that starts, ends or passes at its site.
+    A multiplexer takes traffic from `layer` to the one below, and a demultiplexer brings it back. A switch
+    has no layer: it handles the traffic of each lightpath that starts, ends or passes at its site.
     """
 
     id: str

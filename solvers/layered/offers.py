@@ -6,7 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-# A load this little above a capacity still fits. It is far inside the tolerance of both HiGHS and the verifier.
+# A load this little above a capacity still fits. It is far inside the tolerances of HiGHS and the verifier.
 SLACK = 1e-8
 _MOST_BRANCHES = 20_000
 

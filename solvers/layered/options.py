@@ -10,7 +10,7 @@ from solvers.core.method import Options
 
 @dataclass(frozen=True)
 class PathOptions(Options):
-    # Keep only so many shortest lightpaths between two sites, and the single fibres. No bound is then reported.
+    # Keep only so many shortest lightpaths between two sites, and the single fibres. It gives no bound.
     shortest: int | None = None
 
     def __post_init__(self) -> None:

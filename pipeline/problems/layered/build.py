@@ -51,7 +51,7 @@ def _key_complaints(config: Config) -> Iterator[Complaint]:
         if isinstance(value := config[key], bool) or not isinstance(value, int | kind | None):
             yield Complaint(f"expected a {'whole ' * (kind is int)}number, found {value}", place=key)
         else:
-            yield from bad_number(key, value, positive=key != "lightpath_cost")
+            yield from bad_number(key, config[key], positive=key != "lightpath_cost")
 
 
 def build_instance(network: Network, config: Config) -> Instance:
@@ -68,7 +68,10 @@ def build_instance(network: Network, config: Config) -> Instance:
     )
     if load is not None:
         factor = _factor(instance, load, 2 * sum(amount for *_, amount in traffic))
-        instance, traffic = _scaled(instance, factor), [(*ends, amount * factor) for *ends, amount in traffic]  # type: ignore[misc]
+        instance, traffic = (
+            _scaled(instance, factor),
+            [(name, a, b, amount * factor) for name, a, b, amount in traffic],
+        )
     two_way = recipe.demands(traffic, layers, config.get("entry") == "spread", seed)
     return _with_settings(replace(instance, demands=(*instance.demands, *two_way)), config)
 
@@ -112,7 +115,7 @@ def _of_recipe(network: Network, given: Given, instance: Instance) -> Iterator[s
         price = "the cost of the file's first module" if any(network.modules.values()) else "1 for each km"
         yield f"A fibre module holds {recipe.WAVELENGTHS_PER_MODULE} wavelengths, at {price}."
     if not given.devices:
-        yield "Device prices are illustrative: they are drawn from the seed, in proportion to a fibre module's."
+        yield "Device prices are illustrative: drawn from the seed, in proportion to a fibre module's."
     if recipe.own_traffic(network):
         yield "Each of the network's demands is sent both ways."
     elif not given.demands:

@@ -32,7 +32,8 @@ def link_rows(instance: Instance, design: Design) -> list[dict[str, Any]]:
 
 def costs(instance: Instance, design: Design) -> dict[str, float]:
     """By kind of device, then "module" and "lightpath"."""
-    devices, modules = ({each.id: each for each in table} for table in (instance.devices, instance.modules))
+    devices = {device.id: device for device in instance.devices}
+    modules = {module.id: module for module in instance.modules}
     lengths, found = {fibre.id: fibre.km for fibre in instance.fibres}, dict.fromkeys(DEVICE_KINDS, 0.0)
     for bought in design.devices:
         found[devices[bought.model].kind] += bought.count * devices[bought.model].cost

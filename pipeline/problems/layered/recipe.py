@@ -48,7 +48,7 @@ def fibre_modules(network: Network) -> tuple[Module, ...]:
 def devices(
     network: Network, layers: Sequence[Layer], modules: Sequence[Module], seed: int
 ) -> Iterator[Device]:
-    """The thesis gives no capacities: a multiplexer holds one wavelength here, and a switch one module's worth.
+    """The thesis gives no capacities: here a multiplexer holds a wavelength, and a switch a full module.
 
     A site's prices in a layer do not change when layers are added on top.
     """
@@ -95,7 +95,7 @@ def generated_traffic(network: Network, seed: int) -> list[TwoWay]:
 
 
 def demands(traffic: Sequence[TwoWay], layers: Sequence[Layer], spread: bool, seed: int) -> Iterator[Demand]:
-    """One each way. With `spread`, they enter at any layer above the wavelengths, in whole units below the top."""
+    """One each way. With `spread`, at any layer above the wavelengths, in whole units below the top."""
     random = Random(f"{seed} entry")
     for name, a, b, amount in traffic:
         layer = random.choice(layers[:-1]) if spread else layers[0]

@@ -1,8 +1,8 @@
 """A small model that every design satisfies at its own cost, so that its optimum is a bound.
 
-It does not say which lightpaths groomed traffic takes. It knows that traffic either has wavelengths of its own
-from end to end or is groomed somewhere, that wavelengths and traffic both need fibres, and that the lit fibres
-join the sites. Its size is sites times fibres, where the thesis's is demands times pairs times fibres.
+It does not say which lightpaths groomed traffic takes. It knows that traffic either has wavelengths of its
+own from end to end or is groomed somewhere, that wavelengths and traffic both need fibres, and that the lit
+fibres join the sites. Its size is sites times fibres; the thesis's is demands times pairs times fibres.
 """
 
 from __future__ import annotations
@@ -49,7 +49,7 @@ class Relaxation:
         return self.master.add_columns(np.zeros(shape), upper, integer=False)
 
     def _add_wavelengths(self) -> None:
-        """For each pair. Those that start at a site hold what it sends and grooms, and so for those that end."""
+        """For each pair. Those from a site hold what it sends and grooms; likewise those to it."""
         arrays, master, count = self._arrays, self.master, self._arrays.site_count
         hops = ShortestPaths(arrays.graph, np.ones(len(arrays.fibres))).distance
         km = ShortestPaths(arrays.graph, arrays.km).distance
@@ -72,7 +72,7 @@ class Relaxation:
         master.add_row(columns, [1.0, *[-1.0] * count**2], lower=0.0)
 
     def _add_grooming(self) -> None:
-        """What a commodity's own wavelengths cannot hold is groomed. Its last wavelength holds only the rest."""
+        """What a commodity's own wavelengths cannot hold is groomed. The last holds only the rest."""
         arrays, master = self._arrays, self.master
         indirect = self._continuous(len(arrays.commodities))
         for commodity, column in zip(arrays.commodities, indirect.tolist(), strict=True):
@@ -113,7 +113,7 @@ class Relaxation:
             self.master.rows.append(self.purchases.hold(switch, columns, 1.0, two_way[site].sum()))
 
     def _add_tree(self) -> None:
-        """The lit fibres hold a tree, directed away from a root, over the largest set of sites that traffic joins."""
+        """The lit fibres hold a tree, directed from a root, over the most sites that traffic joins."""
         arrays, master, fibres = self._arrays, self.master, len(self._arrays.fibres)
         group = Graph(arrays.site_count, [(each.a, each.b) for each in arrays.commodities]).components()
         self._root, *self._terminals = np.flatnonzero(group == np.bincount(group).argmax()).tolist()

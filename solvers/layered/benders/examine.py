@@ -1,4 +1,4 @@
-"""The task that examines one point of the master: its cuts, and the design that it gives or is repaired to."""
+"""The task that examines one point of the master, for its cuts and for a design."""
 
 from __future__ import annotations
 

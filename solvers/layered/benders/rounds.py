@@ -50,7 +50,7 @@ class Rounds:
             self.subproblems.append(Subproblem(name, finding.status, outcome.seconds, outcome.node, cost))
         best = findings[0]
         self.unbuildable = best.status == "fits" and (
-            best.design is None or best.design.cost > (costs @ points[0] + surcharge) * (1 + 1e-6)
+            best.design is None or best.design.cost > float(costs @ points[0] + surcharge) * (1 + 1e-6)
         )
         designs = [(finding.design, None) for finding in findings if finding.design is not None]
         return Verdict([cut for finding in findings for _, cut in finding.cuts], designs)

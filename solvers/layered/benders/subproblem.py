@@ -45,7 +45,7 @@ class Subproblem:
         self._excess = program.add_columns(np.zeros(len(entries) + 1), entries=[*entries, (self._rows, -1.0)])
 
     def classical_cut(self) -> Cut | None:
-        """A feasibility cut from the least sum of excesses, whose duals are a ray of the dual. None if it fits."""
+        """From the least sum of excesses, whose prices are a ray of the dual. None if the traffic fits."""
         return self._cut(self._solve(1.0, 0.0, math.inf))
 
     def optimality_cut(self) -> Cut | None:

@@ -17,7 +17,7 @@ from solvers.layered.model.stretches import Stretch
 
 
 class Purchases:
-    """Adds a column for each offer of each resource, so that the master's objective is a design's whole cost."""
+    """Adds a column for each offer of each resource, so that the objective is a design's whole cost."""
 
     def __init__(self, master: Master, arrays: Arrays) -> None:
         self._arrays = arrays
@@ -76,7 +76,7 @@ def wavelengths_for(traffic: float) -> float:
 def add_wavelengths(
     master: Master, arrays: Arrays, purchases: Purchases, stretches: Sequence[Stretch]
 ) -> Columns:
-    """The thesis's f: the wavelengths of each pair are a whole flow (4.6), within the fibres' modules (4.15)."""
+    """The thesis's f: each pair's wavelengths are a whole flow (4.6), within the fibres' modules (4.15)."""
     columns = master.add_columns(np.zeros(len(stretches)))
     on_fibre: list[list[int]] = [[] for _ in arrays.fibres]
     balance = Balance()
@@ -110,7 +110,7 @@ class Balance:
 
     def rows(self) -> list[Cut]:
         """A supply that no term can carry away gives a row with no columns, which cannot be met."""
-        terms = {key: {} for key in self.supply} | self._terms
+        terms = {key: self._terms[key] for key in (*self.supply, *self._terms)}
         return [
             Cut.of(list(row), list(row.values()), self.supply[key], self.supply[key])
             for key, row in terms.items()

@@ -15,8 +15,8 @@ from solvers.layered.model.capacity import Purchases, add_wavelengths
 from solvers.layered.model.stretches import Stretch, legs_of_flow, stretch_of
 from solvers.layered.model.traffic import Traffic
 
-# A solver that has used up its time may have this much more, or its answer would be lost.
-_GRACE_SECONDS = 2.0
+# A solver that has used up its time gets a little more, or its answer would be lost.
+_FEWEST_SECONDS, _MOST_SECONDS = 2.0, 30.0
 
 
 def realise(
@@ -26,11 +26,11 @@ def realise(
     by_pair = legs_of_flow(arrays.site_count, stretches, np.rint(wavelengths))
     lightpaths = {leg: count for legs in by_pair.values() for leg, count in legs.items()}
     if budget.work is None:
-        budget = Budget(min(budget.seconds_left, _GRACE_SECONDS) + _GRACE_SECONDS)
-    return route_over(arrays, lightpaths, budget, seed)
+        budget = Budget(min(max(budget.seconds_left, _FEWEST_SECONDS), _MOST_SECONDS))
+    return _route_over(arrays, lightpaths, budget, seed)
 
 
-def route_over(arrays: Arrays, lightpaths: Mapping[Leg, float], budget: Budget, seed: int) -> Design | None:
+def _route_over(arrays: Arrays, lightpaths: Mapping[Leg, float], budget: Budget, seed: int) -> Design | None:
     """The cheapest design found that has no other lightpaths than these."""
     master, stretches = Master(), [stretch_of(arrays, leg) for leg in lightpaths]
     purchases = Purchases(master, arrays)

@@ -1,7 +1,7 @@
 """The pieces that the lightpaths between two sites are made of.
 
-The thesis builds them from single arcs. That cannot hold a limit on hops or length, and it lets traffic change
-wavelength where two lightpaths between the same sites cross. With whole paths as the pieces, neither arises.
+The thesis builds them from single arcs. That cannot hold a limit on hops or length, and it lets traffic
+change wavelength where two lightpaths between the same sites cross. With whole paths, neither arises.
 """
 
 from __future__ import annotations
@@ -46,7 +46,7 @@ class Stretch:
 
 
 def arc_forms(arrays: Arrays, shortest: int | None = None) -> tuple[bool, ...]:
-    """The values of `by_arc` to try in turn. Whole paths are needed only if the arcs' optimum cannot be built."""
+    """The values of `by_arc` to try in turn. Paths follow only if the arcs' optimum cannot be built."""
     return (False,) if arrays.limits_lightpaths or shortest is not None else (True, False)
 
 

@@ -1,7 +1,7 @@
 """The continuous half of the compact model: how the traffic flows.
 
 The thesis has a variable for each demand, pair and arc. Here the traffic of each source flows over pairs, and
-the sum on a pair flows over its stretches. That is the same, since any traffic may take any of a pair's paths.
+the sum on a pair flows over its stretches. That is the same, as any traffic may take any of a pair's paths.
 Only `avoid_ends` tells demands apart there, and then each commodity keeps its own flow on the stretches.
 """
 
@@ -37,7 +37,7 @@ class Traffic:
     def __init__(self, master: Master, arrays: Arrays, stretches: Sequence[Stretch]) -> None:
         self._arrays, self._stretches = arrays, stretches
         self._pairs = list(dict.fromkeys(stretch.pair for stretch in stretches))
-        # For each group of commodities: its usable stretches, their columns, and each source's flow over pairs.
+        # For each group of commodities: its stretches, their columns, and each source's flow over pairs.
         self._groups: list[tuple[list[int], Columns, list[tuple[list[int], dict[Pair, int]]]]] = []
         everything = list(range(len(arrays.commodities)))
         for group in [[each] for each in everything] if arrays.instance.avoid_ends else [everything]:

@@ -67,7 +67,7 @@ class Formulation:
         return flow
 
     def _flow_through_devices(self, commodity: Commodity, outflow: dict[Hashable, Terms]) -> None:
-        """Down through a site's multiplexers, up through its demultiplexers, and across where it is groomed."""
+        """Down through a site's multiplexers, up through its demultiplexers, and across to be groomed."""
         for site in range(self._arrays.site_count):
             for level in range(1, len(self._arrays.instance.layers)):
                 down, up = (MULTIPLEXER, site, level), (DEMULTIPLEXER, site, level)

@@ -128,7 +128,7 @@ class TestByHand:
 
 
 def test_traffic_cannot_change_wavelength_where_two_lightpaths_cross():
-    """By arcs, 150 passes M split as 80 + 70 before it and 100 + 50 after it. Two lightpaths cannot do that."""
+    """By arcs, 150 passes M split as 80 + 70 before it and 100 + 50 after it. Lightpaths cannot do that."""
     room = {"A": 150, "B": 80, "C": 70, "M": 150, "X": 100, "Y": 50, "Z": 150}
     switches = [
         Device(site, "switch", capacity, capacity + (site == "Y"), site=site)
@@ -138,8 +138,8 @@ def test_traffic_cannot_change_wavelength_where_two_lightpaths_cross():
     instance = sketch(fibres, {"AZ": 150}, devices=switches, multiplexer=(150, 500))
     by_arcs = solve_formulation(Arrays(instance), True, None, Budget(), 1e-6, 0)
     assert by_arcs.lower_bound == pytest.approx(1000 + 751 + 8)
-    # A third lightpath, on four more modules.
-    assert proven("nff", instance).cost == proven("auto", instance).cost == pytest.approx(1000 + 751 + 12)
+    # Both lightpaths pass Y, whose three switches cost 2 more than one at X and one at Y.
+    assert proven("nff", instance).cost == proven("auto", instance).cost == pytest.approx(1000 + 753 + 8)
 
 
 @pytest.mark.parametrize("method", ["nff", "benders"])

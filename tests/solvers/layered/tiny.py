@@ -37,7 +37,7 @@ def sketch(fibres, demands, layers=2, wavelengths=1, multiplexer=(100.0, 10.0), 
 
 
 def tiny_instance(seed, sites=4, demands=4, largest=1.3):
-    """Scarce wavelengths, several models, demands at every layer, and now and then each rule of an instance."""
+    """Scarce wavelengths, several models, demands at every layer, and now and then each rule."""
     random = Random(seed)
     names = "ABCDEFGHIJKL"[:sites]
     ends = [(random.choice(names[:index]), names[index]) for index in range(1, sites)]

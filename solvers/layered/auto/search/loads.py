@@ -63,7 +63,7 @@ def ride(network: Network, number: int, sign: int) -> None:
 
 @inner
 def register(network: Network) -> int:
-    """Enters the first unused bundle, whose way is filled in, unless one with that way exists. Returns which."""
+    """Enters the first unused bundle, whose way is filled in, unless that way has one. Returns which."""
     number = network.heads[-1]
     new = network.bundles[number]
     other = network.heads[new.a]

@@ -1,7 +1,7 @@
 """The cheapest route for some traffic, over bundles with room and over new lightpaths.
 
-It is a shortest path with two labels for each site: one for traffic that is dropped there, and after those one
-for traffic inside a new lightpath.
+It is a shortest path with two labels for each site: one for traffic that is dropped there, and after those
+one for traffic inside a new lightpath.
 """
 
 from __future__ import annotations

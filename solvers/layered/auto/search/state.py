@@ -19,7 +19,7 @@ NOISE = 1e-9
 
 class Network(NamedTuple):
     tally: Record
-    # A resource's load costs `price`, and each unit past its capacity `weight` besides. One more costs `step_cost`.
+    # A resource's load costs `price`, and each unit past its capacity `weight` besides.
     resources: Record
     pieces: Record
     legs: Array  # of each piece, as bundles

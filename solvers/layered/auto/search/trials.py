@@ -1,4 +1,4 @@
-"""The search's second phase: a trial sells something, and buys back only what the traffic cannot do without."""
+"""The search's second phase: a trial sells something, and buys only what the traffic then needs."""
 
 from __future__ import annotations
 
