@@ -14,7 +14,7 @@ from solvers.core.runner import Runner, Task
 
 T = TypeVar("T")
 
-_ITERATIONS_PER_WORK = 10_000
+ITERATIONS_PER_WORK = 10_000
 _LEAST_CHARGE = 0.02
 
 
@@ -50,7 +50,7 @@ class Allowance:
     def charge(self, iterations: int = 0, work: float = 0.0) -> None:
         """Count a finished task against the work limit: its simplex iterations, or else its work."""
         if self._work_left is not None:
-            self._work_left -= max(_LEAST_CHARGE, work, iterations / _ITERATIONS_PER_WORK)
+            self._work_left -= max(_LEAST_CHARGE, work, iterations / ITERATIONS_PER_WORK)
 
     def run(self, function: Callable[..., T], *args: Any) -> T | None:
         """The value of one task, or None if the run ends first. A `Grant` among `args` is its time."""

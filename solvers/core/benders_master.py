@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.sparse import csr_matrix
 
 from solvers.core.benders_allowance import Grant
 from solvers.core.milp import Floats, Program, Solution
@@ -74,8 +75,15 @@ class Master:
 
 def add_cuts(program: Program, cuts: Iterable[Cut]) -> NDArray[np.int32]:
     rows = list(cuts)
-    entries = [(row.columns, row.coefficients) for row in rows]
-    return program.add_rows(entries, [row.lower for row in rows], [row.upper for row in rows])
+    matrix = matrix_of(rows, program.column_count)
+    return program.add_rows(matrix, [row.lower for row in rows], [row.upper for row in rows])
+
+
+def matrix_of(rows: Sequence[Cut], column_count: int) -> csr_matrix:
+    coefficients = np.concatenate([np.zeros(0), *(row.coefficients for row in rows)])
+    columns = np.concatenate([np.zeros(0, dtype=np.int64), *(row.columns for row in rows)])
+    starts = np.cumsum([0, *(len(row.columns) for row in rows)])
+    return csr_matrix((coefficients, columns, starts), shape=(len(rows), column_count))
 
 
 def solve_master(

@@ -6,7 +6,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import get_args
 
-from solvers.core.checks import bad_number, repeated_ids, suggestion, unknown_id
+from solvers.core.checks import (
+    amount_complaints,
+    ends_complaints,
+    position_complaints,
+    repeated_ids,
+    row_place,
+    suggestion,
+)
 from solvers.core.errors import Complaint, refuse
 from solvers.modular.instance import (
     Demand,
@@ -32,56 +39,52 @@ _MOST_MODULES = 1e6
 
 def checked(instance: Instance) -> Instance:
     """Raises `InputError` with all that is wrong."""
-    refuse([*settings_complaints(vars(instance)), *_table_complaints(instance)])
+    refuse([*_setting_complaints(instance), *_table_complaints(instance)])
     refuse([*_model_complaints(instance), *_scale_complaints(instance)])
     return instance
 
 
-def settings_complaints(settings: dict[str, object]) -> Iterator[Complaint]:
+def _setting_complaints(instance: Instance) -> Iterator[Complaint]:
     for key, valid in CHOICES.items():
-        if key in settings and settings[key] not in valid:
-            yield Complaint(f"'{settings[key]}' is not valid", suggestion(str(settings[key]), valid), key)
-    if not isinstance(wavelengths := settings.get("wavelengths", 1), int) or wavelengths < 1:
-        yield Complaint(f"{wavelengths} is not allowed", "Give a whole number of 1 or more.", "wavelengths")
+        if (value := getattr(instance, key)) not in valid:
+            yield Complaint(f"unknown value '{value}'", suggestion(str(value), valid), key)
+    if not 1 <= instance.wavelengths <= _MOST_MODULES:
+        cure = f"Give a whole number from 1 to {_MOST_MODULES:,.0f}."
+        yield Complaint(f"{instance.wavelengths} is out of range", cure, "wavelengths")
 
 
 def _table_complaints(instance: Instance) -> Iterator[Complaint]:
     sites = {site.id for site in instance.sites}
     yield from repeated_ids("sites", (site.id for site in instance.sites))
-    tables: dict[str, Sequence[Fibre | Link | Demand]] = {
-        "fibre": instance.fibres,
-        "link": instance.links,
-        "demand": instance.demands,
-    }
-    for kind, rows in tables.items():
-        yield from repeated_ids(f"{kind}s", (row.id for row in rows))
-        for row in rows:
-            place = f"{kind} {row.id}"
-            for end in (row.a, row.b):
-                yield from unknown_id(place, "site", end, sites)
-            if row.a == row.b:
-                yield Complaint(f"both its ends are {row.a}", "Give it two sites, or remove it.", place)
-            yield from _row_complaints(place, row)
+    for index, site in enumerate(instance.sites):
+        yield from position_complaints(row_place("sites", index, site.id), site)
+    for table in ("fibres", "links", "demands"):
+        rows = getattr(instance, table)
+        yield from repeated_ids(table, (row.id for row in rows))
+        yield from ends_complaints(table, rows, "site", sites)
+        for index, row in enumerate(rows):
+            yield from _row_complaints(row_place(table, index, row.id), row)
     yield from _offer_complaints("routers", instance.routers)
 
 
 def _row_complaints(place: str, row: Fibre | Link | Demand) -> Iterator[Complaint]:
     if isinstance(row, Demand):
-        yield from bad_number(f"{place}, traffic", row.traffic)
+        yield from amount_complaints(f"{place}.traffic", row.traffic)
         return
     if isinstance(row, Fibre):
-        yield from bad_number(f"{place}, km", row.km)
-        yield from bad_number(f"{place}, lighting_cost", row.lighting_cost)
+        yield from amount_complaints(f"{place}.km", row.km)
+        yield from amount_complaints(f"{place}.lighting_cost", row.lighting_cost)
     if not row.modules:
         yield Complaint("it offers no module", "Give it one, or remove it.", place)
-    yield from _offer_complaints(place, row.modules)
+    yield from _offer_complaints(f"{place}.modules", row.modules)
 
 
-def _offer_complaints(place: str, offer: Sequence[Module]) -> Iterator[Complaint]:
-    yield from repeated_ids(place, (module.id for module in offer))
-    for module in offer:
-        yield from bad_number(f"{place}, module {module.id}, capacity", module.capacity, positive=True)
-        yield from bad_number(f"{place}, module {module.id}, cost", module.cost)
+def _offer_complaints(table: str, offer: Sequence[Module]) -> Iterator[Complaint]:
+    yield from repeated_ids(table, (module.id for module in offer))
+    for index, module in enumerate(offer):
+        place = row_place(table, index, module.id)
+        yield from amount_complaints(f"{place}.capacity", module.capacity, positive=True)
+        yield from amount_complaints(f"{place}.cost", module.cost)
 
 
 def _model_complaints(instance: Instance) -> Iterator[Complaint]:

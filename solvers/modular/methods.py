@@ -3,7 +3,9 @@
 from solvers.core.method import Method
 
 METHODS = {
-    "auto": Method("solvers.modular.auto.method:solve", learns=True),
+    "auto": Method(
+        "solvers.modular.auto.method:solve", learns=True, warm_up="solvers.modular.lengths:warm_up"
+    ),
     "arc": Method("solvers.modular.arc:solve"),
     "benders": Method(
         "solvers.modular.benders.method:solve", "solvers.modular.benders.options:BendersOptions"

@@ -1,0 +1,59 @@
+"""`method=arc`: the arc-flow MILP of both layers, solved in one piece."""
+
+from __future__ import annotations
+
+import pyomo.environ as pyo
+
+from solvers.core.benders_allowance import Grant
+from solvers.core.formulation import solve_model
+from solvers.core.method import Options
+from solvers.core.milp import Ending
+from solvers.core.result import Result
+from solvers.core.runner import Runner
+from solvers.modular.arrays import Arrays
+from solvers.modular.design import Design
+from solvers.modular.formulation import (
+    add_lower_layer,
+    add_upper_layer,
+    empty_model,
+    lightpaths_of,
+    load_pyomo,
+    values_of,
+)
+from solvers.modular.instance import Instance
+from solvers.modular.plan import Plan
+from solvers.modular.routing import realise
+from solvers.modular.run import Run
+
+# The rest of the time is for reading the design out of the solution.
+_SOLVING_SHARE = 0.93
+
+
+def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design]:
+    return Run(instance, options, runner).solve(_search)
+
+
+def _search(run: Run) -> None:
+    run.allowance.run(load_pyomo)
+    grant = run.allowance.grant(_SOLVING_SHARE)
+    if answer := run.allowance.run(
+        _solve_jointly, run.shared_arrays, grant, run.options.gap, run.options.seed
+    ):
+        ending, bound, plan = answer
+        run.infeasible = ending is Ending.INFEASIBLE
+        run.offer(plan)
+        run.hub.raise_bound(bound)
+
+
+def _solve_jointly(arrays: Arrays, grant: Grant, gap: float, seed: int) -> tuple[Ending, float, Plan | None]:
+    budget, model = grant.budget(), empty_model()
+    cost = add_upper_layer(model, arrays) + add_lower_layer(model, arrays, model.link_modules)
+    model.cost = pyo.Objective(expr=cost)
+    solution = solve_model(model, budget, gap, seed)
+    if solution.values is None:
+        return solution.ending, solution.bound, None
+    link_counts = values_of(model.link_modules)
+    plan = realise(
+        arrays, link_counts, values_of(model.fibre_modules), lightpaths_of(model, arrays, link_counts)
+    )
+    return solution.ending, solution.bound, plan

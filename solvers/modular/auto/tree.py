@@ -1,0 +1,92 @@
+"""Branch and price, a slice at a time. The open nodes travel between the coordinator and the tasks."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solvers.core.benders_allowance import Grant
+from solvers.core.milp import Ending
+from solvers.modular.arrays import Arrays
+from solvers.modular.auto.branching import Node
+from solvers.modular.auto.workshop import Knowledge, Workshop
+
+# A node's bound, its column bounds where they differ from the root's, and the branch that made it.
+Packed = tuple[float, bytes, tuple[int, int, float] | None]
+ROOT: Packed = (0.0, b"", None)
+
+# Neighbouring nodes solve faster, so a subtree is followed while its bound is this close to the least.
+_PLUNGE = 4e-4
+# The share of nodes at which cuts are sought, and the evaluations of new metrics there.
+_SEPARATED = 0.05
+_TRIES = 100
+
+
+@dataclass(frozen=True, eq=False)
+class Explored:
+    knowledge: Knowledge
+    open_nodes: list[Packed]
+    # The least bound among the nodes that were closed.
+    closed_bound: float
+
+
+def explore(
+    arrays: Arrays, knowledge: Knowledge, nodes: list[Packed], gap: float, grant: Grant, seed: int
+) -> Explored:
+    shop = Workshop(arrays, knowledge, grant, seed)
+    heap, closed_bound, random = sorted(nodes), math.inf, np.random.default_rng(seed)
+    while heap and not shop.spent:
+        stack = [_unpacked(heapq.heappop(heap), shop.root)]
+        reach = stack[0].bound * (1 + _PLUNGE)
+        while stack:
+            if (node := stack.pop()).bound > reach or shop.spent:
+                heapq.heappush(heap, _packed(node, shop.root))
+                continue
+            children, bound = _visit(shop, node, shop.cost * (1 - gap), random)
+            stack += reversed(children)
+            closed_bound = min(closed_bound, bound)
+    return Explored(shop.learnt(), heap, closed_bound)
+
+
+def _visit(
+    shop: Workshop, node: Node, cutoff: float, random: np.random.Generator
+) -> tuple[list[Node], float]:
+    """The nodes that take its place, and a bound on all of it that they leave out."""
+    if node.bound >= cutoff:
+        return [], node.bound
+    solution = shop.brancher.evaluate(node)
+    if solution.objective < cutoff and random.random() < _SEPARATED and shop.separate(solution, _TRIES, 3):
+        solution = shop.brancher.evaluate(replace(node, origin=None))
+    if solution.ending is Ending.INFEASIBLE:
+        return [], math.inf
+    if solution.ending is Ending.STOPPED or solution.values is None:
+        return ([node], math.inf) if shop.spent else ([], node.bound)
+    if solution.objective >= cutoff:
+        return [], solution.objective
+    fractional = shop.brancher.fractional(solution.values)
+    if not (candidates := fractional & shop.coarse).any():
+        shop.settle(solution)
+        candidates = fractional
+    if not candidates.any():
+        return [], solution.objective
+    return shop.brancher.children(node, solution, candidates, cutoff), cutoff
+
+
+def _packed(node: Node, root: Node) -> Packed:
+    changed = np.flatnonzero((node.lower != root.lower) | (node.upper != root.upper))
+    return (
+        node.bound,
+        np.array([changed, node.lower[changed], node.upper[changed]], np.float32).tobytes(),
+        node.origin,
+    )
+
+
+def _unpacked(packed: Packed, root: Node) -> Node:
+    bound, changes, origin = packed
+    columns, lows, highs = np.frombuffer(changes, np.float32).reshape(3, -1)
+    lower, upper = root.lower.copy(), root.upper.copy()
+    lower[columns.astype(np.int64)], upper[columns.astype(np.int64)] = lows, highs
+    return Node(bound, lower, upper, origin)

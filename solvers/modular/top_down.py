@@ -1,0 +1,91 @@
+"""`method=top_down` (6.3.4): the cheapest links and routers first, then the cheapest fibres under them."""
+
+from __future__ import annotations
+
+import numpy as np
+import pyomo.environ as pyo
+
+from solvers.core.benders_allowance import Grant
+from solvers.core.formulation import solve_model
+from solvers.core.method import Options
+from solvers.core.milp import Ending
+from solvers.core.result import Result
+from solvers.core.runner import Runner
+from solvers.modular.arrays import Arrays, Floats
+from solvers.modular.design import Design
+from solvers.modular.formulation import (
+    Model,
+    add_lower_layer,
+    add_upper_layer,
+    empty_model,
+    lightpaths_of,
+    load_pyomo,
+    values_of,
+)
+from solvers.modular.instance import Instance
+from solvers.modular.plan import Plan
+from solvers.modular.routing import realise
+from solvers.modular.run import Run
+
+
+def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design]:
+    return Run(instance, options, runner).solve(_search)
+
+
+def _search(run: Run) -> None:
+    allowance, arrays, settings = run.allowance, run.shared_arrays, (run.options.gap, run.options.seed)
+    allowance.run(load_pyomo)
+    top = allowance.grant(0.5)
+    top_ending, link_counts = allowance.run(_solve_top, arrays, top, *settings) or (Ending.STOPPED, None)
+    run.infeasible = top_ending is Ending.INFEASIBLE
+    if link_counts is None:
+        return
+    allowance.charge(work=top.work or 0.0)
+    bottom = allowance.run(_solve_bottom, arrays, link_counts, allowance.grant(0.9), *settings)
+    bottom_ending, plan = bottom or (Ending.STOPPED, None)
+    run.offer(plan)
+    if bottom_ending is Ending.INFEASIBLE:
+        run.reason = (
+            "the fibres cannot carry the links that were chosen without them; a joint method may succeed"
+        )
+    elif top_ending is bottom_ending is Ending.OPTIMAL:
+        run.reason = "each layer was solved in its turn, which proves nothing about the two together"
+
+
+def _solve_top(arrays: Arrays, grant: Grant, gap: float, seed: int) -> tuple[Ending, Floats | None]:
+    """TDTOP. It is a relaxation of the instance, so if it has no solution, no design exists."""
+    budget, model = grant.budget(), empty_model()
+    cost = add_upper_layer(model, arrays)
+    if not arrays.links.cost.any():  # as under dwdm: then the fewest wavelength-kilometres
+        km = arrays.link_weights([fibre.km + 1 for fibre in arrays.instance.fibres])[arrays.links.edge_of]
+        cost += sum(
+            float(km[index]) * model.link_modules[index] for index in np.flatnonzero(km < np.inf).tolist()
+        )
+    if arrays.paired:
+        _add_parity(model, arrays)
+    model.cost = pyo.Objective(expr=cost)
+    solution = solve_model(model, budget, gap, seed)
+    return solution.ending, None if solution.values is None else values_of(model.link_modules)
+
+
+def _add_parity(model: Model, arrays: Arrays) -> None:
+    """Only counts that can keep half through a cut: even ones, or over three disjoint paths, any but 1."""
+    fibres = arrays.fibres
+    model.halves = pyo.Var(range(len(fibres.pairs)), domain=pyo.NonNegativeIntegers)
+    for module in range(len(fibres.pairs)):
+        if (paths := arrays.lightpaths_apart(module)) < np.inf:
+            model.rows.add(2 * model.halves[module] <= model.link_modules[module])
+            model.rows.add(model.link_modules[module] <= paths * model.halves[module])
+
+
+def _solve_bottom(
+    arrays: Arrays, link_counts: Floats, grant: Grant, gap: float, seed: int
+) -> tuple[Ending, Plan | None]:
+    """TDBOT."""
+    budget, model = grant.budget(), empty_model()
+    model.cost = pyo.Objective(expr=add_lower_layer(model, arrays, link_counts.tolist()))
+    solution = solve_model(model, budget, gap, seed)
+    if solution.values is None:
+        return solution.ending, None
+    lightpaths = lightpaths_of(model, arrays, link_counts)
+    return solution.ending, realise(arrays, link_counts, values_of(model.fibre_modules), lightpaths)
