@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--pairs", action="store_true", help="try every pair of fibres and risk groups")
     add("--json", action="store_true", help="print every trial as JSON")
     add("--top", type=int, default=15, metavar="N", help="rows of the table (default: 15)")
-    add("--time-limit", type=float, default=30.0, metavar="SECONDS", help="for hard trials (default: 30)")
+    add("--time-limit", type=float, default=40.0, metavar="SECONDS", help="for hard trials (default: 40)")
     add("--workers", type=int, metavar="N", help="default: all cores")
 
 

@@ -16,6 +16,7 @@ from solvers.resilient.whatif.proofs import Prover, Shortfall, strongest
 
 # Rounds of negotiation before each look for a proof.
 _QUICK_ROUNDS = (4, 12, 30)
+_RETRY_ROUNDS = (5, 20, 60)
 _RESTARTS, _RESTART_ROUNDS = 6, (10, 40, 150)
 _PACKING_SECONDS = 2.0
 # Demands times links. Past this, the exact model decides nothing in the time that anyone would wait.
@@ -59,29 +60,38 @@ class Attempt:
         """Look for a proof with the solver. Returns tolls that show where room is short."""
         shortfall, tolls = self._prover.by_relaxation(budget)
         self._shortfall = strongest(self._shortfall, shortfall)
-        if not self._shortfall:
+        if not self._shortfall and budget.seconds_left > 0:
             brief = Budget(min(_PACKING_SECONDS, budget.seconds_left / 4))
             self._shortfall = self._prover.by_packing(self._routing.links["weight"], brief)
         return tolls
 
+    def retry(self) -> None:
+        """Route all demands afresh, away from where the search so far met congestion."""
+        if self._lost:
+            self._restart(self._routing.links["weight"] - 1.0, 3.0, afresh=True)
+            for rounds in _RETRY_ROUNDS[: 2 if self._shortfall else None]:
+                if self._negotiate(rounds):
+                    break
+
     def insist(self, budget: Budget, to_lose_less: bool = False) -> None:
         """Work on until there is a verdict, or with `to_lose_less` even after one."""
-        if self._lost == 0:
+        self.retry()
+        if self._lost == 0 or budget.seconds_left <= 0:
             return
         tolls = self.relax(budget)
         for restart in range(_RESTARTS):
             if budget.seconds_left <= 0 or not (to_lose_less or self.verdict is Verdict.NO_ROUTING_FOUND):
                 return
-            self._restart(tolls, afresh=restart % 2 == 0)
+            self._restart(tolls, 10.0, afresh=restart % 2 == 0)
             if any(self._negotiate(rounds) for rounds in _RESTART_ROUNDS):
                 return
         size = len(self._built.demands) * len(self._built.links)
         if self.verdict is Verdict.NO_ROUTING_FOUND and size <= _MOST_EXACT_SIZE and budget.seconds_left > 0:
             self._solve_exactly(budget)
 
-    def _restart(self, tolls: Array, afresh: bool) -> None:
+    def _restart(self, tolls: Array, strength: float, afresh: bool) -> None:
         routing = self._routing
-        routing.links["weight"] = 1.0 + 10.0 * tolls / max(tolls.max(), 1e-300)
+        routing.links["weight"] = 1.0 + strength * tolls / max(tolls.max(), 1e-300)
         routing.tunnels[:] = NO_TUNNEL if afresh else self._first_tunnels
         restore(self._built.mesh, routing)
 

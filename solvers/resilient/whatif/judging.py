@@ -17,7 +17,7 @@ from solvers.resilient.whatif.findings import Finding, Trial
 def judge(
     instance: Instance, design: Design, trials: Sequence[Trial], seconds: float | None, detailed: bool
 ) -> list[Finding]:
-    """The trials share one growth. Each gets the quick search, and then up to `seconds` more."""
+    """The trials share one growth. Each gets the quick search; with `seconds`, a retry and that much more."""
     built = BuiltNetwork(instance, design, trials[0].growth)
     attempts = [Attempt(built, trial) for trial in trials]
     if seconds is not None:

@@ -146,7 +146,8 @@ def negotiate(mesh: Mesh, routing: Routing, rounds: int, random: Array) -> bool:
         first, pressure = below(random, count), 0.5 + 3.0 * uniform(random)
         for step in range(count):
             demand = (first + step) % count
-            if _overload_on(routing, demand, 1.0) > 0.0:
+            # Now and then a tunnel that is in no trouble moves too, and gives up a detour.
+            if _overload_on(routing, demand, 1.0) > 0.0 or uniform(random) < 0.1:
                 _carry(mesh, routing, demand, -1.0)
                 _route(mesh, routing, demand, pressure)
     return not overloaded

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import pkgutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
 from typing import Any
@@ -18,7 +18,7 @@ from solvers.resilient.verifier import verify
 from solvers.resilient.whatif.findings import Finding, Findings, Trial, Verdict
 
 _BATCH = 64
-# How many of the largest losses get a second, longer search even though they have their verdict.
+# How many of the largest losses get the longest search even though they have their verdict.
 _MOST_REFINED = 20
 _MOST_GROWTH = 1e6
 _SEVERITY = {Verdict.PROVEN_NOT_TO_FIT: 0, Verdict.NO_ROUTING_FOUND: 1, Verdict.FITS: 2}
@@ -30,7 +30,7 @@ def try_design(
     asked: Trial,
     runner: Runner,
     pairs: bool = False,
-    time_limit: float = 30.0,
+    time_limit: float = 40.0,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Findings:
     """Try what is `asked`; if that names no failure, try each scenario of the instance at its growth.
@@ -45,22 +45,25 @@ def try_design(
     shared = runner.share(instance), runner.share(design)
     detailed = len(trials) == 1
 
-    def judging(some: Sequence[Trial], seconds: float | None) -> Task[list[Finding]]:
-        return Task(_call, ("judging:judge", *shared, some, seconds, detailed))
-
-    headroom = runner.submit(Task(_call, ("headroom:find_headroom", *shared, states, time_limit / 3)))
-    batches = [runner.submit(judging(trials[at : at + _BATCH], None)) for at in range(0, len(trials), _BATCH)]
     found: dict[Trial, Finding] = {}
-    for finding in _findings(runner, batches, None):
-        found[finding.trial] = finding
-        on_progress(len(found), len(trials))
 
-    open_trials = _worth_more_work(list(found.values()))
-    if open_trials and (left := time_limit - runner.elapsed()) > 0 and not runner.interrupted:
-        seconds = min(0.9 * left, max(1.0, left * runner.workers / len(open_trials)))
-        tickets = [runner.submit(judging([trial], seconds)) for trial in open_trials]
-        for finding in _findings(runner, tickets, time_limit):
+    def judge(some: Sequence[Trial], batch: int, seconds: float | None, until: float | None) -> None:
+        if runner.interrupted or (until is not None and runner.elapsed() >= until):
+            return
+        batches = [some[first : first + batch] for first in range(0, len(some), batch)]
+        tasks = [Task(_call, ("judging:judge", *shared, each, seconds, detailed)) for each in batches]
+        for finding in _findings(runner, list(map(runner.submit, tasks)), until):
             found[finding.trial] = finding
+            on_progress(len(found), len(trials))
+
+    headroom = runner.submit(Task(_call, ("headroom:find_headroom", *shared, states, time_limit / 4)))
+    judge(trials, _BATCH, None, None)
+    if not detailed:
+        judge(_open_trials(found.values(), len(found)), _BATCH // 4, 0.0, time_limit)
+    if still_open := _open_trials(found.values(), _MOST_REFINED):
+        left = time_limit - runner.elapsed()
+        seconds = min(0.8 * left, max(0.5, left * runner.workers / len(still_open)))
+        judge(still_open, 1, seconds, time_limit)
     runner.wait([headroom])
     runner.cancel([headroom])
     ranked = _ranked([found[trial] for trial in trials if trial in found])
@@ -104,12 +107,15 @@ def _findings(
     runner.cancel(pending)
 
 
-def _worth_more_work(findings: Sequence[Finding]) -> list[Trial]:
-    ranked = _ranked(findings)
-    largest = [each for each in ranked[:_MOST_REFINED] if each.lost > 1.01 * each.lost_at_least]
-    undecided = [each for each in ranked if each.verdict is Verdict.NO_ROUTING_FOUND]
-    return list(dict.fromkeys(each.trial for each in (*largest, *undecided)))
+def _open_trials(findings: Iterable[Finding], most_refined: int) -> list[Trial]:
+    """The largest losses that may be overstated, and the trials with no verdict; the worst first."""
+    return [
+        each.trial
+        for rank, each in enumerate(_ranked(findings))
+        if each.verdict is Verdict.NO_ROUTING_FOUND
+        or (rank < most_refined and each.lost > 1.01 * each.lost_at_least)
+    ]
 
 
-def _ranked(findings: Sequence[Finding]) -> list[Finding]:
+def _ranked(findings: Iterable[Finding]) -> list[Finding]:
     return sorted(findings, key=lambda each: (-each.lost, _SEVERITY[each.verdict], -len(each.links_down)))
