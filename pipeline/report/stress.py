@@ -42,7 +42,7 @@ def _failures_by_harm(view: View) -> Table:
             *("Demands moved", "Links down", "Highest use (%)", "On link"),
         ),
         sorted(_harms(view), key=lambda row: row[2:7], reverse=True),
-        note="Ranked by the traffic lost, then by the traffic moved, in Mbit/s.",
+        note="Ranked by the traffic lost, then by the traffic moved, in Mbit/s as sold.",
         picks={"Failure": "failure", "On link": "link"},
     )
 

@@ -3,7 +3,7 @@
 const LEGEND = [
   ["fibre", "Fibre"],
   ["link", "Link (wider: more capacity)"],
-  ["link rises", "▲ Load rises, to this % of capacity"],
+  ["link rises", "▲ Load rises, to this %"],
   ["core", `Hollow: ${NEARLY_FULL}% full or more`],
   ["link down", "Link down"],
   ["fibre cut", "✕ Cut"],
@@ -14,6 +14,7 @@ const LEGEND = [
   ["wish", "Demand"],
 ];
 const MARK_SHAPES = ["M0-1.5L1.5 0 0 1.5-1.5 0Z", "M-1.1-1.1H1.1V1.1H-1.1Z", "M0-1.5L1.5 1.1H-1.5Z", "M0 1.5L1.5-1.1H-1.5Z"];
+const LINK_ORDER = ["", "rises", "down", "former", "picked"];
 const MOST_LOAD_LABELS = 24;
 
 class NetworkMap {
@@ -122,17 +123,24 @@ class NetworkMap {
     const others = [...this.stress.links].map((id) => this.network.link.get(id)).filter((link) => link.layer !== layer);
     const links = [...(layer?.links ?? []), ...(focus?.kind === "demand" ? others : [])];
     const largest = highest(links.map((link) => link.capacity ?? 0)) || 1;
+    this.largestRise = highest(links.map((link) => this.view.scenario.rise(link) ?? 0));
     const bend = (turn, length) => Math.min(30, Math.max(8 * this.weight, length * 0.1)) + 9 * turn;
     const drawn = this.curves(links, bend).map(({ thing, path, middle }) => {
       const state = this.linkState(thing);
       const faint = focus && !["picked", "former"].includes(state) && !this.stress.links.has(thing.id);
       const full = state !== "former" && this.view.scenario.use(thing) >= NEARLY_FULL;
       const width = Math.max(full ? 3 : 0, (1 + 3 * Math.sqrt(Math.min(1, (thing.capacity ?? 0) / largest))) * this.weight);
-      const style = `--width:${width.toFixed(2)}px;opacity:${faint ? 0.25 : state || !this.view.scenario.failure ? 1 : 0.35}`;
+      const style = `--width:${width.toFixed(2)}px;opacity:${faint ? 0.25 : this.opacity(thing, state)}`;
       const line = [this.line(`link ${state}`.trim(), path, { style, "data-link": thing.id }), full && this.line("core", path)];
       return { thing, middle, state, faint, line, target: this.target("link", thing, path) };
     });
-    return drawn.sort((a, b) => b.faint - a.faint || Boolean(a.state) - Boolean(b.state));
+    return drawn.sort((a, b) => b.faint - a.faint || LINK_ORDER.indexOf(a.state) - LINK_ORDER.indexOf(b.state));
+  }
+
+  // In a cut, what it leaves alone fades, and a large rise stands out from the small ones.
+  opacity(link, state) {
+    if (state === "rises") return Math.min(1, 0.3 + (0.8 * this.view.scenario.rise(link)) / this.largestRise);
+    return state || !this.view.scenario.failure ? 1 : 0.35;
   }
 
   linkState(link) {
@@ -172,7 +180,7 @@ class NetworkMap {
     const onRoute = [...stress.links].map((id) => network.link.get(id)).flatMap(({ a, b }) => [a, b]);
     const rest = [...new Set([...onRoute, ...this.busiest])].filter((id) => !leading.has(id));
     const loaded = links.filter(({ thing, state, faint }) => !faint && ["rises", "picked"].includes(state) && scenario.use(thing) !== null);
-    loaded.sort((a, b) => scenario.use(b.thing) - scenario.use(a.thing));
+    loaded.sort((a, b) => scenario.rise(b.thing) - scenario.rise(a.thing));
     const loads = (some) => some.map((link) => this.loadLabel(link));
     const most = Math.round((MOST_LOAD_LABELS * Math.min(this.frame.width, 800) * this.frame.zoom) / 800);
     const urgent = Math.ceil(most / 3);

@@ -53,7 +53,7 @@ class Panel {
       scenario.down.has(link.id) && html("p", { class: "outcome bad" }, "✕ Down in this cut"),
       factList([[`Capacity (${unit})`, scenario.capacity(link)], [`Load (${unit})`, scenario.load(link)], ["Use (%)", scenario.use(link)], ...link.facts]),
       this.routes("Lightpath", link.lightpaths, "fibre", link.a),
-      this.list("Demands on it (Mbit/s)", riders, (demand) => this.line("demand", demand, amount(demand.traffic))),
+      this.list("Demands on it (Mbit/s as sold)", riders, (demand) => this.line("demand", demand, amount(demand.traffic))),
     ];
   }
 
@@ -129,7 +129,7 @@ class Panel {
     ]);
     return [
       { title: `Loads ${when}`, note: `In ${layer.unit}.`, rows: loads, picks: ["link"], columns: ["Link", "From", "To", "State", "Capacity", "Nominal load", "Load", "Change", "Use (%)"] },
-      { title: `Demands that move ${when}`, note: "Traffic is in Mbit/s.", rows: moves, picks: ["demand"], columns: ["Demand", "Traffic", "Lost", "Before", "After"] },
+      { title: `Demands that move ${when}`, note: "Traffic is in Mbit/s, as sold.", rows: moves, picks: ["demand"], columns: ["Demand", "Traffic", "Lost", "Before", "After"] },
     ];
   }
 }
