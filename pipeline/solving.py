@@ -81,7 +81,7 @@ def solve_case(
 ) -> Result[Any]:
     """On Ctrl-C, the best so far. A fault of the method is a result too, with the status `error`."""
     instance = case.instance()
-    with _WarmRunner(workers_for(case), on_progress) as runner, _interruptible(runner):
+    with _WarmRunner(workers_for(case), on_progress) as runner, interruptible(runner):
         try:
             if case.method.warm_up:
                 runner.warm_up(case.method.warm_up, on_compiling)
@@ -100,7 +100,7 @@ def _leaving_time_to_store(case: Case) -> Options:
 
 
 @contextmanager
-def _interruptible(runner: Runner) -> Iterator[None]:
+def interruptible(runner: Runner) -> Iterator[None]:
     """The first signal asks the method for its best design. It takes three to give that up."""
     count = 0
 

@@ -83,7 +83,7 @@ def _try(instance: Instance, design: Design, args: argparse.Namespace) -> tuple[
     from rich.console import Console
     from rich.progress import Progress
 
-    from pipeline.solving import _interruptible, available_cores
+    from pipeline.solving import available_cores, interruptible
     from solvers.core.process_runner import ProcessRunner
     from solvers.resilient.whatif.findings import Trial
     from solvers.resilient.whatif.study import try_design
@@ -91,7 +91,7 @@ def _try(instance: Instance, design: Design, args: argparse.Namespace) -> tuple[
     cuts = _ids(args.cut, [scenario.name for scenario in instance.scenarios])
     asked = Trial(cuts, _ids(args.site, [site.id for site in instance.sites]), args.growth)
     progress = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
-    with ProcessRunner(args.workers or available_cores()) as runner, _interruptible(runner), progress:
+    with ProcessRunner(args.workers or available_cores()) as runner, interruptible(runner), progress:
         bar = progress.add_task("Rerouting", total=None)
 
         def show(done: int, total: int) -> None:
