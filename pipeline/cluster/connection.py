@@ -9,7 +9,7 @@ import secrets
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,7 +21,8 @@ from solvers.core.process_runner import ONE_THREAD
 
 _CODE_ROOT = Path(__file__).parents[2]
 _SHIPPED = ("solvers", "pipeline")
-_QUIET: dict[str, Any] = {"log_to_driver": False, "logging_level": logging.ERROR}
+# Our own cluster has no dashboard to show them.
+_NO_STATISTICS = {"RAY_task_events_report_interval_ms": "0", "RAY_enable_metrics_collection": "false"}
 # Ray's sockets lie 70 characters below its folder, and a socket's path may have 107.
 _LONGEST_TEMP_ROOT = 15
 
@@ -84,13 +85,13 @@ def _embedded(cpus: int | None) -> Iterator[None]:
     token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
     with (
         tempfile.TemporaryDirectory(prefix="overlay-", dir=root, ignore_cleanup_errors=True) as folder,
-        environment(token),
+        environment(token | _NO_STATISTICS),
         _session(loopback_only=True) as ray,
     ):
         # The workers run the driver's own files, and so share its compiled kernels.
         search_path = os.pathsep.join(filter(None, [str(_CODE_ROOT), os.environ.get("PYTHONPATH")]))
         with environment(private_home(Path(folder, "home")) | ONE_THREAD | {"PYTHONPATH": search_path}):
-            ray.init("local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder, **_QUIET)
+            _init(ray, "local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder)
         yield
 
 
@@ -98,11 +99,17 @@ def _embedded(cpus: int | None) -> Iterator[None]:
 def _joined(address: Address) -> Iterator[None]:
     with _session(address.is_loopback_only()) as ray:
         try:
-            ray.init(address.text, runtime_env=_shipment(), **_QUIET)
+            _init(ray, address.text, runtime_env=_shipment())
         except (ConnectionError, RuntimeError, ValueError) as fault:
             cure = "The driver needs the cluster's versions of Ray and Python, and its token if it has one."
             raise address.refusal(f"Ray could not join the cluster: {fault}", cure) from None
         yield
+
+
+def _init(ray: Any, address: str, **options: Any) -> None:
+    # Ray puts the current folder first on every worker's path, where a stray `solvers` would replace ours.
+    with chdir(_CODE_ROOT.anchor):
+        ray.init(address, log_to_driver=False, logging_level=logging.ERROR, **options)
 
 
 def _found_on_this_machine(auto: Address) -> Address:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import asyncio
+import math
 import threading
 import time
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 import ray
 from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
 
-from pipeline.cluster.nodes import MEGABYTE, Nodes
+from pipeline.cluster.nodes import MEGABYTE, NODE_LABEL, Nodes
 from pipeline.cluster.worker import Call, Greeting, run_task
 from solvers.core.runner import Outcome
 
 MOST_ATTEMPTS = 3
+_MEMORY_STEP_MB = 128
 # A new worker takes about this long to start, so an unwanted task gets as long to end by itself.
 _GRACE_SECONDS = 2.0
 # Ray's own retries are off: a case's clock must know of each one.
@@ -78,9 +81,9 @@ class Job:
     async def _attempt(self, nodes: Nodes) -> Outcome[bytes] | None:
         """None if the task reached a node that cannot run it."""
         # A task that no node could hold gets the largest one to itself, rather than waiting for ever.
-        memory = min(self.memory_mb, nodes.largest_memory_mb or self.memory_mb) * MEGABYTE
-        options = _run_task.options(name=self.name, memory=memory, **nodes.placement())
-        stream = options.remote(self.call, nodes.packages)
+        memory_mb = min(_rounded(self.memory_mb), nodes.largest_memory_mb or self.memory_mb)
+        remote = _declared(self.name, memory_mb, len(nodes) > 1, nodes.shunned)
+        stream = remote.remote(self.call, nodes.packages)
         greeting: Greeting | None = None
         try:
             async with asyncio.timeout(None) as self._timer:
@@ -111,6 +114,22 @@ class Job:
         if not self._unwanted:
             timer.reschedule(asyncio.get_running_loop().time() + self.patience)
         self.notify()
+
+
+def _rounded(memory_mb: int) -> int:
+    """Ray hands a worker straight on to the next task only if both declare the same."""
+    return math.ceil(memory_mb / _MEMORY_STEP_MB) * _MEMORY_STEP_MB
+
+
+@lru_cache(maxsize=256)
+def _declared(name: str, memory_mb: int, spread: bool, shunned: frozenset[str]) -> Any:
+    """Unless told to spread them, Ray queues short tasks on a busy node while another idles."""
+    return _run_task.options(
+        name=name,
+        memory=memory_mb * MEGABYTE,
+        scheduling_strategy="SPREAD" if spread else "DEFAULT",
+        label_selector={NODE_LABEL: f"!in({','.join(sorted(shunned))})"} if shunned else None,
+    )
 
 
 class _NodeDied(Exception):

@@ -14,7 +14,7 @@ from pipeline.cluster.worker import SOLVER_PACKAGES, Greeting, greet
 from solvers.core.errors import Complaint, refuse
 
 MEGABYTE = 2**20
-_NODE_LABEL = "ray.io/node-id"
+NODE_LABEL = "ray.io/node-id"
 _CHECK_SECONDS = 120
 _greet = ray.remote(num_cpus=0, max_retries=0)(greet)
 
@@ -22,7 +22,7 @@ _greet = ray.remote(num_cpus=0, max_retries=0)(greet)
 class Nodes:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
-        self._unfit: set[str] = set()
+        self.shunned: frozenset[str] = frozenset()
         self._usable: dict[str, dict[str, float]] = {}
         self._alive: set[str] = set()
         self.own = ray.get_runtime_context().get_node_id()
@@ -37,7 +37,7 @@ class Nodes:
         alive = {node["NodeID"]: node["Resources"] for node in ray.nodes() if node["Alive"]}
         self._alive = set(alive)
         self._usable = {
-            node: has for node, has in alive.items() if has.get("CPU", 0) >= 1 and node not in self._unfit
+            node: has for node, has in alive.items() if has.get("CPU", 0) >= 1 and node not in self.shunned
         }
         memory = [int(has.get("memory", 0) / MEGABYTE) for has in self._usable.values()]
         self.cores = sum(int(has["CPU"]) for has in self._usable.values())
@@ -53,16 +53,9 @@ class Nodes:
 
     def shun(self, greeting: Greeting) -> None:
         """Send no more work to a node that joined without what the solvers need."""
-        if greeting.node_id not in self._unfit:
-            self._unfit.add(greeting.node_id)
+        if greeting.node_id not in self.shunned:
+            self.shunned |= {greeting.node_id}
             self._warn(f"Node {greeting.node} gets no work: it lacks {', '.join(greeting.lacks)}.")
-
-    def placement(self) -> dict[str, Any]:
-        """A task's options. By default Ray would queue short tasks on a busy node while another idles."""
-        options: dict[str, Any] = {"scheduling_strategy": "SPREAD"} if len(self) > 1 else {}
-        if self._unfit:
-            options["label_selector"] = {_NODE_LABEL: f"!in({','.join(sorted(self._unfit))})"}
-        return options
 
     async def has_died(self, node: str) -> bool:
         """Ray takes a while to miss a silent machine, so this asks the node itself, and waits."""
@@ -79,7 +72,7 @@ class Nodes:
         return True
 
     def _ask(self, node: str) -> Any:
-        return _greet.options(label_selector={_NODE_LABEL: node}).remote(self.packages)
+        return _greet.options(label_selector={NODE_LABEL: node}).remote(self.packages)
 
 
 def _complaint(answer: Any, node: str) -> Complaint | None:

@@ -68,7 +68,7 @@ class Scheduler:
 
         A few wait there beyond the cores, so that no core idles between tasks and an autoscaler sees demand.
         """
-        return self.nodes.cores + max(1, self.nodes.cores // 4) - len(self._in_flight)
+        return self.nodes.cores + max(2, self.nodes.cores // 4) - len(self._in_flight)
 
     def share(self, pickled: bytes) -> Shared:
         digest = hashlib.sha256(pickled).hexdigest()
@@ -80,7 +80,7 @@ class Scheduler:
     def submit(self, job: Job, watcher: threading.Event) -> Job:
         """The job to watch: this one, or an earlier one with the same key."""
         with self._lock:
-            if job.key in self._remembered:
+            if job.key is not None and job.key in self._remembered:
                 self._remembered.move_to_end(job.key)
                 return self._remembered[job.key]
             if job.key in self._unfinished:

@@ -42,7 +42,7 @@ def run(args: argparse.Namespace) -> int:
         console.print(f"Report:     {summary.folder / REPORT_FILE}")
     if summary.experiment_id:
         settings = TrackingSettings.from_config(plan.settings["tracking"])
-        console.print(f"Dashboard:  {how_to_open(settings, summary.experiment_id)}")
+        console.print(f"Dashboard:  {how_to_open(settings, summary.experiment_id, summary.folder)}")
     if summary.interrupted:
         console.print("Interrupted. The same command goes on from here.")
         return INTERRUPTED

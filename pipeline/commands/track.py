@@ -34,5 +34,6 @@ def run(args: argparse.Namespace) -> int:
         experiment_id = tracker.finish()
     if experiment_id is None:
         return FAULT
-    print(f"The runs of {args.folder} are up to date.\nDashboard: {how_to_open(settings, experiment_id)}")
+    print(f"The runs of {args.folder} are up to date.")
+    print(f"Dashboard: {how_to_open(settings, experiment_id, args.folder)}")
     return 0

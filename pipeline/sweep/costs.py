@@ -1,4 +1,4 @@
-"""A sweep's results as small tables of text, for the terminal and for MLflow."""
+"""A sweep's results as small tables of text."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def effect_table(grid: Grid) -> TextTable:
     rows = [
         [f"{effect.axis}: {effect.before} to {effect.after}", f"{effect.mean_change:+.1%}", effect.verdict]
         for effect in grid.effects()
-        if effect.mean_change is not None
+        if effect.mean_change is not None and effect.axis != "seed"
     ]
     return TextTable(["change", "mean cost", "proof"], rows, range(1, 2))
 

@@ -79,10 +79,9 @@ class TerminalWatcher(Watcher):
         self._ended += 1
         failed = row["status"] == "error"
         if failed or self._ended % (1 + self._total // _MOST_LINES) == 0:
-            line = (
-                f"[{self._ended}/{self._total}] {case.label}: {outcome_in_words(row)}, {row['seconds']:.1f} s"
-            )
-            self._console.print(line + (f": {row['reason']}" if failed else ""))
+            why = f": {row['reason']}" if failed else ", interrupted" if row["interrupted"] else ""
+            outcome = f"{outcome_in_words(row)}, {row['seconds']:.1f} s{why}"
+            self._console.print(f"[{self._ended}/{self._total}] {case.label}: {outcome}")
 
     def _render(self) -> RenderableType:
         minutes, seconds = divmod(int(time.monotonic() - self._start), 60)

@@ -184,7 +184,7 @@ class _Sweep:
             write_sweep_report(self.folder)
         except Exception as fault:
             (self.folder / REPORT_FILE).unlink(missing_ok=True)  # an earlier one would show other results
-            self._warn(f"The report could not be written: {fault!r}. `overlay report` tries again.")
+            self._warn(f"The report could not be written (`overlay report` tries again): {fault}")
 
 
 def _state(results: pa.Table) -> str:

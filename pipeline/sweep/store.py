@@ -92,7 +92,7 @@ class Store:
 
             write_case_report(draft, case.problem, case.instance(), design, record, brief=True)
         except Exception as fault:  # a view can be made again, so it never costs a result
-            self._warn(f"A case's report could not be written: {fault!r}")
+            self._warn(f"A case's report could not be written: {fault}")
 
 
 def _is_finished(record: Mapping[str, Any]) -> bool:

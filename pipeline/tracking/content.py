@@ -3,20 +3,15 @@
 from __future__ import annotations
 
 import json
-import re
+import time
 from collections.abc import Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 from pipeline.documents import Document
+from pipeline.tracking.settings import SWEEP_TAG
 from solvers.core.result import relative_gap
-
-if TYPE_CHECKING:
-    from pipeline.sweep.costs import TextTable
 
 # MLflow takes 1,000 metrics and 100 parameters at a time.
 _MOST_MOMENTS, _MOST_PARAMETERS, _LONGEST_PARAMETER = 250, 100, 6000
-_MOST_ROWS = 32
 
 
 def start_time(record: Document) -> int:
@@ -56,24 +51,16 @@ def _course(record: Document) -> list[tuple[int, float | None, float | None]]:
     return [*course[: -1 : 1 + len(course) // _MOST_MOMENTS], course[-1]]
 
 
-def sweep_page(folder: Path, longest: int) -> str:
-    """The parent run's description, in Markdown."""
-    from pipeline.sweep.costs import cost_table, effect_table, grid_of
-    from pipeline.sweep.tables import read_table, table_path
-
-    page = "The full comparison is `report.html`, under Artifacts."
-    if not table_path(folder, "results").exists():
-        return "This sweep has not ended. Run its command again to go on."
-    grid = grid_of(read_table(folder))
-    for title, table in (("What each axis adds", effect_table(grid)), ("Costs", cost_table(grid))):
-        section = f"\n\n### {title}\n\n{_markdown(table)}" if 0 < len(table.rows) <= _MOST_ROWS else ""
-        page += section if len(page + section) <= longest else ""
-    return page
-
-
-def _markdown(table: TextTable) -> str:
-    rule = ["---:" if column in table.figures else ":---" for column in range(len(table.header))]
-    rows = [
-        [re.sub(r"([\\|<>*_`\[\]])", r"\\\1", text) for text in row] for row in [table.header, *table.rows]
-    ]
-    return "\n".join(f"| {' | '.join(row)} |" for row in [rows[0], rule, *rows[1:]])
+def saved_view(name: str, manifest: Document) -> tuple[str, str]:
+    """An experiment's tag that lists a sweep's cases with their axes and costs, which MLflow would hide."""
+    metrics = [f"metrics.`{metric}`" for metric in ("cost", "gap", "lower_bound")]
+    columns = [*(f"params.`{axis}`" for axis in manifest["varied"]), *metrics, "tags.`status`"]
+    state = {
+        "searchFilter": f"tags.`{SWEEP_TAG}` = '{manifest['id']}' and tags.status != ''",
+        "orderByKey": metrics[0],
+        "orderByAsc": True,
+        "selectedColumns": columns,
+        "runsHiddenMode": "SHOW_ALL",
+    }
+    view = {"name": name, "createdAt": int(time.time() * 1000), "state": json.dumps(state)}
+    return f"mlflow.sharedViewState.{manifest['id']}", json.dumps(view)

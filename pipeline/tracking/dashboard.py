@@ -13,11 +13,13 @@ import tempfile
 import time
 from contextlib import suppress
 from http.client import HTTPConnection
+from pathlib import Path
 from typing import IO, Any
-from urllib.parse import quote, urlencode
 
+from pipeline.sweep.folder import read_manifest
 from pipeline.tracking.settings import (
     DEFAULT_DATABASE,
+    FOLDER_TAG,
     SWEEP_TAG,
     TrackingSettings,
     mlflow_environment,
@@ -28,13 +30,14 @@ from solvers.core.errors import Complaint, InputError
 
 _HOST, _USUAL_PORT = "127.0.0.1", 5000
 _START_SECONDS = 180
+_RUN_PAGES = "workflowType=machine_learning"
 # The server's features for language models start several processes, and some call out.
 _PLAIN_SERVER = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
 
 
-def how_to_open(settings: TrackingSettings, experiment_id: str) -> str:
+def how_to_open(settings: TrackingSettings, experiment_id: str, folder: Path) -> str:
     if settings.is_server:
-        return f"{settings.shown.rstrip('/')}/#/experiments/{experiment_id}/runs"
+        return f"{settings.shown.rstrip('/')}/{_cases_page(experiment_id, read_manifest(folder)['id'])}"
     if settings.uri == sqlite_uri(DEFAULT_DATABASE):
         return "overlay dashboard (in a checkout: make dashboard)"
     return "overlay dashboard " + shlex.quote(f"tracking.uri='{settings.shown}'")
@@ -54,9 +57,10 @@ def serve(settings: TrackingSettings, port: int | None) -> int:
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", *command, "--backend-store-uri", settings.uri],
             env=mlflow_environment() | _PLAIN_SERVER,
+            stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            start_new_session=True,  # so that it can be ended together with its own children
+            process_group=0,  # so that it can be ended together with its own children
         )
         try:
             return _attend(server, port, log)
@@ -75,12 +79,13 @@ def _attend(server: subprocess.Popen[bytes], port: int, log: IO[str]) -> int:
     deadline = time.monotonic() + _START_SECONDS
     while server.poll() is None and time.monotonic() < deadline:
         try:
-            page = _latest_sweep(port)
+            pages = _latest_sweep(port)
         except OSError:
             time.sleep(0.3)
             continue
-        print(f"Dashboard: http://{_HOST}:{port}\nThe latest sweep's cases side by side:", flush=True)
-        print(f"  http://{_HOST}:{port}/{page}\nCtrl-C ends it.", flush=True)
+        for name, page in {"Dashboard": "", **pages}.items():
+            print(f"{name}: http://{_HOST}:{port}/{page}")
+        print("Ctrl-C ends it.", flush=True)
         server.wait()
     log.seek(0)
     print(f"error: MLflow's server failed:\n{without_passwords(log.read()[-1000:])}", file=sys.stderr)
@@ -94,24 +99,25 @@ def _free_port(wanted: int | None) -> int:
     raise InputError(Complaint(f"{wanted} is taken or is no port", "Give another, or none.", "--port"))
 
 
-def _latest_sweep(port: int) -> str:
-    """The page that lists its cases with their axes and costs: by default MLflow folds and hides these."""
+def _cases_page(experiment_id: str, sweep_id: str) -> str:
+    return f"#/experiments/{experiment_id}/runs?viewStateShareKey={sweep_id}&{_RUN_PAGES}"
+
+
+def _latest_sweep(port: int) -> dict[str, str]:
+    """The pages to begin with, by what they show."""
     experiments = _ask(port, "experiments/search", max_results=1000).get("experiments", [])
     ids = [experiment["experiment_id"] for experiment in experiments]
-    found = _ask(port, "runs/search", experiment_ids=ids, filter="tags.varied LIKE '%'", max_results=1)
+    found = _ask(port, "runs/search", experiment_ids=ids, filter=f"tags.`{FOLDER_TAG}` != ''", max_results=1)
     if not found.get("runs"):
-        return ""
+        return {}
     parent = found["runs"][0]
     tags = {tag["key"]: tag.get("value", "") for tag in parent["data"]["tags"]}
-    columns = [f"params.`{axis}`" for axis in tags["varied"].split()]
-    columns += ["tags.`status`", *(f"metrics.`{name}`" for name in ("cost", "lower_bound", "gap", "seconds"))]
-    view = {
-        "searchFilter": f"tags.`{SWEEP_TAG}` = '{tags[SWEEP_TAG]}' and tags.status != ''",
-        "orderByKey": "metrics.`cost`",
-        "orderByAsc": "true",
-        "selectedColumns": ",".join(columns),
+    experiment_id, run_id = parent["info"]["experiment_id"], parent["info"]["run_id"]
+    report = f"#/experiments/{experiment_id}/runs/{run_id}/artifacts/report.html"
+    return {
+        "The latest sweep's cases": _cases_page(experiment_id, tags[SWEEP_TAG]),
+        "What each axis adds": f"{report}?{_RUN_PAGES}",
     }
-    return f"#/experiments/{parent['info']['experiment_id']}/runs?{urlencode(view, quote_via=quote)}"
 
 
 def _ask(port: int, path: str, **request: Any) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import os
 import sys
@@ -43,6 +44,7 @@ def _follow(folder: Path, settings: TrackingSettings, inbox: _Inbox, alive: Call
     from pipeline.tracking.runs import SweepRuns
 
     runs = SweepRuns(folder, settings)
+    gc.freeze()  # spares each later collection a walk over all of MLflow
     try:
         if not inbox.closed.is_set():
             runs.open()

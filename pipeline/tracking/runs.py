@@ -1,6 +1,6 @@
 """Makes MLflow's runs match a sweep's folder: one parent, and one child for each case.
 
-Runs are known by their tags, and the tag that says what a run holds is written last. So this can be cut off
+Runs are known by their tags, and a run is ended only once it holds all that they say. So this can be cut off
 anywhere and done again, and no run appears twice.
 """
 
@@ -17,15 +17,17 @@ from filelock import FileLock
 from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, Run, RunTag
 from mlflow.exceptions import MlflowException
+from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
 from pipeline.case_folder import DESIGN_FILE, read_record
 from pipeline.documents import Document
 from pipeline.sweep.folder import read_manifest
-from pipeline.tracking.content import case_metrics, case_parameters, start_time, sweep_page
-from pipeline.tracking.settings import SWEEP_TAG, TrackingSettings, sqlite_uri
+from pipeline.tracking.content import case_metrics, case_parameters, saved_view, start_time
+from pipeline.tracking.settings import FOLDER_TAG, SWEEP_TAG, TrackingSettings, sqlite_uri
 from solvers.core.result import Status
 
 _CASE, _SOLVED, _HOLDS = "overlay.case", "overlay.solved", "overlay.holds"
+_NEVER = "never"
 _PARENT = ""  # in place of a case's folder
 _CASE_ARTIFACTS = (DESIGN_FILE, "map.svg", "report.html")
 _SWEEP_ARTIFACTS = ("results.parquet", "report.html")
@@ -38,8 +40,9 @@ class _Known:
 
     id: str
     status: str
-    solved: str | None = None
-    holds: str | None = None
+    artifact_uri: str
+    solved: str | None
+    holds: str | None
 
 
 class SweepRuns:
@@ -52,6 +55,7 @@ class SweepRuns:
                 self._client.delete_run(known.id)  # from a request that was sent twice
         if _PARENT not in self._known:
             self._replace_parent()
+        self._client.set_experiment_tag(self.experiment_id, *saved_view(folder.name, self._manifest))
 
     def cases(self) -> list[str]:
         return self._manifest["cases"]
@@ -66,25 +70,26 @@ class SweepRuns:
         record = read_record(self._folder / case)
         if record is None or record["interrupted"]:
             return
-        solved, holds = repr(record["ended"]), repr((record["ended"], record["cost"]))
+        failed = record["status"] == Status.ERROR
+        status, tags = "FAILED" if failed else "FINISHED", _case_tags(record)
         run = self._known.get(case)
-        if run and run.holds == holds:
+        if run and (run.status, run.holds) == (status, tags[_HOLDS]):
             return
-        if run and run.solved not in (None, solved):
+        if run and run.solved not in (_NEVER, tags[_SOLVED]):
             self._client.delete_run(run.id)  # solved anew, and MLflow cannot forget the course of a metric
             run = None
-        run = run or self._create(case, record)
-        failed = record["status"] == Status.ERROR
-        self._attach(run, self._folder / case, _CASE_ARTIFACTS)
-        self._set_status(run, "FAILED" if failed else "FINISHED", int(record["ended"] * 1000))
-        run.solved, run.holds = None if failed else solved, holds
-        tags = {"status": record["status"], "reason": record["reason"][:_LONGEST_TAG], _HOLDS: holds}
+        if run is None:
+            run, tags = self._create(case, record, tags), {}
+        self._set_status(run, "RUNNING")
         self._client.log_batch(
             run.id,
             [] if failed else [Metric(*metric) for metric in case_metrics(record)],
             [Param(key, value) for key, value in case_parameters(record).items()],
-            [RunTag(*tag) for tag in (tags if failed else tags | {_SOLVED: solved}).items()],
+            [RunTag(*tag) for tag in tags.items()],
         )
+        run.solved, run.holds = tags.get(_SOLVED, run.solved), tags.get(_HOLDS, run.holds)
+        self._attach(run, self._folder / case, _CASE_ARTIFACTS)
+        self._set_status(run, status, int(record["ended"] * 1000))
 
     def close(self) -> None:
         """Bring the parent up to date, and drop the runs of cases that have left the grid."""
@@ -104,12 +109,10 @@ class SweepRuns:
         self._client.log_dict(parent.id, self._manifest["config"], "grid.json")
         ended = Counter(self._known[case].status for case in self.cases() if case in self._known)
         counts = {"cases": len(self.cases()), "errors": ended["FAILED"]}
-        page = sweep_page(self._folder, _LONGEST_TAG)
-        tags = {"mlflow.note.content": page, "varied": " ".join(self._manifest["varied"]), _HOLDS: holds}
         self._client.log_batch(
             parent.id,
             [Metric(name, count, int(time.time() * 1000), 0) for name, count in counts.items()],
-            tags=[RunTag(*tag) for tag in tags.items()],
+            tags=[RunTag(_HOLDS, holds)],
         )
 
     def _search(self) -> Iterator[tuple[str, _Known]]:
@@ -121,39 +124,55 @@ class SweepRuns:
                 return
 
     def _replace_parent(self) -> None:
-        tags = {SWEEP_TAG: self._manifest["id"], "folder": str(self._folder)}
+        tags = {SWEEP_TAG: self._manifest["id"], FOLDER_TAG: str(self._folder)}
         parent = _known(self._client.create_run(self.experiment_id, tags=tags, run_name=self._folder.name))
         for orphan in self._known.values():
             self._client.set_tag(orphan.id, "mlflow.parentRunId", parent.id)
         self._known[_PARENT] = parent
 
-    def _create(self, case: str, record: Document) -> _Known:
-        tags = {SWEEP_TAG: self._manifest["id"], _CASE: case, "mlflow.parentRunId": self._known[_PARENT].id}
+    def _create(self, case: str, record: Document, tags: dict[str, str]) -> _Known:
+        parent = self._known[_PARENT].id
+        tags = tags | {SWEEP_TAG: self._manifest["id"], _CASE: case, "mlflow.parentRunId": parent}
         run = self._client.create_run(self.experiment_id, start_time(record), tags, record["label"][:250])
         self._known[case] = _known(run)
         return self._known[case]
 
     def _attach(self, run: _Known, folder: Path, names: tuple[str, ...]) -> None:
+        # The client's own `log_artifact` would first fetch the whole run again.
+        artifacts = get_artifact_repository(run.artifact_uri, tracking_uri=self._client.tracking_uri)
         for path in filter(Path.exists, (folder / name for name in names)):
-            self._client.log_artifact(run.id, str(path))
+            artifacts.log_artifact(str(path))
 
     def _set_status(self, run: _Known, status: str, end_time: int | None = None) -> None:
-        if status == "RUNNING" and run.status != status:
+        if run.status == status:
+            return
+        if status == "RUNNING":
             self._client.update_run(run.id, status)
-        elif run.status != status or end_time:
+        else:
             self._client.set_terminated(run.id, status, end_time)
         run.status = status
 
 
 def _known(run: Run) -> _Known:
-    return _Known(run.info.run_id, run.info.status, run.data.tags.get(_SOLVED), run.data.tags.get(_HOLDS))
+    info, tags = run.info, run.data.tags
+    return _Known(info.run_id, info.status, info.artifact_uri, tags.get(_SOLVED), tags.get(_HOLDS))
+
+
+def _case_tags(record: Document) -> dict[str, str]:
+    """A case that takes a neighbour's design holds another result, but was solved when it was."""
+    return {
+        "status": record["status"],
+        "reason": record["reason"][:_LONGEST_TAG],
+        _SOLVED: _NEVER if record["status"] == Status.ERROR else repr(record["ended"]),
+        _HOLDS: repr((record["ended"], record["cost"])),
+    }
 
 
 def _open_experiment(settings: TrackingSettings) -> tuple[MlflowClient, str]:
     artifacts = None
     if database := settings.database:
         _create_database(database)
-        artifacts = (database.parent / "mlartifacts").as_uri()
+        artifacts = (database.parent / "mlartifacts").absolute().as_uri()
     client = MlflowClient(settings.uri)
     if (experiment := client.get_experiment_by_name(settings.experiment)) is None:
         # Without this tag the dashboard opens on its pages for language models, which show no runs.

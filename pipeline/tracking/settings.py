@@ -14,6 +14,8 @@ from solvers.core.errors import Complaint, InputError, refuse
 DEFAULT_DATABASE = Path("outputs", "mlflow.db")
 # On a sweep's parent run and on its children: the id in its manifest.
 SWEEP_TAG = "overlay.sweep"
+# On the parent run only.
+FOLDER_TAG = "overlay.folder"
 _SQLITE = "sqlite:///"
 # MLflow would otherwise report its use, and fetch a list of language models.
 _ENFORCED = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
@@ -31,9 +33,7 @@ class TrackingSettings:
     def from_config(cls, config: Mapping[str, Any]) -> TrackingSettings:
         if not str(config["experiment"]).strip():
             raise InputError(Complaint("is empty", "Give the experiment a name.", "tracking.experiment"))
-        uri = str(config["uri"] or os.environ.get("MLFLOW_TRACKING_URI") or _SQLITE + str(DEFAULT_DATABASE))
-        if uri.startswith(_SQLITE):
-            uri = sqlite_uri(Path(uri.removeprefix(_SQLITE)))
+        uri = str(config["uri"] or os.environ.get("MLFLOW_TRACKING_URI") or sqlite_uri(DEFAULT_DATABASE))
         return cls(uri, config["experiment"], config["enabled"])
 
     @classmethod
@@ -64,7 +64,8 @@ class TrackingSettings:
 
 
 def sqlite_uri(database: Path) -> str:
-    return _SQLITE + str(database.absolute())
+    """A relative path stays so: a `?` or a `%` in the folders above it would be read as part of a URI."""
+    return _SQLITE + database.as_posix()
 
 
 def without_passwords(text: str) -> str:

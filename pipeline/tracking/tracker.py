@@ -39,7 +39,7 @@ class Tracker:
                 stderr=subprocess.DEVNULL,
                 text=True,
                 env=mlflow_environment(),
-                start_new_session=True,  # it outlives Ctrl-C and a killed driver, to close the parent run
+                process_group=0,  # it outlives Ctrl-C and a killed driver, to close the parent run
             )
             self._outbox.put({"folder": str(self._folder.absolute()), "settings": asdict(self._settings)})
             threading.Thread(target=self._send, daemon=True).start()

@@ -126,7 +126,7 @@ def test_the_longest_waiting_task_starts_first_and_few_are_in_flight(runner, sch
     hold_cores(runner, tmp_path / "one", 1)
     hold_cores(runner, tmp_path / "other", 1)
     case = runner(5)
-    tickets = [case.submit(Task(nap, (0.2, seconds), seconds)) for seconds in (50, 10, 30, 40, 20)]
+    tickets = [case.submit(Task(nap, (0.2, seconds), seconds)) for seconds in (50, 40, 10, 30, 20)]
     assert scheduler.room == 0
     (tmp_path / "one").touch()
     wait_for(lambda: len(case.wait(tickets)) == 5)

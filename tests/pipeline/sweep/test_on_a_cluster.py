@@ -111,7 +111,8 @@ def test_three_nodes_share_the_work_and_give_the_costs_of_one(cluster, tmp_path,
     assert costs(whole_table(tmp_path / "three", 12)) == costs(whole_table(tmp_path / "one", 12))
 
 
-def test_workers_run_the_shipped_code_and_keep_its_compiled_kernels_between_sweeps(cluster):
+def test_workers_run_the_shipped_code_and_keep_its_compiled_kernels_between_sweeps(cluster, tmp_path):
+    (tmp_path / "solvers.py").write_text("raise SystemExit('a file of the user, in the current folder')")
     places = []
     for _ in range(2):
         with connected(ClusterSettings.from_config({})):

@@ -6,7 +6,6 @@ import subprocess
 import sys
 from dataclasses import replace
 from http.client import HTTPConnection
-from pathlib import Path
 
 import psutil
 import pytest
@@ -15,7 +14,7 @@ from pipeline.cli import main
 from pipeline.sweep.driver import run_sweep
 from pipeline.sweep.folder import read_manifest, update_manifest
 from pipeline.tracking.content import case_metrics
-from pipeline.tracking.settings import TrackingSettings, mlflow_environment, sqlite_uri
+from pipeline.tracking.settings import TrackingSettings, mlflow_environment
 from pipeline.tracking.tracker import Tracker
 from solvers.core.result import Progress, Result, Status
 from tests.pipeline.cluster.chores import wait_for
@@ -27,9 +26,11 @@ def settings(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         for name, value in mlflow_environment().items() - os.environ.items():
             patch.setenv(name, value)
-        yield TrackingSettings(
-            sqlite_uri(tmp_path_factory.mktemp("runs") / "São Paulo" / "mlflow.db"), "tests"
-        )
+        folder = tmp_path_factory.mktemp("runs") / "São Paulo, 50%25 #1?"
+        folder.mkdir()
+        patch.chdir(folder)
+        patch.delenv("MLFLOW_TRACKING_URI", raising=False)
+        yield TrackingSettings.from_overrides(["tracking.experiment=tests"])
 
 
 def with_course(case):
@@ -71,12 +72,12 @@ def runs_of(folder, settings):
 
 def test_the_command_makes_a_parent_and_a_child_for_each_case_once(tmp_path, settings):
     rows = swept(tmp_path, "dem=low,high")
-    assert main(["track", str(tmp_path), f"tracking.uri='{settings.uri}'", "tracking.experiment=tests"]) == 0
+    assert main(["track", str(tmp_path), "tracking.experiment=tests"]) == 0
     track(tmp_path, settings)
     parent, children = runs_of(tmp_path, settings)
     client = client_of(settings)
     assert len(children) == 2 and parent.info.status == "FINISHED"
-    assert "dem: low to high" in parent.data.tags["mlflow.note.content"]
+    assert parent.data.metrics == {"cases": 2, "errors": 0}
     assert {"report.html", "results.parquet"} <= {f.path for f in client.list_artifacts(parent.info.run_id)}
     for row in rows:
         run = children[row["folder"]]
@@ -111,7 +112,7 @@ def test_runs_follow_the_folder_through_errors_new_results_and_a_changed_grid(tm
     assert run.data.metrics["cost"] == row["cost"] and "lower_bound" not in run.data.metrics
 
 
-@pytest.mark.parametrize("step", ["log_artifact", "set_terminated", "log_batch"])
+@pytest.mark.parametrize("step", ["log_batch", "set_terminated", "log_dict"])
 def test_tracking_that_is_cut_off_anywhere_can_be_done_again(tmp_path, settings, monkeypatch, step):
     (row,) = swept(tmp_path)
 
@@ -159,18 +160,17 @@ def test_the_dashboard_serves_the_runs_on_loopback_and_ends_whole(tmp_path, sett
         "-m",
         "pipeline.cli",
         "dashboard",
-        f"tracking.uri='{settings.uri}'",
         "--port=0",
     ]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, text=True, cwd=Path(__file__).parents[3]
-    ) as server:
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
-            link = next(line for line in server.stdout if "selectedColumns" in line)
+            link = next(line for line in server.stdout if "viewStateShareKey" in line)
             family = psutil.Process(server.pid).children(recursive=True)
             sockets = [each for member in family for each in member.net_connections()]
             assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
-            assert read_manifest(tmp_path)["id"] in link and "params.%60dem%60" in link
+            view = "mlflow.sharedViewState." + re.search(r"viewStateShareKey=(\w+)", link)[1]
+            view = client_of(settings).get_experiment_by_name("tests").tags[view]
+            assert read_manifest(tmp_path)["id"] in view and "params.`dem`" in view
             line = HTTPConnection("127.0.0.1", int(re.search(r":(\d+)/", link)[1]))
             run_id = runs_of(tmp_path, settings)[1].popitem()[1].info.run_id
             line.request("GET", f"/get-artifact?run_uuid={run_id}&path=design.json")
