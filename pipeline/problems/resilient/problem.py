@@ -18,8 +18,8 @@ from solvers.resilient.verifier import Fault, verify
 if TYPE_CHECKING:
     from pipeline.report.view import View
 
-# Measured at 200 sites. Most of it is two passes of the verifier.
-_STORING_SECONDS_PER_TUNNEL = 8e-6
+# Measured at 200 sites: the verifier, then the report and its workbook.
+_STORING_SECONDS_PER_TUNNEL = 6e-6
 
 
 class ResilientProblem(Problem[Instance, Design]):
