@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from pyomo.common.errors import InfeasibleConstraintException
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from solvers.core.milp import Budget, Ending, Program, Solution
 
@@ -21,7 +21,7 @@ def solve_model(
     A variable that no constraint and no cost mentions keeps its value, which may be None.
     """
     try:
-        form = LinearStandardFormCompiler().write(model, mixed_form=True)
+        form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     except InfeasibleConstraintException:
         return Solution(Ending.INFEASIBLE)
     variables = form.columns

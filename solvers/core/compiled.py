@@ -1,0 +1,114 @@
+"""How kernels are compiled and cached, and the small tools that they all use."""
+
+from __future__ import annotations
+
+import hashlib
+import sys
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Array = np.ndarray[Any, Any]
+# A numpy record or an array of them: named fields that a kernel can change in place.
+Record = Any
+
+
+@cache
+def _digest(module_name: str) -> str:
+    """Of a module's source, and of every module of ours from which it has imported a name."""
+    module = sys.modules[module_name]
+    origins = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
+    imported = sorted(name for name in origins if name.startswith("solvers.") and name != module_name)
+    source = Path(str(module.__file__)).read_bytes()
+    return hashlib.sha256(source + "".join(map(_digest, imported)).encode()).hexdigest()[:10]
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    # numba keys its cache on a kernel's own file, and would go on running old copies of what the kernel calls.
+    function.__qualname__ += "_" + _digest(function.__module__)
+    # Reordering sums lets loops use vector instructions; infinities keep their meaning.
+    compiler = numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "nsz"}, **options)
+    return cast(Function, compiler(function))
+
+
+def kernel(function: Function) -> Function:
+    """A compiled function that allocates nothing, and so need not count references to its many arrays."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True)
+
+
+def inner(function: Function) -> Function:
+    """A kernel that only other kernels call, which compiles faster."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """An inner kernel so small that passing its arguments would cost more than running it."""
+    return _compile(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
+
+
+def records(count: int, /, **fields: type) -> Record:
+    return np.zeros(count, np.dtype(list(fields.items()), align=True))
+
+
+def record(**fields: type) -> Record:
+    return records(1, **fields).view(np.recarray)[0]
+
+
+def new_random(*seed: int) -> Array:
+    """The state of a generator for `uniform`."""
+    return np.random.SeedSequence([part % 2**63 for part in seed]).generate_state(1, np.uint64) | np.uint64(1)
+
+
+@inlined
+def uniform(random: Array) -> float:
+    """In [0, 1), by xorshift64*."""
+    state = random[0]
+    state ^= state >> np.uint64(12)
+    state ^= state << np.uint64(25)
+    state ^= state >> np.uint64(27)
+    random[0] = state
+    return np.int64((state * np.uint64(2685821657736338717)) >> np.uint64(11)) * 2.0**-53
+
+
+@inlined
+def below(random: Array, count: int) -> int:
+    return int(uniform(random) * count)
+
+
+def new_heap(size: int) -> Record:
+    return records(size + 2, key=np.float64, item=np.int64)
+
+
+@inlined
+def push(heap: Record, size: int, key: float, item: int) -> int:
+    """Returns the heap's new size."""
+    hole = size
+    while hole > 0:
+        parent = (hole - 1) >> 1
+        if heap[parent].key <= key:
+            break
+        heap[hole].key, heap[hole].item = heap[parent].key, heap[parent].item
+        hole = parent
+    heap[hole].key, heap[hole].item = key, item
+    return size + 1
+
+
+@inlined
+def pop(heap: Record, size: int) -> int:
+    """Remove `heap[0]`, which has the least key. Returns the heap's new size."""
+    size -= 1
+    key, item = heap[size].key, heap[size].item
+    hole, child = 0, 1
+    while child < size:
+        child += heap[child + 1].key < heap[child].key
+        if heap[child].key >= key:
+            break
+        heap[hole].key, heap[hole].item = heap[child].key, heap[child].item
+        hole, child = child, 2 * child + 1
+    heap[hole].key, heap[hole].item = key, item
+    return size

@@ -1,0 +1,145 @@
+"""A relaxation that only counts lightpaths: by fibre and technology, and by the router at which they end."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.core.compiled import Array
+from solvers.core.milp import Ending, Program
+from solvers.resilient.arrays import Arrays
+from solvers.resilient.bounds.fibre_cuts import SiteCuts, as_row, fibres_at_routers, violated_cuts
+from solvers.resilient.bounds.layer import Layer
+from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
+from solvers.resilient.bounds.rows import CuttingPlanes, Row
+from solvers.resilient.effort import Effort
+
+_ROWS_PER_ROUND = 150
+
+
+@dataclass
+class FibreBound:
+    """What is known so far; `improve` goes on from it. An infinite `value` proves that there is no design."""
+
+    value: float = 0.0
+    finished: bool = False
+    counts: Array | None = None  # [fibre, technology], at the last point found
+    rows: list[Row] = field(default_factory=list)
+
+    def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
+        """There is no need to prove more than `ceiling`."""
+        model = _Model(arrays, self.rows, seed)
+        try:
+            if self._tighten(model, ceiling, effort):
+                while not self.finished and effort.left > 0:
+                    self._branch(model, ceiling, effort)
+        finally:
+            self.rows = model.planes.rows
+
+    def _tighten(self, model: _Model, ceiling: float, effort: Effort) -> bool:
+        """Add violated inequalities to the linear relaxation; True once that no longer pays."""
+        history: list[float] = []
+        while effort.left > 0:
+            relaxed = model.program.solve(effort.budget(), relax=True)
+            effort.count(0.03 + 2e-8 * relaxed.iterations * model.program.column_count)
+            if relaxed.ending is Ending.INFEASIBLE:
+                self.value, self.finished = math.inf, True
+            if relaxed.values is None or relaxed.duals is None:
+                return False
+            self.value, self.counts = max(self.value, relaxed.bound), model.counts(relaxed.values)
+            self.finished = self.value >= ceiling
+            history.append(relaxed.bound)
+            stalled = [len(history) > rounds and history[-1] <= history[-1 - rounds] * 1.0002 for rounds in (2, 6)]
+            rows = [] if self.finished or stalled[1] else model.violated(relaxed.values, effort, stalled[0])
+            if not rows:
+                return True
+            if len(model.planes.rows) > 4 * _ROWS_PER_ROUND:
+                model.planes.drop_idle(relaxed.duals, 5)
+            model.add(rows)
+        return False
+
+    def _branch(self, model: _Model, ceiling: float, effort: Effort) -> None:
+        model.program.configure(objective_bound=ceiling)
+        solution = model.program.solve(effort.budget(), gap=1e-7)
+        model.program.configure(objective_bound=math.inf)
+        effort.count(effort.left if solution.ending is Ending.STOPPED else 0.2 + 2e-4 * solution.iterations)
+        # HiGHS does not look past the ceiling, so what it reports beyond is not proven.
+        proven = ceiling if solution.ending is Ending.INFEASIBLE else min(solution.bound, ceiling)
+        self.value = max(self.value, proven)
+        points = [np.rint(point) for point in model.program.incumbents()[-4:]]
+        if solution.values is not None:
+            self.counts = model.counts(np.rint(solution.values))
+            points.append(np.rint(solution.values))
+        rows: list[Row] = []
+        for point in points:
+            rows = model.violated(point, effort, False)
+            model.add(rows)
+        self.finished = self.value >= ceiling or (solution.ending is Ending.OPTIMAL and not rows)
+
+
+class _Model:
+    def __init__(self, arrays: Arrays, rows: list[Row], seed: int) -> None:
+        self._arrays, catalogue, km = arrays, arrays.catalogue, arrays.plant.km
+        self.program = Program(seed, mip_improving_solution_save=True)
+        self._site_cuts = SiteCuts(arrays, seed)
+        most = np.where(km[:, None] <= catalogue.reach_km * (1 + 1e-7), len(arrays.mesh.ends), 0)
+        self._has_ports = bool(catalogue.fixed_cost.any())
+        if not self._has_ports:
+            most = most * ~_replaceable(arrays)
+        self.program.add_columns(np.outer(km, catalogue.cost_per_km).ravel(), 0, np.where(most, np.inf, 0).ravel(), True)
+        if self._has_ports:
+            self._add_ports(seed)
+        flows = 2 * len(km) * len(arrays.plant.distance)
+        self._metrics = Metrics(arrays, self._site_cuts.layer) if 0 < flows <= MOST_FLOWS else None
+        self.planes: CuttingPlanes[Row] = CuttingPlanes(self.program)
+        self.add(rows)
+
+    def _add_ports(self, seed: int) -> None:
+        """A lightpath pays half its fixed cost at each end. One that does not end at a site goes on."""
+        arrays, passing = self._arrays, self._site_cuts.columns
+        routers, technologies = len(arrays.mesh.site), passing.shape[1]
+        self._fibres_at = fibres_at_routers(arrays)
+        self._router_needs = Layer(arrays, np.arange(routers), routers, seed).needs(np.eye(routers, dtype=bool))
+        self._ports = [
+            self.program.add_columns(np.tile(arrays.catalogue.fixed_cost / 2, len(fibres)), integer=True).reshape(-1, technologies)
+            for fibres in self._fibres_at
+        ]
+        rows = []
+        for site in range(len(arrays.plant.distance)):
+            fibres = arrays.plant.arcs[arrays.plant.arc_start[site] : arrays.plant.arc_start[site + 1], 1]
+            ports = [self._ports[router][: len(fibres)] for router in np.flatnonzero(arrays.mesh.site == site)]
+            columns, signs = np.stack([passing[fibres], *ports]), np.array([1.0, *[-1.0] * len(ports)])
+            for index, technology in np.ndindex(len(fibres), technologies):
+                others = np.where(np.arange(len(fibres)) == index, -1.0, 1.0)
+                rows.append((columns[:, index, technology], signs))
+                rows.append((columns[:, :, technology].ravel(), np.outer(signs, others).ravel()))
+        self.program.add_rows(rows, lower=0.0)
+
+    def add(self, rows: list[Row]) -> None:
+        self.planes.add(rows, [(row.columns, row.coefficients) for row in rows])
+
+    def counts(self, point: Array) -> Array:
+        return np.maximum(point[self._site_cuts.columns], 0.0)
+
+    def violated(self, point: Array, effort: Effort, thorough: bool) -> list[Row]:
+        """The costlier kinds are looked for only if `thorough`, or if no cut is violated."""
+        counts = self.counts(point)
+        rows = self._site_cuts.violated(counts, _ROWS_PER_ROUND)
+        if self._has_ports:
+            ends = [point[ports] for ports in self._ports]
+            cuts = violated_cuts(self._arrays, ends, self._fibres_at, self._router_needs, 2 * len(ends))
+            rows += [as_row(cut, self._fibres_at[cut.cut], self._ports[cut.cut]) for cut in cuts]
+        if self._metrics and (thorough or not rows):
+            rows += self._metrics.violated(counts, effort)
+        return rows
+
+
+def _replaceable(arrays: Arrays) -> Array:
+    """By technology: whether several of one smaller technology give as much, as cheaply and as far."""
+    catalogue = arrays.catalogue
+    with np.errstate(divide="ignore", invalid="ignore"):
+        units = np.ceil(catalogue.usable[:, None] / catalogue.usable - 1e-9)
+        as_cheap = units * catalogue.cost_per_km <= catalogue.cost_per_km[:, None] * (1 + 1e-12)
+    return np.tril(as_cheap & (catalogue.reach_km >= catalogue.reach_km[:, None]), -1).any(axis=1)

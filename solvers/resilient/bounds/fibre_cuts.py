@@ -1,0 +1,95 @@
+"""Inequalities on the number of lightpaths of each technology that pass, or end in, each fibre."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.core.compiled import Array
+from solvers.core.graphs import Graph
+from solvers.core.graphs_cuts import connected_sides
+from solvers.resilient.arrays import Arrays
+from solvers.resilient.bounds.layer import Edges, Layer, fibre_failures
+from solvers.resilient.bounds.rounding import strongest
+from solvers.resilient.bounds.rows import Row
+
+_MOST_SUMMED = 6
+
+
+@dataclass(frozen=True)
+class FibreCut:
+    """Over the lightpaths across a cut, by technology: `marked` for those in `fibres`, else `other`."""
+
+    cut: int
+    fibres: Array
+    marked: Array
+    other: Array
+    need: float
+
+
+def violated_cuts(arrays: Arrays, counts: list[Array], across: list[Array], needs: Array, most: int) -> list[FibreCut]:
+    """`across[cut]` lists the cut's fibres, and `counts[cut]` [fibre of the cut, technology] their lightpaths.
+
+    A fibre of -1 stands for links within a site, which never fail.
+    """
+    usable, plant = arrays.catalogue.usable, arrays.plant
+    groups = [np.flatnonzero(each) for each in fibre_failures(arrays)[:, len(plant.km) + 1 :].T.toarray()]
+    found: list[tuple[int, Array, int, float]] = []
+    for cut, fibres in enumerate(across):
+        need, real = needs[cut], np.flatnonzero(fibres >= 0)
+        busiest = real[np.argsort(-(counts[cut][real] @ usable), kind="stable")]
+        least = np.minimum.accumulate(need[fibres[busiest] + 1])
+        found.append((cut, busiest[:0], 1, need[0]))
+        found += [(cut, busiest[i : i + 1], 1, need[fibres[busiest[i]] + 1]) for i in range(min(3, len(real)))]
+        summed = {*range(2, min(len(real), _MOST_SUMMED) + 1), len(real)} - {0, 1}
+        found += [(cut, busiest[:count], count, least[count - 1]) for count in sorted(summed)]
+        for scenario, group in enumerate(groups, len(plant.km) + 1):
+            if len(hit := np.flatnonzero(np.isin(fibres, group))) > 1:
+                found.append((cut, hit, 1, need[scenario]))
+    found = [each for each in found if each[3] > 0]
+    if not found:
+        return []
+    cuts, marks, failures, need = zip(*found, strict=True)
+    marked = np.array([counts[cut][mark].sum(axis=0) for cut, mark in zip(cuts, marks, strict=True)])
+    totals = np.array([each.sum(axis=0) for each in counts])[list(cuts)]
+    rounded = strongest(usable, np.array(need), np.array(failures), marked, totals - marked)
+    return [
+        FibreCut(cuts[row], across[cuts[row]][marks[row]], rounded.marked[row], rounded.other[row], rounded.need[row])
+        for row in rounded.best(np.array(cuts), most)
+    ]
+
+
+def as_row(cut: FibreCut, fibres: Array, columns: Array) -> Row:
+    """`columns` [fibre of the cut, technology] are the variables that count its lightpaths."""
+    coefficients = np.where(np.isin(fibres, cut.fibres)[:, None], cut.marked, cut.other)
+    return Row(columns[coefficients > 0], coefficients[coefficients > 0], float(cut.need))
+
+
+class SiteCuts:
+    """Cuts of the fibre plant. The count for fibre f and technology t must be column `f * technologies + t`."""
+
+    def __init__(self, arrays: Arrays, seed: int) -> None:
+        self._arrays, plant = arrays, arrays.plant
+        self.layer = Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
+        self._failures = fibre_failures(arrays)
+        self._known = connected_sides(Graph(len(plant.distance), plant.ends.tolist()), 2500)
+        self.columns = np.arange(len(plant.km) * len(arrays.catalogue.usable)).reshape(len(plant.km), -1)
+
+    def violated(self, counts: Array, most: int) -> list[Row]:
+        ends = self._arrays.plant.ends
+        edges = Edges(ends, counts @ self._arrays.catalogue.usable, self._failures)
+        sides = self.layer.tight_sides(edges, self._known, 2 * most)
+        across = [np.flatnonzero(side[ends[:, 0]] != side[ends[:, 1]]) for side in sides]
+        cuts = violated_cuts(self._arrays, [counts[each] for each in across], across, self.layer.needs(sides), most)
+        return [as_row(cut, across[cut.cut], self.columns[across[cut.cut]]) for cut in cuts]
+
+
+def fibres_at_routers(arrays: Arrays) -> list[Array]:
+    """By router: the fibres at its site, and -1 if it has a candidate within the site."""
+    plant, mesh = arrays.plant, arrays.mesh
+    local = set(mesh.ends[mesh.site[mesh.ends[:, 0]] == mesh.site[mesh.ends[:, 1]]].ravel().tolist())
+    return [
+        np.array([*plant.arcs[plant.arc_start[site] : plant.arc_start[site + 1], 1], *[-1] * (router in local)], dtype=np.int64)
+        for router, site in enumerate(mesh.site)
+    ]

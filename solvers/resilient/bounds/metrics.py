@@ -1,0 +1,79 @@
+"""Metric inequalities on the fibre layer: what cuts miss, above all in a dense plant.
+
+For any lengths of the fibres that a failure leaves, capacity times length must cover volume times distance.
+A routing LP proposes the lengths; the inequality is then worked out from them alone, so it holds whatever the
+LP's accuracy.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from solvers.core.compiled import Array
+from solvers.core.graphs_cuts import mixed_integer_rounding
+from solvers.core.milp import Program
+from solvers.resilient.arrays import Arrays, distances
+from solvers.resilient.bounds.layer import Layer, fibre_failures
+from solvers.resilient.bounds.rows import Row
+from solvers.resilient.cuts import volume_between
+from solvers.resilient.effort import Effort
+
+MOST_FLOWS = 6000
+
+
+class Metrics:
+    """The LP routes each site's traffic as one flow, and pays for capacity that it lacks."""
+
+    def __init__(self, arrays: Arrays, layer: Layer) -> None:
+        self._arrays, self._layer = arrays, layer
+        self._cut = fibre_failures(arrays).T.toarray() > 0
+        self._unit = float(arrays.catalogue.usable.max())
+        sites, fibres = len(layer.between), len(arrays.plant.km)
+        incidence = sparse.csr_array(
+            (np.tile([1.0, -1.0], fibres), (arrays.plant.ends.ravel(), np.repeat(np.arange(fibres), 2))),
+            shape=(sites, fibres),
+        )
+        conservation = sparse.kron(sparse.eye(sites), sparse.hstack([incidence, -incidence]))
+        self._program = Program(presolve="off")
+        self._program.add_columns(np.zeros(2 * fibres * sites))
+        self._lacking = self._program.add_columns(arrays.plant.km + 0.1 * arrays.plant.km.mean() + 1e-6)
+        self._balances = self._program.add_rows(conservation.tocsr())
+        self._capacities = self._program.add_rows(
+            sparse.hstack([*[-sparse.eye(fibres)] * (2 * sites), sparse.eye(fibres)]).tocsr()
+        )
+
+    def violated(self, counts: Array, effort: Effort) -> list[Row]:
+        arrays, program, rows = self._arrays, self._program, []
+        sites, capacity = arrays.mesh.site[arrays.traffic.ends], counts @ arrays.catalogue.usable
+        for scenario, cut in enumerate(self._cut):
+            volumes = np.triu(volume_between(len(self._layer.between), sites, self._layer.owed(scenario)))
+            supply = (np.diag(volumes.sum(axis=1)) - volumes).ravel() / self._unit
+            program.set_row_bounds(self._balances, supply, supply)
+            program.set_row_bounds(self._capacities, np.where(cut, 0.0, -capacity / self._unit), np.inf)
+            program.set_column_bounds(self._lacking, 0.0, np.where(cut, 0.0, np.inf))
+            routing = program.solve(effort.budget())
+            effort.count(1e-3 + 1e-8 * program.column_count * (routing.iterations + 30))
+            if routing.duals is not None and routing.objective > 1e-6:
+                lengths = np.maximum(routing.duals[self._capacities], 0.0)
+                rows += self._rows(lengths[~cut], np.flatnonzero(~cut), volumes, counts)
+        return rows
+
+    def _rows(self, lengths: Array, fibres: Array, volumes: Array, counts: Array) -> list[Row]:
+        ends, usable = self._arrays.plant.ends[fibres], self._arrays.catalogue.usable
+        distance = distances(len(volumes), ends, lengths)
+        need = float(volumes[volumes > 0] @ distance[volumes > 0])
+        if not 0 < need < np.inf:
+            return []
+        supplies = np.minimum(np.outer(distance[ends[:, 0], ends[:, 1]], usable).ravel(), need)
+        present = counts[fibres].ravel()
+        best = (supplies / supplies.max(), need / supplies.max())
+        for divisor in np.unique(supplies[(present > 1e-6) & (supplies > 1e-3 * supplies.max())].round(9)):
+            coefficients, lower = mixed_integer_rounding(supplies, need, divisor)
+            coefficients, lower = coefficients / coefficients.max(), lower / coefficients.max()
+            if lower - coefficients @ present > best[1] - best[0] @ present:
+                best = coefficients, float(lower)
+        if best[1] - best[0] @ present < 1e-3:
+            return []
+        columns = (fibres[:, None] * len(usable) + np.arange(len(usable))).ravel()
+        return [Row(columns[best[0] > 0], np.maximum(best[0][best[0] > 0], 1e-7), best[1])]

@@ -1,0 +1,126 @@
+"""Cuts of the router layer, over links that each have a technology and a lightpath."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from solvers.core.compiled import Array
+from solvers.resilient.arrays import Arrays
+from solvers.resilient.bounds.fibre_cuts import fibres_at_routers, violated_cuts
+from solvers.resilient.bounds.layer import Edges, Layer
+from solvers.resilient.bounds.rounding import strongest
+
+
+@dataclass(frozen=True)
+class Columns:
+    candidate: Array
+    technology: Array
+    uses: Array  # [column, fibre]
+
+    @staticmethod
+    def none(fibre_count: int) -> Columns:
+        return Columns(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros((0, fibre_count), dtype=bool))
+
+    def __len__(self) -> int:
+        return len(self.candidate)
+
+    def __getitem__(self, chosen: Array) -> Columns:
+        return Columns(self.candidate[chosen], self.technology[chosen], self.uses[chosen])
+
+    def __add__(self, more: Columns) -> Columns:
+        return Columns(*map(np.concatenate, zip(vars(self).values(), vars(more).values(), strict=True)))
+
+
+@dataclass(frozen=True)
+class RouterCut:
+    """Each link across adds `gain`, less `loss` for each of `fibres` that it uses. Both are by technology."""
+
+    side: Array
+    gain: Array
+    loss: Array
+    fibres: Array
+    need: float
+
+
+def coefficients(arrays: Arrays, cuts: Sequence[RouterCut], columns: Columns) -> Array:
+    """[cut, column]"""
+    (a, b), by_fibre = arrays.mesh.ends[columns.candidate].T, np.ascontiguousarray(columns.uses.T)
+    rows = [
+        (cut.side[a] != cut.side[b])
+        * (cut.gain[columns.technology] - cut.loss[columns.technology] * by_fibre[cut.fibres].sum(axis=0))
+        for cut in cuts
+    ]
+    return np.array(rows).reshape(len(cuts), len(columns))
+
+
+class RouterCuts:
+    def __init__(self, arrays: Arrays, seed: int) -> None:
+        self._arrays, routers = arrays, len(arrays.mesh.site)
+        self._layer = Layer(arrays, np.arange(routers), routers, seed)
+        self._alone = np.eye(routers, dtype=bool)
+        self._fibres_at, self._needs_alone = fibres_at_routers(arrays), self._layer.needs(self._alone)
+        self._known = self._alone
+
+    def violated(self, columns: Columns, amounts: Array, most: int) -> list[RouterCut]:
+        ends = self._arrays.mesh.ends[columns.candidate]
+        counts = np.eye(len(self._arrays.catalogue.usable))[columns.technology] * amounts[:, None]
+        cuts = self._round_routers(ends, columns.uses, counts)
+        if len(columns):
+            cuts += self._round_sets(ends, columns.uses, counts, most)
+        return cuts
+
+    def _round_routers(self, ends: Array, uses: Array, counts: Array) -> list[RouterCut]:
+        """A lightpath leaves its router by just one fibre, so here failures can be added up."""
+        leaving = []
+        for router, fibres in enumerate(self._fibres_at):
+            own = (ends == router).any(axis=1)
+            by_fibre = np.where(fibres >= 0, uses[own][:, fibres], ~uses[own].any(axis=1, keepdims=True))
+            leaving.append(by_fibre.T @ counts[own])
+        cuts = violated_cuts(self._arrays, leaving, self._fibres_at, self._needs_alone, 2 * len(leaving))
+        return [
+            RouterCut(self._alone[cut.cut], cut.other, np.maximum(cut.other - cut.marked, 0.0), cut.fibres, cut.need)
+            for cut in cuts
+        ]
+
+    def _round_sets(self, ends: Array, uses: Array, counts: Array, most: int) -> list[RouterCut]:
+        arrays, usable, fibre_count = self._arrays, self._arrays.catalogue.usable, uses.shape[1]
+        groups = len(arrays.traffic.severs) - 1 - fibre_count
+        down = csr_array(np.pad(uses, ((0, 0), (1, groups))).astype(np.float64))
+        sides = self._layer.tight_sides(Edges(ends, counts @ usable, down), self._known, 3 * most)
+        needs, crosses = self._layer.needs(sides), sides[:, ends[:, 0]] != sides[:, ends[:, 1]]
+        lost = np.stack([(crosses * each) @ down for each in counts.T], axis=2)[:, : fibre_count + 1]
+        worst = np.argsort(-(lost @ usable + needs[:, : fibre_count + 1]), axis=1, kind="stable")[:, :3]
+        cut, scenario = np.repeat(np.arange(len(sides)), worst.shape[1]), worst.ravel()
+        total = crosses @ counts
+        bonds, fibres_across, bond_needs = self._bonds(sides, needs)
+        cut_of = np.concatenate([cut, bonds])
+        need = np.concatenate([needs[cut, scenario], bond_needs])
+        marked = np.concatenate([lost[cut, scenario], total[bonds]])
+        rows = np.flatnonzero(need > 0)
+        failures = np.concatenate([np.ones(len(cut), dtype=np.int64), fibres_across])
+        rounded = strongest(usable, need[rows], failures[rows], marked[rows], (total[cut_of] - marked)[rows])
+        found = []
+        for index in rounded.best(cut_of[rows], most):
+            row = rows[index]
+            gain = rounded.other[index] if row < len(cut) else rounded.marked[index]
+            fibres = scenario[row : row + 1][scenario[row : row + 1] > 0] - 1
+            found.append(RouterCut(sides[cut_of[row]], gain, gain, fibres, rounded.need[index]))
+        self._known = np.concatenate([sides[np.unique(cut_of[rows][rounded.violation > -0.1])], self._known])[:1500]
+        return found
+
+    def _bonds(self, sides: Array, needs: Array) -> tuple[Array, Array, Array]:
+        """The cuts that part no site's routers, where each link across falls with one of the fibres across.
+
+        Returns their indices, their numbers of fibres, and their least needs.
+        """
+        arrays = self._arrays
+        sites = np.zeros((len(sides), len(arrays.plant.distance)), dtype=bool)
+        sites[:, arrays.mesh.site] = sides
+        across = sites[:, arrays.plant.ends[:, 0]] != sites[:, arrays.plant.ends[:, 1]]
+        bonds = np.flatnonzero((sites[:, arrays.mesh.site] == sides).all(axis=1) & (across.sum(axis=1) > 1))
+        least = np.where(across, needs[:, 1 : across.shape[1] + 1], np.inf).min(axis=1, initial=np.inf)
+        return bonds, across.sum(axis=1)[bonds], least[bonds]

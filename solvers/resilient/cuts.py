@@ -1,0 +1,172 @@
+"""Finds cuts whose traffic is large for the capacity that their worst failure leaves."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.compiled import Array, Record, inlined, inner, kernel, record, uniform
+
+
+class Web(NamedTuple):
+    """Nodes with traffic between them, and edges with capacities that scenarios take down."""
+
+    between: Array  # [node, node]: the volume of traffic
+    ends: Array  # [edge, 2]
+    capacity: Array
+    failure_start: Array  # by edge
+    failures: Array
+    edge_start: Array  # by node; this and `edges` come from `connect`
+    edges: Array
+    inside: Array  # by node: the cut, as ones and zeros
+    pull: Array  # [2, node]: what taking a node inside adds to the traffic, and to the capacity, across
+    totals: Array  # [2, node]: the pull while nothing is inside
+    lost: Array  # by scenario: the capacity across that it takes down
+    down: Array  # by edge: in the scenario that guides the search
+    order: Array
+    state: Record
+
+
+def volume_between(node_count: int, ends: Array, volume: Array) -> Array:
+    between = np.zeros((node_count, node_count))
+    np.add.at(between, (ends[:, 0], ends[:, 1]), volume)
+    np.fill_diagonal(between, 0.0)
+    return between + between.T
+
+
+def new_web(between: Array, scenario_count: int, most_edges: int, most_failures: int) -> Web:
+    nodes = len(between)
+    return Web(
+        between,
+        np.zeros((most_edges, 2), dtype=np.int64),
+        np.zeros(most_edges),
+        np.zeros(most_edges + 1, dtype=np.int64),
+        np.zeros(most_failures, dtype=np.int64),
+        np.zeros(nodes + 2, dtype=np.int64),
+        np.zeros(2 * most_edges, dtype=np.int64),
+        np.zeros(nodes),
+        np.zeros((2, nodes)),
+        np.array([between.sum(axis=1), np.zeros(nodes)]),
+        np.zeros(scenario_count),
+        np.zeros(most_edges, dtype=np.bool_),
+        np.zeros(nodes, dtype=np.int64),
+        record(edge_count=np.int64, traffic=np.float64, capacity=np.float64, most_lost=np.float64),
+    )
+
+
+@kernel
+def connect(web: Web, edge_count: int) -> None:
+    """Call it once the edges' ends, capacities and failures are filled in."""
+    start = web.edge_start
+    start[:], web.totals[1, :] = 0, 0.0
+    for edge in range(edge_count):
+        for node in web.ends[edge]:
+            start[node + 2] += 1
+            web.totals[1, node] += web.capacity[edge]
+    for node in range(len(web.inside)):
+        start[node + 2] += start[node + 1]
+    for edge in range(edge_count):
+        web.down[edge] = False
+        for node in web.ends[edge]:
+            web.edges[start[node + 1]] = edge
+            start[node + 1] += 1
+    web.state.edge_count = edge_count
+
+
+@inner
+def _flip(web: Web, node: int) -> None:
+    sign, state = 1.0 - 2.0 * web.inside[node], web.state
+    state.traffic += sign * web.pull[0, node]
+    web.inside[node] += sign
+    traffic_pull, volumes = web.pull[0], web.between[node]
+    for other in range(len(volumes)):
+        traffic_pull[other] -= 2.0 * sign * volumes[other]
+    for edge in web.edges[web.edge_start[node] : web.edge_start[node + 1]]:
+        other, capacity = web.ends[edge, 0] + web.ends[edge, 1] - node, web.capacity[edge]
+        if not web.down[edge]:
+            web.pull[1, other] -= 2.0 * sign * capacity
+        change = capacity if web.inside[other] != web.inside[node] else -capacity
+        state.capacity += change
+        for scenario in web.failures[web.failure_start[edge] : web.failure_start[edge + 1]]:
+            web.lost[scenario] += change
+            state.most_lost = max(state.most_lost, web.lost[scenario])
+
+
+@inner
+def _restart(web: Web, scenario: int, count: int) -> None:
+    """Take the first `count` of `order` inside, and let `scenario` guide what follows."""
+    web.inside[:], web.lost[:] = 0.0, 0.0
+    web.state.traffic = web.state.capacity = web.state.most_lost = 0.0
+    for node in range(len(web.inside)):
+        web.pull[0, node], web.pull[1, node] = web.totals[0, node], web.totals[1, node]
+    for edge in range(web.state.edge_count):
+        web.down[edge] = False
+        for index in range(web.failure_start[edge], web.failure_start[edge + 1]):
+            web.down[edge] |= web.failures[index] == scenario
+        if web.down[edge]:
+            web.pull[1, web.ends[edge, 0]] -= web.capacity[edge]
+            web.pull[1, web.ends[edge, 1]] -= web.capacity[edge]
+    for node in web.order[:count]:
+        _flip(web, node)
+
+
+@inlined
+def _worst_scenario(web: Web) -> int:
+    worst = 0
+    for scenario in range(len(web.lost)):
+        if web.lost[scenario] > web.lost[worst]:
+            worst = scenario
+    web.state.most_lost = web.lost[worst]
+    return worst
+
+
+@inlined
+def _strain(web: Web) -> float:
+    """Too high while `most_lost` is out of date."""
+    state = web.state
+    if state.traffic <= 1e-9 * web.totals[0, web.order[0]] + 1e-12:
+        return 0.0
+    return state.traffic / max(state.capacity - state.most_lost, 1e-6 * state.traffic)
+
+
+@kernel
+def grow_cut(web: Web, seed: int, scenario: int, most_nodes: int, random: Array) -> float:
+    """Leave a strained cut near `seed` in `inside`; return its traffic over the capacity that it is sure of.
+
+    It grows a set greedily, as if `scenario` held, then moves single nodes to and from the best set.
+    """
+    _restart(web, scenario, np.int64(0))
+    inside, pull = web.inside, web.pull
+    node, best, best_count, best_scenario = np.int64(seed), -1.0, 1, 0
+    weight = 0.7 + 1.5 * uniform(random)
+    for count in range(1, most_nodes + 1):
+        web.order[count - 1] = node
+        _flip(web, node)
+        if _strain(web) > best:
+            worst = _worst_scenario(web)
+            if _strain(web) > best:
+                best, best_count, best_scenario = _strain(web), count, worst
+        node, gain = -1, -np.inf
+        for other in range(len(inside)):
+            if pull[1, other] < web.totals[1, other] and inside[other] == 0.0:
+                value = weight * pull[0, other] - pull[1, other] + 0.25 * uniform(random) * web.totals[1, other]
+                if value > gain:
+                    node, gain = other, value
+        if node < 0:
+            break
+    _restart(web, best_scenario, best_count)
+    for _ in range(len(inside)):
+        left = web.state.capacity - web.lost[best_scenario]
+        if left <= 1e-6 * web.state.traffic or best <= 0.0:
+            break
+        node, gain, weight = -1, 1e-6 * left, left / web.state.traffic
+        for other in range(len(inside)):
+            value = (1.0 - 2.0 * inside[other]) * (weight * pull[0, other] - pull[1, other])
+            if value > gain:
+                node, gain = other, value
+        if node < 0:
+            break
+        _flip(web, node)
+    _worst_scenario(web)
+    return _strain(web)

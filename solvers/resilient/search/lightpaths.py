@@ -1,0 +1,59 @@
+"""Shortest paths of fibres, under lengths that the caller may raise."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.compiled import Array, Record, kernel, new_heap, pop, push, record, records
+from solvers.resilient.arrays import Plant
+from solvers.resilient.search.links import Links
+
+
+class Pathfinder(NamedTuple):
+    toll: Array  # by fibre: what it costs beyond its length
+    sites: Record
+    heap: Record
+    last: Record
+
+
+def new_pathfinder(plant: Plant) -> Pathfinder:
+    sites = records(len(plant.distance), cost=np.float64, search=np.int64, previous=np.int64, fibre=np.int64)
+    return Pathfinder(np.zeros(len(plant.km)), sites, new_heap(len(plant.arcs)), record(search=np.int64))
+
+
+@kernel
+def find_lightpath(
+    plant: Plant, finder: Pathfinder, a: int, b: int, surcharge: float, links: Links, row: int
+) -> float:
+    """Write the cheapest path from site `a` to site `b` into `links`, and return its cost, or infinity.
+
+    A fibre costs its length, its toll and `surcharge`; toll and surcharge may not add up to less than zero.
+    """
+    sites, heap = finder.sites, finder.heap
+    finder.last.search += 1
+    search = finder.last.search
+    sites[b].cost, sites[b].search = 0.0, search
+    size = push(heap, np.int64(0), plant.distance[a, b], b)
+    while size > 0 and heap[0].item != a:
+        here, key = heap[0].item, heap[0].key
+        size = pop(heap, size)
+        if key > sites[here].cost + plant.distance[a, here] + 1e-9 * key:
+            continue
+        for arc in range(plant.arc_start[here], plant.arc_start[here + 1]):
+            there, fibre = plant.arcs[arc, 0], plant.arcs[arc, 1]
+            cost = sites[here].cost + plant.km[fibre] + max(0.0, finder.toll[fibre] + surcharge)
+            site = sites[there]
+            if cost < (site.cost * (1 - 1e-12) if site.search == search else np.inf):
+                site.cost, site.search, site.previous, site.fibre = cost, search, here, fibre
+                size = push(heap, size, cost + plant.distance[a, there], there)
+    if size == 0:
+        return np.inf
+    here, hops, km = np.int64(a), 0, 0.0
+    while here != b:
+        links.fibres[row, hops] = sites[here].fibre
+        km += plant.km[sites[here].fibre]
+        here, hops = sites[here].previous, hops + 1
+    links.hops[row], links.km[row] = hops, km
+    return sites[a].cost

@@ -1,0 +1,239 @@
+"""Random changes to the links: drop, add, resize, reroute, split, join, and their combinations."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.compiled import Array, Record, below, inlined, inner, record, uniform
+from solvers.resilient.arrays import Arrays, Mesh
+from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath, new_pathfinder
+from solvers.resilient.search.links import UNBUILT, Links, cheapest_technology, copy_link, no_links
+
+DROP, RESIZE, REROUTE, ADD, MOVE_END, SPLIT, JOIN, EXCHANGE, RELOCATE, SHIFT = range(10)
+_ODDS = (1.0, 2.0, 1.5, 1.0, 3.0, 2.0, 2.0, 2.0, 2.0, 1.5)
+_ROWS = 12
+
+
+class Mover(NamedTuple):
+    """A move is wished as changes of capacity between routers, and then staged as the links' new states."""
+
+    degree: Array  # by router
+    incident: Array  # [router, index]: its built candidates
+    wished_ends: Array  # [row, 2]
+    wished_capacity: Array
+    candidate: Array  # by row
+    staged: Links
+    finder: Pathfinder
+    odds: Array  # cumulative, by kind of move
+    random: Array
+    state: Record
+
+
+def new_mover(arrays: Arrays, random: Array) -> Mover:
+    routers = len(arrays.mesh.site)
+    most = int(np.bincount(arrays.mesh.ends.ravel(), minlength=1).max())
+    state = record(wishes=np.int64, count=np.int64, detour=np.float64)
+    state.detour = max(float(arrays.plant.km.mean()) if len(arrays.plant.km) else 0.0, 1e-3)
+    return Mover(
+        np.zeros(routers, dtype=np.int64),
+        np.zeros((routers, most + 1), dtype=np.int64),
+        np.zeros((_ROWS, 2), dtype=np.int64),
+        np.zeros(_ROWS),
+        np.zeros(_ROWS, dtype=np.int64),
+        no_links(arrays, _ROWS),
+        new_pathfinder(arrays.plant),
+        np.cumsum(_ODDS) / sum(_ODDS),
+        random,
+        state,
+    )
+
+
+@inlined
+def _near(mesh: Mesh, random: Array, router: int) -> int:
+    """A router to which this one has a candidate, most often a near one."""
+    count = mesh.near_start[router + 1] - mesh.near_start[router]
+    if count == 0:
+        return router
+    rank = below(random, min(count, 6)) if uniform(random) < 0.6 else int(count * uniform(random) ** 2)
+    return mesh.near[mesh.near_start[router] + rank]
+
+
+@inlined
+def _any_link(mover: Mover, router: int) -> int:
+    degree = mover.degree[router]
+    return mover.incident[router, below(mover.random, degree)] if degree else -1
+
+
+@inlined
+def _far_end(mesh: Mesh, candidate: int, router: int) -> int:
+    return mesh.ends[candidate, 0] + mesh.ends[candidate, 1] - router
+
+
+@inlined
+def _around(mesh: Mesh, mover: Mover, router: int) -> int:
+    """A router near this one, by fibre or by link."""
+    link = _any_link(mover, router) if uniform(mover.random) < 0.35 else -1
+    return _near(mesh, mover.random, router) if link < 0 else _far_end(mesh, link, router)
+
+
+@inlined
+def _wish(mover: Mover, a: int, b: int, capacity: float) -> None:
+    """Add capacity between two routers."""
+    row = mover.state.wishes
+    mover.wished_ends[row, 0], mover.wished_ends[row, 1], mover.wished_capacity[row] = a, b, capacity
+    mover.state.wishes += 1
+
+
+@inner
+def _stage(mover: Mover, links: Links, candidate: int) -> int:
+    """The row that holds the candidate's new state, which starts as its present one."""
+    for row in range(mover.state.count):
+        if mover.candidate[row] == candidate:
+            return row
+    row = mover.state.count
+    mover.candidate[row], mover.state.count = candidate, row + 1
+    copy_link(links, candidate, mover.staged, row)
+    return row
+
+
+@inlined
+def _take(arrays: Arrays, mover: Mover, links: Links, candidate: int, capacity: float) -> None:
+    """Take capacity from a link, and drop it if none is left."""
+    row = _stage(mover, links, candidate)
+    whole = arrays.catalogue.capacity[links.technology[candidate]]
+    mover.staged.technology[row] = (
+        UNBUILT
+        if whole - capacity <= 1e-5 * whole
+        else cheapest_technology(arrays.catalogue, whole - capacity, links.km[candidate])
+    )
+
+
+@inner
+def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
+    """Add a random move at router `here` to those wished so far."""
+    mesh, random, capacities = arrays.mesh, mover.random, arrays.catalogue.capacity
+    draw, kind = uniform(random), 0
+    while mover.odds[kind] < draw:
+        kind += 1
+    link = _any_link(mover, here)
+    some = capacities[below(random, len(capacities))]
+    if link < 0 or kind == ADD:
+        _wish(mover, here, _near(mesh, random, here), some)
+        return
+    there, technology = _far_end(mesh, link, here), links.technology[link]
+    whole = capacities[technology]
+    step = whole - capacities[technology - 1] if technology > 0 else whole
+    taken = whole if kind in (DROP, REROUTE) or uniform(random) < 0.75 else step
+    given = taken if uniform(random) < 0.8 else some
+    if kind == RESIZE:
+        row, jump = _stage(mover, links, link), 1 if uniform(random) < 0.8 else 1 + below(random, len(capacities))
+        wanted = max(0, min(technology + (jump if uniform(random) < 0.4 else -jump), len(capacities) - 1))
+        mover.staged.technology[row] = cheapest_technology(arrays.catalogue, capacities[wanted], links.km[link])
+        return
+    pivot = _around(mesh, mover, there) if kind == EXCHANGE else here
+    second = _any_link(mover, pivot)
+    if kind in (JOIN, RELOCATE, EXCHANGE):
+        if second == link:
+            second = _any_link(mover, pivot)
+        if second == link or second < 0:
+            return
+        second_whole = capacities[links.technology[second]]
+        if uniform(random) < 0.7:
+            taken = given = min(taken, second_whole)
+            second_whole = taken
+        _take(arrays, mover, links, second, second_whole)
+    _take(arrays, mover, links, link, step if kind == SHIFT else taken)
+    if kind == REROUTE:
+        _wish(mover, here, there, given)
+    elif kind == MOVE_END:
+        _wish(mover, here, _around(mesh, mover, there if uniform(random) < 0.6 else here), given)
+    elif kind == SHIFT:
+        start = here if uniform(random) < 0.6 else _around(mesh, mover, here)
+        _wish(mover, start, _around(mesh, mover, start), step if uniform(random) < 0.6 else some)
+    elif kind == SPLIT:
+        middle = _around(mesh, mover, here)
+        if links.hops[link] > 1 and uniform(random) < 0.6:
+            fibre = links.fibres[link, below(random, links.hops[link])]
+            middle = _router_at(mesh, arrays.plant.ends[fibre, below(random, np.int64(2))], middle)
+        _wish(mover, here, middle, taken)
+        _wish(mover, middle, there, given)
+    elif kind == EXCHANGE:
+        _wish(mover, here, pivot, given)
+        _wish(mover, there, _far_end(mesh, second, pivot), taken)
+    elif kind in (JOIN, RELOCATE):
+        _wish(mover, there, _far_end(mesh, second, here), given)
+        host = _near(mesh, random, here)
+        third = _any_link(mover, host) if kind == RELOCATE else -1
+        if third >= 0 and third != link and third != second:
+            whole = capacities[links.technology[third]]
+            _take(arrays, mover, links, third, whole)
+            _wish(mover, host, here, whole)
+            _wish(mover, here, _far_end(mesh, third, host), whole)
+
+
+@inlined
+def _router_at(mesh: Mesh, site: int, otherwise: int) -> int:
+    """A router at the site that `otherwise` could be linked to."""
+    if site < len(mesh.site) and mesh.site[site] == site:
+        return site
+    for router in mesh.near[mesh.near_start[otherwise] : mesh.near_start[otherwise + 1]]:
+        if mesh.site[router] == site:
+            return router
+    return otherwise
+
+
+@inlined
+def _charge(toll: Array, links: Links, candidate: int, amount: float) -> None:
+    """Set the toll of a link's fibres."""
+    for fibre in links.fibres[candidate, : links.hops[candidate]]:
+        toll[fibre] = amount
+
+
+@inner
+def stage_wishes(arrays: Arrays, mover: Mover, links: Links) -> bool:
+    """Give each wish a candidate, a lightpath and a technology. False if one cannot be had."""
+    mesh, catalogue, staged = arrays.mesh, arrays.catalogue, mover.staged
+    freed = mover.state.count
+    follow = freed > 0 and uniform(mover.random) < 0.4
+    for wish in range(mover.state.wishes):
+        a, b = mover.wished_ends[wish, 0], mover.wished_ends[wish, 1]
+        candidate, capacity = np.int64(mesh.between[a, b]), mover.wished_capacity[wish]
+        if candidate < 0:
+            return False
+        while mesh.parallel[candidate] != candidate and uniform(mover.random) < 0.7:
+            candidate = mesh.parallel[candidate]
+        row = _stage(mover, links, candidate)
+        if staged.technology[row] != UNBUILT:
+            capacity += catalogue.capacity[staged.technology[row]]
+        elif not _lay_lightpath(arrays, mover, links, row, freed if follow else 0):
+            return False
+        staged.technology[row] = cheapest_technology(catalogue, capacity, staged.km[row])
+        if staged.technology[row] == UNBUILT:
+            return False
+    return True
+
+
+@inlined
+def _lay_lightpath(arrays: Arrays, mover: Mover, links: Links, row: int, followed: int) -> bool:
+    """Along the first `followed` staged links' old fibres; or the shortest; or away from some neighbours'."""
+    plant, random, toll, candidate = arrays.plant, mover.random, mover.finder.toll, mover.candidate[row]
+    a, b = arrays.mesh.ends[candidate, 0], arrays.mesh.ends[candidate, 1]
+    rerouted = links.technology[candidate] != UNBUILT
+    surcharge = 4.0 * mover.state.detour if followed and not rerouted else 0.0
+    for other in mover.candidate[:followed]:
+        _charge(toll, links, other, -surcharge)
+    if surcharge == 0.0 and (rerouted or uniform(random) < 0.6):
+        penalty = mover.state.detour * (30.0 if uniform(random) < 0.5 else 3.0 * uniform(random))
+        for end in (a, b):
+            for other in mover.incident[end, : mover.degree[end]]:
+                if other != candidate and uniform(random) < 0.6:
+                    _charge(toll, links, other, penalty)
+        if rerouted and links.hops[candidate] > 0 and uniform(random) < 0.8:
+            toll[links.fibres[candidate, below(random, links.hops[candidate])]] = 1e3 * mover.state.detour
+        if len(toll) > 0 and uniform(random) < 0.2:
+            toll[below(random, len(toll))] = 1e3 * mover.state.detour
+    cost = find_lightpath(plant, mover.finder, arrays.mesh.site[a], arrays.mesh.site[b], surcharge, mover.staged, row)
+    toll[:] = 0.0
+    return cost < np.inf

@@ -1,0 +1,167 @@
+"""Inequalities that the search has run into. They judge a move in about a microsecond.
+
+Each says that in every scenario, the links that are up must supply what the traffic needs, where a link
+supplies its usable capacity times the distance between its ends in some metric. A cut is such a metric.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.compiled import Array, Record, below, inlined, inner, kernel, record
+from solvers.resilient.arrays import Arrays, Plant
+from solvers.resilient.search.links import UNBUILT, Links
+
+# Each need is scaled to this and supplies are whole numbers, so that sums are exact in single precision.
+NEED = np.float32(2**16)
+NOISE = np.float32(2.0)
+_ZERO = np.float32(0.0)
+
+
+class Pool(NamedTuple):
+    """The last axis of each array is the inequality."""
+
+    span: Array  # [candidate]: its supply for each unit of usable capacity
+    excused: Array  # [scenario]: the part of the need that falls away
+    surplus: Array  # supply less need, while nothing is down
+    lost: Array  # [scenario]: the supply that is down, less the need that is excused
+    worst: Array  # [copy]: the most that a scenario loses; copy 1 is a move's
+    worst_scenario: Array  # [copy]
+    scale: Array  # turns a shortfall into a number of links
+    weight: Array  # grows while the inequality stays violated
+    raised: Array  # a guess added to the need, where it was met and yet no routing was found
+    last_use: Array
+    key: Array
+    scratch: Array  # [2]
+    state: Record
+
+
+def new_pool(arrays: Arrays, size: int) -> Pool:
+    def floats(*shape: int) -> Array:
+        return np.zeros((*shape, size), dtype=np.float32)
+
+    return Pool(
+        floats(len(arrays.mesh.ends)),
+        floats(len(arrays.traffic.island)),
+        floats(),
+        floats(len(arrays.traffic.island)),
+        floats(2),
+        np.zeros((2, size), dtype=np.int32),
+        floats(),
+        floats(),
+        floats(),
+        np.zeros(size, dtype=np.int64),
+        np.zeros(size, dtype=np.int64),
+        floats(2),
+        record(clock=np.int64, step=np.float32, floor=np.float32),
+    )
+
+
+@inlined
+def supply_of(usable: float, span: float) -> float:
+    return min(NEED, np.ceil(np.float32(usable) * span))
+
+
+@inlined
+def first_to_meet(plant: Plant, links: Links, row: int, hop: int, scenario: int) -> bool:
+    """Whether no earlier fibre of the lightpath is cut by the same failure."""
+    if scenario > len(plant.km):  # only a risk group has more than one fibre
+        for fibre in links.fibres[row, :hop]:
+            for other in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
+                if other == scenario:
+                    return False
+    return True
+
+
+@inner
+def count_link(
+    plant: Plant, pool: Pool, usable: float, candidate: int, links: Links, row: int, sign: float, estimate: bool
+) -> None:
+    """Add a link's supply, or with a `sign` of -1 remove it.
+
+    An `estimate` changes only `scratch[0]`, the surplus in the scenarios that were the worst so far.
+    """
+    span, supply, worst = pool.span[candidate], pool.scratch[1], pool.worst_scenario[0]
+    surplus = pool.scratch[0] if estimate else pool.surplus
+    for each in range(len(supply)):
+        supply[each] = np.float32(sign) * supply_of(usable, span[each])
+        surplus[each] += supply[each]
+    for hop in range(links.hops[row]):
+        fibre = links.fibres[row, hop]
+        for scenario in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
+            if not first_to_meet(plant, links, row, hop, scenario):
+                continue
+            if estimate:
+                for each in range(len(supply)):
+                    surplus[each] -= supply[each] * np.float32(worst[each] == np.int32(scenario))
+            else:
+                lost = pool.lost[scenario]
+                for each in range(len(supply)):
+                    lost[each] += supply[each]
+
+
+@inner
+def find_worst(pool: Pool, copy: int) -> None:
+    worst, worst_scenario = pool.worst[copy], pool.worst_scenario[copy]
+    worst[:], worst_scenario[:] = 0.0, 0
+    for scenario in range(1, len(pool.lost)):
+        lost = pool.lost[scenario]
+        for each in range(len(worst)):
+            loss, most, which = lost[each], worst[each], worst_scenario[each]
+            worst_scenario[each] = np.int32(scenario) if loss > most else which
+            worst[each] = loss if loss > most else most
+
+
+@inlined
+def set_surplus_in_worst(pool: Pool, copy: int) -> None:
+    """Fill `scratch[0]`."""
+    surplus, worst = pool.scratch[0], pool.worst[copy]
+    for each in range(len(worst)):
+        surplus[each] = pool.surplus[each] - worst[each]
+
+
+@inner
+def violation(pool: Pool) -> float:
+    """How badly `scratch[0]` falls short, in links; zero if it meets every inequality."""
+    surplus, total, step = pool.scratch[0], _ZERO, pool.state.step
+    for each in range(len(surplus)):
+        short = step - max(surplus[each] * pool.scale[each], np.float32(-2.0))
+        short *= pool.weight[each] * np.float32(surplus[each] < -NOISE)
+        total += short
+    return np.float64(total)
+
+
+@inner
+def note_violated(pool: Pool) -> None:
+    """Keep the cut that `scratch[0]` violates most in the pool."""
+    surplus, most, chosen = pool.scratch[0], 0.0, -1
+    for each in range(len(surplus)):
+        if surplus[each] < -NOISE and surplus[each] * pool.scale[each] < most:
+            most, chosen = surplus[each] * pool.scale[each], each
+    if chosen >= 0:
+        pool.state.clock += 1
+        pool.last_use[chosen] = pool.state.clock
+
+
+@inner
+def reweigh(pool: Pool, growth: float, decay: float, random: Array) -> int:
+    """Make the cuts that `scratch[0]` violates heavier, and the others lighter. Returns one of the first, or -1."""
+    surplus, count, chosen = pool.scratch[0], 0, -1
+    pool.state.clock += 1
+    for each in range(len(surplus)):
+        if surplus[each] < -NOISE:
+            pool.weight[each] = min(pool.weight[each] * growth, 1e9)
+            pool.last_use[each], count = pool.state.clock, count + 1
+            if below(random, count) == 0:
+                chosen = each
+        else:
+            pool.weight[each] = max(pool.state.floor, pool.weight[each] * decay)
+    return chosen
+
+
+@inlined
+def slack(pool: Pool, place: int) -> float:
+    """What an inequality has to spare in its worst scenario."""
+    return pool.surplus[place] - pool.worst[0, place] + NOISE

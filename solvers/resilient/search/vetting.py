@@ -1,0 +1,118 @@
+"""A second look at where a walk has ended: against every cut that is remembered, and then for new cuts."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.compiled import Array, below, inlined, inner, kernel, uniform
+from solvers.resilient.arrays import Arrays
+from solvers.resilient.cuts import Web, connect, grow_cut, new_web, volume_between
+from solvers.resilient.search.learning import copy_inequality, knows, learn
+from solvers.resilient.search.links import UNBUILT, Links
+from solvers.resilient.search.pool import NOISE, Pool, find_worst, first_to_meet, new_pool, slack
+from solvers.resilient.search.walk import Walker, count_change, differs
+
+# Verdicts of `vet`, beside the place in the archive of a cut that the base itself violates.
+PASSED, REFUSED = -1, -2
+
+
+class Vetter(NamedTuple):
+    archive: Pool  # counts the walker's base
+    web: Web
+    changed: Array
+
+
+def new_vetter(arrays: Arrays, size: int) -> Vetter:
+    traffic, (candidates, routers) = arrays.traffic, (len(arrays.mesh.ends), len(arrays.mesh.site))
+    between = volume_between(routers, traffic.ends, traffic.volume)
+    web = new_web(between, len(traffic.island), candidates, candidates * len(traffic.island))
+    return Vetter(new_pool(arrays, size), web, np.zeros(candidates, dtype=np.int64))
+
+
+@inner
+def _count_changes(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) -> int:
+    count = 0
+    for candidate in range(len(vetter.changed)):
+        if differs(walker.base, candidate, walker.links, candidate):
+            count_change(arrays, vetter.archive, walker.base, candidate, walker.links, candidate, sign, np.bool_(False))
+            vetter.changed[count] = candidate
+            count += 1
+    walker.state.work += 0.05 * len(vetter.changed) + 0.01 * count * len(vetter.archive.key)
+    return count
+
+
+@kernel
+def archive_walk(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) -> None:
+    """Make the archive count the walker's links in place of its base; with a `sign` of -1, undo that."""
+    _count_changes(arrays, walker, vetter, sign)
+    find_worst(vetter.archive, np.int64(0))
+    walker.state.work += 0.003 * vetter.archive.lost.size
+
+
+@kernel
+def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: int) -> int:
+    """If the links have PASSED, the archive counts them. Else a cut that they violate is now in `pool`."""
+    archive, web, random = vetter.archive, vetter.web, walker.mover.random
+    count = _count_changes(arrays, walker, vetter, 1.0)
+    find_worst(archive, np.int64(1))
+    walker.state.work += 0.003 * archive.lost.size
+    place, most, found = -1, 0.0, False
+    for each in range(len(archive.key)):
+        short = (archive.worst[1, each] - archive.surplus[each] - NOISE) * archive.scale[each]
+        if short > most:
+            place, most = each, short
+    if place < 0:
+        _spin_web(arrays, walker.links, web)
+        for _ in range(searches * count):
+            candidate = vetter.changed[below(random, count)]
+            seed = arrays.mesh.ends[candidate, below(random, np.int64(2))]
+            most_nodes = 1 + int(len(web.inside) * 0.6 * uniform(random) ** 2 + min(6.0, 0.5 * len(web.inside)))
+            found = grow_cut(web, seed, _scenario_near(web, seed, random), most_nodes, random) > 1.0002
+            found = found and not knows(archive, web.inside)
+            walker.state.work += (4.0 + 0.1 * len(web.inside)) * (most_nodes + 10)
+            if found:
+                break
+        if not found:
+            for each in range(len(archive.key)):
+                archive.worst[0, each] = archive.worst[1, each]
+                archive.worst_scenario[0, each] = archive.worst_scenario[1, each]
+            return PASSED
+    _count_changes(arrays, walker, vetter, -1.0)
+    if found:
+        place = learn(arrays, archive, web.inside, web.between[:0], walker.base)
+    copy_inequality(arrays, archive, place, pool, walker.links)
+    walker.state.work += len(vetter.changed)
+    return place if slack(archive, place) < 0.0 else REFUSED
+
+
+@inlined
+def _scenario_near(web: Web, node: int, random: Array) -> int:
+    """Half the time the nominal state, else a failure of a link at the node."""
+    degree = web.edge_start[node + 1] - web.edge_start[node]
+    if degree == 0 or uniform(random) < 0.5:
+        return 0
+    edge = web.edges[web.edge_start[node] + below(random, degree)]
+    count = web.failure_start[edge + 1] - web.failure_start[edge]
+    return web.failures[web.failure_start[edge] + below(random, count)] if count else 0
+
+
+@inlined
+def _spin_web(arrays: Arrays, links: Links, web: Web) -> None:
+    """Failures that excuse traffic are left out, since the web knows only one traffic."""
+    plant, edge, size = arrays.plant, 0, 0
+    for candidate in range(len(links.technology)):
+        if links.technology[candidate] == UNBUILT:
+            continue
+        web.ends[edge, 0], web.ends[edge, 1] = arrays.mesh.ends[candidate, 0], arrays.mesh.ends[candidate, 1]
+        web.capacity[edge] = arrays.catalogue.usable[links.technology[candidate]]
+        for hop in range(links.hops[candidate]):
+            fibre = links.fibres[candidate, hop]
+            for scenario in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
+                if not arrays.traffic.severs[scenario] and first_to_meet(plant, links, candidate, hop, scenario):
+                    web.failures[size] = scenario
+                    size += 1
+        edge += 1
+        web.failure_start[edge] = size
+    connect(web, edge)

@@ -1,0 +1,210 @@
+"""A random walk over the links that only the pool judges. It ends at a design that is worth routing."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.compiled import Array, Record, below, inlined, inner, kernel, record, uniform
+from solvers.resilient.arrays import Arrays
+from solvers.resilient.search.links import UNBUILT, Links, copy_link, link_cost, no_links, same_lightpath
+from solvers.resilient.search.moves import Mover, new_mover, stage_wishes, wish_move
+from solvers.resilient.search.pool import Pool, count_link, find_worst, note_violated, reweigh, set_surplus_in_worst, violation
+
+
+class Walker(NamedTuple):
+    links: Links
+    base: Links  # where the walk set out from
+    mover: Mover
+    border: Array  # routers at a violated cut
+    state: Record
+
+
+def new_walker(arrays: Arrays, random: Array) -> Walker:
+    state = record(
+        cost=np.float64,
+        base_cost=np.float64,
+        fingerprint=np.int64,
+        base_fingerprint=np.int64,
+        steps=np.int64,  # moves taken since the base
+        temperature=np.float64,
+        penalty=np.float64,  # the cost of one link's worth of violation
+        growth=np.float64,  # of the weights of inequalities that stay violated
+        double=np.float64,
+        decay=np.float64,
+        aim=np.float64,
+        tries=np.int64,
+        work=np.float64,
+    )
+    return Walker(no_links(arrays), no_links(arrays), new_mover(arrays, random), np.zeros(len(arrays.mesh.site), dtype=np.int64), state)
+
+
+@inlined
+def _fingerprint(candidate: int, links: Links, row: int) -> int:
+    if links.technology[row] == UNBUILT:
+        return 0
+    mixed = (candidate + 1) * 0x2545F4914F6CDD1D + links.technology[row]
+    for fibre in links.fibres[row, : links.hops[row]]:
+        mixed = (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D + fibre
+    return (mixed ^ (mixed >> 31)) * 0x2545F4914F6CDD1D
+
+
+@inlined
+def differs(links: Links, candidate: int, other: Links, row: int) -> bool:
+    technology = links.technology[candidate]
+    if technology != other.technology[row]:
+        return True
+    return technology != UNBUILT and not same_lightpath(links, candidate, other, row)
+
+
+@inner
+def count_change(
+    arrays: Arrays, pool: Pool, links: Links, candidate: int, new: Links, row: int, sign: float, estimate: bool
+) -> None:
+    usable = arrays.catalogue.usable
+    if links.technology[candidate] != UNBUILT:
+        count_link(arrays.plant, pool, usable[links.technology[candidate]], candidate, links, candidate, -sign, estimate)
+    if new.technology[row] != UNBUILT:
+        count_link(arrays.plant, pool, usable[new.technology[row]], candidate, new, row, sign, estimate)
+
+
+@inner
+def _change(arrays: Arrays, walker: Walker, candidate: int, new: Links, row: int) -> None:
+    links, mover, state = walker.links, walker.mover, walker.state
+    was_built, built = links.technology[candidate] != UNBUILT, new.technology[row] != UNBUILT
+    state.cost += link_cost(arrays.catalogue, new.technology[row], new.km[row])
+    state.cost -= link_cost(arrays.catalogue, links.technology[candidate], links.km[candidate])
+    state.fingerprint ^= _fingerprint(candidate, links, candidate) ^ _fingerprint(candidate, new, row)
+    copy_link(new, row, links, candidate)
+    for end in arrays.mesh.ends[candidate]:
+        if built and not was_built:
+            mover.incident[end, mover.degree[end]] = candidate
+            mover.degree[end] += 1
+        elif was_built and not built:
+            mover.degree[end] -= 1
+            for index in range(mover.degree[end]):
+                if mover.incident[end, index] == candidate:
+                    mover.incident[end, index] = mover.incident[end, mover.degree[end]]
+
+
+@kernel
+def jump(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
+    """Make the walker's links those of `target`, which may be its own base."""
+    for candidate in range(len(target.technology)):
+        if differs(walker.links, candidate, target, candidate):
+            count_change(arrays, pool, walker.links, candidate, target, candidate, 1.0, np.bool_(False))
+            _change(arrays, walker, candidate, target, candidate)
+    find_worst(pool, np.int64(0))
+    walker.state.steps = 0
+    walker.state.work += 0.1 * len(target.technology) + 0.004 * pool.lost.size
+
+
+@kernel
+def settle(walker: Walker) -> None:
+    """Make the present links the base."""
+    for candidate in range(len(walker.links.technology)):
+        if walker.links.technology[candidate] != UNBUILT or walker.base.technology[candidate] != UNBUILT:
+            copy_link(walker.links, candidate, walker.base, candidate)
+    state = walker.state
+    state.base_cost, state.base_fingerprint, state.steps = state.cost, state.fingerprint, 0
+
+
+@kernel
+def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, steps: int, ceiling: float, tries: int) -> bool:
+    """Try moves at the routers in `focus`, by Metropolis's rule on cost and violation.
+
+    True once it has taken `steps` moves and has new links that meet the pool and cost at most `ceiling`.
+    """
+    mover, state, random = walker.mover, walker.state, walker.mover.random
+    set_surplus_in_worst(pool, np.int64(0))
+    violated, aims = 0.0, 0
+    for attempt in range(tries):
+        if attempt % 64 == 0:
+            set_surplus_in_worst(pool, np.int64(0))
+            place = reweigh(pool, state.growth, state.decay, random)
+            violated = violation(pool)
+            aims = 0 if place < 0 else _list_border(walker, pool, place)
+        state.work += 20.0
+        state.tries += 1
+        aimed = aims > 0 and violated > 0.0 and uniform(random) < state.aim
+        saving = _propose(arrays, walker, walker.border[below(random, aims)] if aimed else focus[below(random, len(focus))])
+        allowance = saving - state.temperature * np.log(1.0 - uniform(random))
+        if allowance + state.penalty * violated < 0.0:
+            continue
+        after = _try_move(arrays, walker, pool, violated + allowance / state.penalty, attempt % 8 == 0)
+        if after < 0.0:
+            continue
+        violated = after
+        state.steps += 1
+        arrived = violated == 0.0 and state.steps >= steps and state.cost <= ceiling
+        if arrived and state.fingerprint != state.base_fingerprint:
+            return True
+    return False
+
+
+@inlined
+def _list_border(walker: Walker, pool: Pool, place: int) -> int:
+    """List the routers that have a link across a cut, or no link at all. Returns their number."""
+    mover, count = walker.mover, 0
+    for router in range(len(mover.degree)):
+        across = mover.degree[router] == 0
+        for link in mover.incident[router, : mover.degree[router]]:
+            across |= pool.span[link, place] > 0.0
+        walker.border[count] = router
+        count += across
+    return count
+
+
+@inlined
+def _propose(arrays: Arrays, walker: Walker, router: int) -> float:
+    """Stage a move, and return what it saves: minus infinity if it cannot be made or changes nothing."""
+    mover, links, staged = walker.mover, walker.links, walker.mover.staged
+    mover.state.wishes = mover.state.count = 0
+    wish_move(arrays, mover, links, router)
+    if mover.state.count > 0 and uniform(mover.random) < walker.state.double:
+        ends = arrays.mesh.ends[mover.candidate[0]]
+        wish_move(arrays, mover, links, ends[below(mover.random, np.int64(2))])
+    if not stage_wishes(arrays, mover, links):
+        return -np.inf
+    saving, changed = 0.0, False
+    for row in range(mover.state.count):
+        candidate = mover.candidate[row]
+        changed |= differs(links, candidate, staged, row)
+        saving += link_cost(arrays.catalogue, links.technology[candidate], links.km[candidate])
+        saving -= link_cost(arrays.catalogue, staged.technology[row], staged.km[row])
+    return saving if changed else -np.inf
+
+
+@inner
+def _count_move(arrays: Arrays, walker: Walker, pool: Pool, sign: float, estimate: bool) -> None:
+    mover = walker.mover
+    for row in range(mover.state.count):
+        count_change(arrays, pool, walker.links, mover.candidate[row], mover.staged, row, sign, estimate)
+    walker.state.work += 0.03 * mover.state.count * len(pool.surplus)
+
+
+@inlined
+def _try_move(arrays: Arrays, walker: Walker, pool: Pool, most: float, note: bool) -> float:
+    """Take the staged move and return the new violation, if that is at most `most`; else return -1."""
+    mover = walker.mover
+    set_surplus_in_worst(pool, np.int64(0))
+    _count_move(arrays, walker, pool, 1.0, np.bool_(True))
+    if violation(pool) > most:
+        if note:
+            note_violated(pool)
+        return -1.0
+    _count_move(arrays, walker, pool, 1.0, np.bool_(False))
+    find_worst(pool, np.int64(1))
+    walker.state.work += 0.004 * pool.lost.size
+    set_surplus_in_worst(pool, np.int64(1))
+    after = violation(pool)
+    if after > most:
+        note_violated(pool)
+        _count_move(arrays, walker, pool, -1.0, np.bool_(False))
+        return -1.0
+    for each in range(len(pool.surplus)):
+        pool.worst[0, each], pool.worst_scenario[0, each] = pool.worst[1, each], pool.worst_scenario[1, each]
+    for row in range(mover.state.count):
+        _change(arrays, walker, mover.candidate[row], mover.staged, row)
+    return after
