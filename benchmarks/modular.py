@@ -1,7 +1,13 @@
-"""The methods for modular design, on the networks of tables 8 and 10 of the thesis."""
+"""The methods for modular design, on the networks of tables 10 and 8 of the thesis.
+
+`auto-1%` and `auto-5%` stop at the gap that the first seven and the other nine are to reach.
+"""
 
 from __future__ import annotations
 
+from functools import partial
+
+from benchmarks.harness import Suite, main
 from pipeline.cases import plan_case
 from solvers.modular.instance import Instance
 
@@ -13,3 +19,17 @@ def instance(model: str, network: str) -> Instance:
     """As `overlay solve` builds it. Abilene has a bridge, which no design can protect."""
     overrides = ["problem=modular", f"model={model}", f"network={network}", "excuse_severed=true"]
     return plan_case(None, overrides).instance()
+
+
+SUITE = Suite(
+    problem="modular",
+    methods=("auto", "arc", "benders", "top_down"),
+    instances={
+        **{network: partial(instance, "ethernet", network) for network in TABLE_10},
+        **{network: partial(instance, "modules", network) for network in TABLE_8},
+    },
+    variants={"auto-1%": ("auto", {"gap": 0.01}), "auto-5%": ("auto", {"gap": 0.05, "time_limit": 300.0})},
+)
+
+if __name__ == "__main__":
+    main(SUITE)

@@ -100,7 +100,7 @@ class LightpathFlows:
         _add_capacities(master, fibres, equipment.fibres, self.arcs, sizes)
 
     def _amount(self, bundles: Sequence[int]) -> tuple[Columns, Floats]:
-        modules = np.isin(self._arrays.bundle_of, bundles) if bundles else []
+        modules = np.isin(self._arrays.bundle_of, bundles) if bundles else np.zeros(0, dtype=np.int64)
         return self._equipment.links[modules], self._arrays.units[modules]
 
     def _add_conservation(self, source: int, sinks: Mapping[int, int], arcs: Columns) -> None:

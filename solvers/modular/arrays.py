@@ -18,9 +18,13 @@ from solvers.modular.covers import undominated
 from solvers.modular.instance import Instance, Module
 
 Floats = NDArray[np.float64]
-# One path, or under diversification several with no edge in common. A flow that puts at most half of itself on
-# any edge is a mixture of pairs of disjoint paths, so pricing pairs needs no row for each commodity and edge.
+# One path, or under diversification several with no edge in common. A flow with at most half of itself on any
+# edge is a mixture of pairs of disjoint paths, so pricing pairs needs no row for each commodity and edge.
 Route = tuple[Path, ...]
+
+
+def sums(groups: NDArray[np.int64], amounts: Floats, group_count: int) -> Floats:
+    return np.bincount(groups, amounts, group_count).astype(np.float64)
 
 
 class Layer:
@@ -47,8 +51,8 @@ class Layer:
         """The paths in a route."""
         return 2 if self.kept else 1
 
-    def capacities(self, counts: ArrayLike) -> Floats:
-        return np.bincount(self.edge_of, self.capacity * counts, self.graph.edge_count)
+    def capacities(self, counts: Floats) -> Floats:
+        return sums(self.edge_of, self.capacity * counts, self.graph.edge_count)
 
     def unit_prices(self) -> Floats:
         """For each edge, the least that a unit of capacity costs."""
@@ -168,7 +172,7 @@ class Arrays:
         return self.whole and self.fibres.kept == 0.5
 
     def lightpaths_apart(self, bundle: int) -> float:
-        """Over how many disjoint paths a bundle can be spread: 2, 3 for more, or without end on bridges alone."""
+        """The disjoint paths that a bundle can have: 2, 3 for more, or without end on bridges alone."""
         fibres, ends = self.fibres, self.fibres.pairs[bundle]
         paths = disjoint_paths(fibres.graph, [1.0] * fibres.graph.edge_count, *ends, 3, fibres.excused)
         return 2 if paths is None else math.inf if paths[0] == paths[-1] else 3
@@ -178,8 +182,8 @@ class Arrays:
         load, grain = self.links.copies * traffic, self.links.grain
         return load if grain is None else round_up(load / grain) * grain
 
-    def bundle_amounts(self, link_counts: ArrayLike) -> Floats:
-        return np.bincount(self.bundle_of, self.units * link_counts, len(self.link_of))
+    def bundle_amounts(self, link_counts: Floats) -> Floats:
+        return sums(self.bundle_of, self.units * link_counts, len(self.link_of))
 
     def link_weights(self, fibre_weights: ArrayLike) -> Floats:
         """What a unit of each link's capacity weighs on its lightest route over the fibres."""

@@ -33,7 +33,7 @@ CHOICES = {
     "lightpaths": get_args(Lightpaths),
     "one_module": get_args(OneModule),
 }
-# Past this, a count is no longer whole to a solver's precision, and a list of wavelengths no longer fits a file.
+# Past this, a count is not whole to a solver's precision, and the wavelengths are too many to list.
 _MOST_MODULES = 1e6
 
 
@@ -107,7 +107,7 @@ def _model_complaints(instance: Instance) -> Iterator[Complaint]:
     strand = rate * instance.wavelengths
     for fibre in instance.fibres if model == "ethernet" else ():
         if not all(math.isclose(module.capacity, strand) for module in fibre.modules):
-            cause = f"under the model ethernet a fibre's module is one strand of {instance.wavelengths} wavelengths"
+            cause = f"under ethernet a fibre's module is one strand of {instance.wavelengths} wavelengths"
             yield Complaint(cause, f"Give it a capacity of {strand:.10g} Mbit/s.", f"fibre {fibre.id}")
 
 

@@ -72,7 +72,7 @@ class Colouring:
         return count
 
     def _displace(self, waiting: dict[int, int], random: np.random.Generator) -> dict[int, int]:
-        """One waiting lightpath takes the least blocked colour, and the shortest in its way must find another."""
+        """A waiting lightpath takes the least blocked colour; short ones in its way must find another."""
         group = list(waiting)[random.integers(len(waiting))]
         path = self.paths[group]
         colour = int(((self.free[path] == 0).sum(axis=0) + 1.2 * random.random(self.used)).argmin())

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 class Lightpath:
     """A path of fibres, in order from either end.
 
-    A whole one carries `amount` of its link's `module`, each on one of `wavelengths` (counted from 1) once they
-    are assigned. A split one names no module and carries `amount` Mbit/s.
+    A whole one carries `amount` of its link's `module`, each on one of `wavelengths` (counted from 1) once
+    they are assigned. A split one names no module and carries `amount` Mbit/s.
     """
 
     fibres: tuple[str, ...]

@@ -13,7 +13,7 @@ from solvers.modular.plan import Plan
 
 
 class Equipment:
-    """`links` and `fibres` count modules. `steps[site, k]` says that a site's router is the k-th or larger."""
+    """`links` and `fibres` count modules. `steps[site, k]` says that a router is the k-th or larger."""
 
     def __init__(self, arrays: Arrays) -> None:
         self.arrays, self.master = arrays, Master()
@@ -59,7 +59,7 @@ class Equipment:
         return np.array(list(self._lit.values()), dtype=np.int64)
 
     def least(self) -> Floats:
-        """Lower bounds. A router switches at least its site's own traffic, and the links that carry it away."""
+        """Lower bounds. A router switches its site's own traffic, and the links that carry it away."""
         arrays, lower = self.arrays, np.zeros(self.size)
         switched = arrays.own_traffic + arrays.link_capacity(arrays.own_traffic)
         below = np.array([0.0, *(model.capacity for model in arrays.routers)])[:-1]

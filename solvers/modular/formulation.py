@@ -1,4 +1,4 @@
-"""The arc-flow formulation in Pyomo (4.10, 4.11.3, 6.1, 6.3.3), one function for each family of constraints."""
+"""The arc-flow formulation in Pyomo (4.10, 4.11.3, 6.1, 6.3.3), a function for each family of rows."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def _capacity(layer: Layer, modules: Any, edge: int) -> Any:
 
 
 def _add_module_limits(model: Model, layer: Layer, modules: Any) -> None:
-    """At most one module on an edge, if the instance says so (4.52, 4.53); none on a link with no lightpath."""
+    """At most one module on an edge, if so limited (4.52, 4.53); none on a link with no lightpath."""
     for own, usable in zip(layer.modules_of, layer.usable, strict=True):
         if layer.just_one or not usable:
             model.rows.add(sum(modules[index] for index in own.tolist()) <= int(usable))

@@ -105,7 +105,7 @@ def _search(
     waiting: Array,
     arrival: Array,
 ) -> float:
-    """Dijkstra's method on reduced weights. `leaving` has the edge by which the first path leaves each node."""
+    """Dijkstra's method on reduced weights. The first path leaves each node by its edge in `leaving`."""
     for node in range(len(distance)):
         distance[node], waiting[node] = np.inf, np.inf
     distance[a], node = 0.0, a

@@ -69,7 +69,7 @@ def loads(layer: Layer, flows: Flows, sizes: Floats | None = None) -> Floats:
 
 
 def _exactly(layer: Layer, amounts: Floats, flows: Flows, counts: Floats | None, prices: Floats) -> Flows:
-    """The flows scaled to their amounts, without the traces that a solver leaves on edges that are not built."""
+    """The flows scaled to their amounts, without the traces that a solver leaves on unbuilt edges."""
     built = np.ones(len(prices), dtype=bool) if counts is None else layer.capacities(counts) > 0
     kept = {
         (commodity, route): amount
@@ -104,7 +104,7 @@ def _link_modules(arrays: Arrays, load: Floats, given: Floats | None) -> Floats 
 def _modules(layer: Layer, load: Floats, given: Floats | None, keep: bool = False) -> Floats | None:
     counts = np.zeros(len(layer.modules)) if given is None else given * (load > 0)[layer.edge_of]
     enough = load <= layer.capacities(counts) * (1 + SLACK)
-    for edge in np.flatnonzero(~enough if keep else load > 0):
+    for edge in np.flatnonzero(~enough if keep else load > 0).tolist():
         own = layer.modules_of[edge]
         cover = cheapest_cover(layer.offers[edge], load[edge], layer.just_one, layer.limit)
         if cover is None and not enough[edge]:

@@ -1,7 +1,7 @@
 """Both layers in one model over routes (4.9), which are priced in as they are needed.
 
-Its relaxation, once no route prices in, bounds the instance. Its whole points are designs, but it has only some
-of the routes, so the search for them proves nothing.
+Its relaxation, once no route prices in, bounds the instance. Its whole points are designs, but it has only
+some of the routes, so the search for them proves nothing.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ _ROUTES_A_COMMODITY = 6
 
 
 class RouteModel:
-    """Lives inside one task. Its columns: the equipment, a shortfall for each row that can lack, the routes."""
+    """Lives inside one task. Its columns: the equipment, a shortfall for each edge, the routes."""
 
     def __init__(self, arrays: Arrays, routes: Iterable[Column] = (), cuts: Iterable[Cut] = ()) -> None:
         self.arrays, self.equipment = arrays, Equipment(arrays)
@@ -193,7 +193,7 @@ class RouteModel:
     def forget_cuts_but(self, solution: Solution) -> None:
         """Only the cuts that hold this relaxation up count as binding so far."""
         assert solution.duals is not None
-        self._binding = (solution.duals[self._first_cut :] > 1e-9) * 1.0
+        self._binding[:] = solution.duals[self._first_cut :] > 1e-9
 
     def _note_use(self, values: Floats, duals: Floats) -> None:
         self._binding += duals[self._first_cut :] > 1e-9
@@ -211,6 +211,7 @@ class RouteModel:
     ) -> tuple[Solution, Plan | None]:
         """The best whole point on these routes."""
         master, integer = self._master, np.array(self._master.integer)
+        integer[self.equipment.links] &= not self.arrays.whole  # whole lightpaths imply it
         program = Program(seed, objective_bound=cutoff, mip_allow_restart=False, mip_pscost_minreliable=2)
         program.add_columns(master.costs, self.lower, self.upper, integer)
         add_cuts(program, master.rows)

@@ -1,4 +1,4 @@
-"""Whether one layer's capacities carry its commodities: the path subproblem, by column generation (4.7, 4.8)."""
+"""Whether a layer's capacities carry its commodities: the subproblem of 4.7, by column generation (4.8)."""
 
 from __future__ import annotations
 

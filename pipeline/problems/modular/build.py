@@ -130,7 +130,7 @@ def assumptions(network: Network, config: Config, instance: Instance) -> Iterato
 
 def _price_assumptions(network: Network, instance: Instance, prices: Prices) -> Iterator[str]:
     fibres = [fibre.id for fibre in instance.fibres]
-    used = {
+    used: dict[str, Sequence[str | None]] = {
         "fibre": fibres,
         "link": [link.id for link in instance.links] if instance.model != "dwdm" else [],
         "lighting": fibres if instance.model == "dwdm" else [],
@@ -139,6 +139,6 @@ def _price_assumptions(network: Network, instance: Instance, prices: Prices) -> 
     if missing := [kind for kind, places in used.items() if not all(prices.offer(kind, on) for on in places)]:
         basis = "derived from the file's fibre modules" if network.modules else "set by length"
         kinds = ", ".join(missing)
-        yield f"Prices ({kinds}) are illustrative, {basis}. Give your own in a workbook's sheet Equipment."
+        yield f"Prices ({kinds}) are illustrative, {basis}. Give yours in a workbook's sheet Equipment."
     if unused := sorted(prices.kinds() & {kind for kind in ("lighting", "router") if not used[kind]}):
         yield f"The model {instance.model} does not use the {' and '.join(unused)} rows of the sheet Equipment."

@@ -1,4 +1,4 @@
-"""What is for sale, where the source does not say: the recipe of the thesis's 6.3.5, on illustrative prices."""
+"""What is for sale where the source does not say: the recipe of 6.3.5, on illustrative prices."""
 
 from __future__ import annotations
 

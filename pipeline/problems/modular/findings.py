@@ -12,7 +12,7 @@ from solvers.modular.verifier import State
 
 _PROMISES = {
     "none": "It carries all traffic while nothing fails.",
-    "logical": "It carries all traffic through the failure of any one link, but a fibre cut may take down several.",
+    "logical": "It carries all traffic if any one link fails, but a fibre cut may take down several.",
     "physical": "Every link keeps all its capacity through any one fibre cut, so all traffic is carried.",
     "both": "It carries all traffic through any one fibre cut, the failure of any one link, or one of each.",
     "half": "Every link keeps at least half its capacity through any one fibre cut, so traffic may be lost.",

@@ -1,4 +1,4 @@
-"""The config keys of an instance. What the user typed comes first, then the source, then the model's usual."""
+"""The config keys of an instance. What was typed comes first, then the source, then the model's usual."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ def _of_instance(instance: Instance, wanted: dict[str, Any]) -> Config:
 
 def _of_network(network: Network, config: Config, wanted: dict[str, Any]) -> Config:
     stated = workbook.read_settings(network, STATED, _valid) | wanted
-    model = stated.get("model", config["model"])
+    model: str = stated.get("model") or config["model"]
     settled = {key: value for key, value in config.items() if value is not None} | USUAL[model]
     settled |= {"excuse_severed": network.excuse_severed} | (
         {"topology": "given"} if network.candidates else {}

@@ -18,7 +18,7 @@ DRAWN_TRAFFIC = (1_000, 10_000)
 
 
 def demands_of(network: Network, seed: int) -> tuple[Demand, ...]:
-    """Traffic within a site needs no link. Excess counts by zQ, demand by demand, as flow here is not pooled."""
+    """Traffic within a site needs no link. Excess counts by zQ for each demand: it is not pooled."""
     site_of, zq = {router.id: router.site for router in routers_of(network)}, network.zq or Zq()
     if not network.demands:
         return _drawn(network, set(site_of.values()), seed)

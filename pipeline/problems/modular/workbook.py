@@ -46,7 +46,7 @@ def read_settings(
 
 
 class Prices:
-    """The rows of `Equipment`. One with nothing under `on` holds for every edge that has no row of its own."""
+    """The rows of `Equipment`. One with nothing under `on` holds for each edge with no row of its own."""
 
     def __init__(self, network: Network, links: Collection[str], model: str) -> None:
         self._rows: dict[tuple[str, str | None], list[Row]] = defaultdict(list)

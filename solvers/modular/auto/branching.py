@@ -9,45 +9,22 @@ from numpy.typing import NDArray
 
 from solvers.core.milp import Budget, Ending, Solution
 from solvers.modular.arrays import Floats
+from solvers.modular.auto.nodes import Node
 from solvers.modular.route_model import RouteModel
 
 Mask = NDArray[np.bool_]
 
-P = dict(
-    mid=0.7,
-    c=1.0,
-    n=0.3,
-    skip=0.05,
-    temp=2e-2,
-    lo=4,
-    hi=11,
-    kick=0.5,
-    sep=0.05,
-    tries=200,
-    pri=1,
-    far=1.5,
-    rounds=1000,
-    rel=4,
-    trials=12,
-    eps=0.6,
-    dfs=0.0,
-)
 _WHOLE = 1e-6
 # A column's gains are measured by trying both branches, until it has been branched on this often.
 _RELIABLE = 4
 _MOST_TRIALS = 12
 _LARGEST_GAIN = 0.02
-
-
-@dataclass(frozen=True, eq=False)
-class Node:
-    """Bounds on the equipment, and a proven bound on any design within them."""
-
-    bound: float
-    lower: Floats
-    upper: Floats
-    # The branch that made it: up or not, the column, and how far that had to move.
-    origin: tuple[int, int, float] | None = None
+# A dive tries rounding up first only above this fraction: below it, smaller modules or detours are cheaper.
+_ROUND_UP = 0.7
+_LUCK = 0.3
+# Rises of the cost in a dive, as shares of the price of the modules at stake.
+_SMALL_RISE = 0.05
+_HOPELESS_RISE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +57,7 @@ class Brancher:
         # Half of an odd count cannot outlast a cut where there are only two disjoint paths.
         self._step = np.ones(equipment.size)
         if arrays.paired:
-            apart = np.array([arrays.lightpaths_apart(bundle) for bundle in arrays.bundle_of])
+            apart = np.array([arrays.lightpaths_apart(bundle) for bundle in arrays.bundle_of.tolist()])
             self._step[equipment.links] = np.where(apart == 2, 2, 1)
 
     def evaluate(self, node: Node) -> Solution:
@@ -120,19 +97,18 @@ class Brancher:
         node, columns = self._narrowed(node, solution, cutoff), np.flatnonzero(candidates)
         values, step = solution.values[columns], self._step[columns]
         above = values % step / step
-        nearness = np.abs(above - P["mid"]) / np.where(above < P["mid"], P["mid"], 1 - P["mid"])
+        nearness = np.abs(above - _ROUND_UP) / np.where(above < _ROUND_UP, _ROUND_UP, 1 - _ROUND_UP)
         best = (
-            (self._model.costs[columns] * step + 1e-9) ** P["c"]
-            * (nearness + P["n"] * random.random(len(columns)))
+            (self._model.costs[columns] * step + 1e-9) * (nearness + _LUCK * random.random(len(columns)))
         ).argmax()
         down, up = self._split(node, columns[best], values[best])
         price = self._model.costs[columns[best]] * step[best]
-        first, second = (down, up) if above[best] < P["mid"] else (up, down)
+        first, second = (down, up) if above[best] < _ROUND_UP else (up, down)
         tried = self._glance(
-            first, min(cutoff, solution.objective + P["far"] * price) if first is down else cutoff
+            first, min(cutoff, solution.objective + _HOPELESS_RISE * price) if first is down else cutoff
         )
         # What costs a small part of the modules at stake needs no second look.
-        if tried.objective - solution.objective <= P["skip"] * price:
+        if tried.objective - solution.objective <= _SMALL_RISE * price:
             return first, tried
         other = self._glance(second, min(cutoff, tried.objective))
         return (first, tried) if tried.objective <= other.objective else (second, other)

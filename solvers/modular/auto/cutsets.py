@@ -1,4 +1,4 @@
-"""Rounded cut-set and metric inequalities on both layers. They name only modules, so pricing stays as it is."""
+"""Rounded cut-set and metric inequalities on both layers. They name only modules, not routes."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from solvers.core.graphs_cuts import (
     round_up,
     tight_sides,
 )
-from solvers.modular.arrays import Arrays, Floats, Layer
+from solvers.modular.arrays import Arrays, Floats, Layer, sums
 from solvers.modular.auto.metrics import Metrics
 from solvers.modular.equipment import Equipment
 from solvers.modular.lengths import Lengths
@@ -42,7 +42,7 @@ class _Stock:
     capacity: Floats
 
     def capacities(self, point: Floats) -> Floats:
-        return np.bincount(self.edge_of, self.capacity * point[self.columns], self.layer.graph.edge_count)
+        return sums(self.edge_of, self.capacity * point[self.columns], self.layer.graph.edge_count)
 
 
 class Separator:
@@ -148,7 +148,8 @@ def _deepest(stock: _Stock, values: Floats, pool: Metrics, most: int) -> list[Cu
             (depth[r], coefficients[r] / norms[r], coefficients[r], lower[r])
             for r in np.flatnonzero(depth > _LEAST_DEPTH)
         ]
-    cuts, directions = [], np.zeros((most, len(values)))
+    cuts: list[Cut] = []
+    directions = np.zeros((most, len(values)))
     for _, direction, coefficients, lower in sorted(found, key=lambda each: -each[0]):
         if len(cuts) < most and (directions @ direction).max() < _MOST_ALIKE:
             directions[len(cuts)] = direction

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
+import random
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -13,10 +14,11 @@ from solvers.core.method import Options
 from solvers.core.result import Result
 from solvers.core.runner import Runner, Task
 from solvers.modular.auto.branching import Gains
+from solvers.modular.auto.nodes import ROOT, Packed
 from solvers.modular.auto.proof import Proof, arc_count, prove
 from solvers.modular.auto.root import Root, solve_root
 from solvers.modular.auto.search import improve
-from solvers.modular.auto.tree import ROOT, Explored, Packed, explore
+from solvers.modular.auto.tree import Explored, explore
 from solvers.modular.auto.workshop import Knowledge
 from solvers.modular.design import Design
 from solvers.modular.equipment import Equipment
@@ -28,12 +30,15 @@ from solvers.modular.run import Run
 # Sizes of the exact model, in arcs: one that the MILP solver gets first, and one that it never gets.
 TINY_MODEL = 400
 _HUGE_MODEL = 200_000
-# A round takes this share of the whole limit, within these seconds or units of work.
-_ROUND_SHARE = 0.06
+# Seconds, or units of work. The first round has time for a dive; later ones grow to a share of the limit.
 _ROUND_LENGTH = (2.0, 15.0)
+_ROWS_A_SECOND = 100
+_GROWTH = 1.3
+_ROUND_SHARE = 0.12
 # Seconds for a task to start and to hand back its result.
 _HANDOVER = 0.4
 _NODES_LENT = 3_000
+_PROMISING_NODES = 50
 # The job that has narrowed the gap less still gets one turn in this many.
 _TURNS = 4
 
@@ -49,16 +54,19 @@ class _Auto:
         self._run, self._hub, self._arcs = run, run.hub, arc_count(run.arrays)
         self._knowledge = Knowledge(Gains.unknown(Equipment(run.arrays).size))
         self._gap = 0.99 * run.options.gap
-        self._length = min(max(_ROUND_SHARE * run.allowance.left, _ROUND_LENGTH[0]), _ROUND_LENGTH[1])
+        rows = len(run.arrays.traffic) + 2 * len(run.instance.links) + len(run.instance.fibres)
+        self._length = min(max(rows / _ROWS_A_SECOND, _ROUND_LENGTH[0]), _ROUND_LENGTH[1])
+        self._longest = min(max(_ROUND_SHARE * run.allowance.left, self._length), _ROUND_LENGTH[1])
         self._root_rounds_left = 3
         self._open: list[Packed] = [ROOT]
         self._lent: dict[int, list[Packed]] = {}
         self._closed_bound = math.inf
         self._jobs = self._rounds = self._proofs = self._idle_searches = 0
         self._proven = False
+        self._random, self._promising = random.Random(run.options.seed), [ROOT]
         self._fresh_routes: dict[Column, None] = {}
         # How far each kind of job has lately narrowed the gap, and the turns since it had one.
-        self._worth = {"tree": math.inf, "search": math.inf}
+        self._worth = {"search": math.inf, "tree": math.inf}
         self._waiting = {"tree": 0, "search": 0}
 
     def search(self) -> None:
@@ -71,7 +79,7 @@ class _Auto:
             self._work(kinds, grant)
             self._rate("search", kinds, cost - self._hub.cost if cost < math.inf else 0.0)
             self._rate("tree", kinds, (self._hub.lower_bound or 0.0) - (bound or 0.0))
-            self._rounds += 1
+            self._rounds, self._length = self._rounds + 1, min(_GROWTH * self._length, self._longest)
 
     def _grant(self, lengths: float = 1.0) -> Grant | None:
         allowance = self._run.allowance
@@ -111,6 +119,7 @@ class _Auto:
         """Under a work limit the results are taken in the order of the jobs, so that the run repeats."""
         runner, trees = self._run.runner, kinds.count("tree")
         self._knowledge = replace(self._knowledge, plan=self._run.plan)
+        self._promising = heapq.nsmallest(_PROMISING_NODES, self._open) or [ROOT]
         nodes = [heapq.heappop(self._open) for _ in range(min(len(self._open), trees * _NODES_LENT))]
         shares = [nodes[first::trees] for first in range(trees)]
         jobs = [self._job(kind, grant, shares.pop() if kind == "tree" else []) for kind in kinds]
@@ -149,10 +158,15 @@ class _Auto:
         if kind == "tree":
             self._lent[number] = nodes
             return task(explore, known, nodes, self._gap), lambda explored: self._take_tree(number, explored)
-        afresh = self._worth["search"] == math.inf or self._idle_searches % 2 == 1
         return task(
-            improve, known, afresh, (self._hub.lower_bound or 0.0) / (1 - self._gap)
+            improve, known, self._start(), (self._hub.lower_bound or 0.0) / (1 - self._gap)
         ), self._take_search
+
+    def _start(self) -> Packed | None:
+        """A search goes on from the best design while that pays. Then it starts afresh, here or there."""
+        if self._worth["search"] == math.inf:
+            return ROOT
+        return (None, ROOT, self._random.choice(self._promising))[self._idle_searches % 3]
 
     def _take_search(self, learnt: Knowledge) -> None:
         self._run.offer(learnt.plan)

@@ -1,7 +1,7 @@
 """Searches for small whole edge weights whose metric inequality is nearly tight, and so pays to round.
 
-For any weights, a layer's weighted capacity is at least what the traffic weighs on its lightest routes. Cuts are
-the weights 0 and 1; other weights also see the detours that diversification forces.
+For any weights, a layer's weighted capacity is at least what the traffic weighs on its lightest routes.
+Cuts are the weights 0 and 1; other weights also see the detours that diversification forces.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ class Metrics:
         cuts: int,
         random: np.random.Generator,
     ) -> Metrics:
-        """With what about `tries` evaluations find near the tightest, less the slackest beyond what `cuts` call for."""
+        """With what about `tries` evaluations find, and only as many of the tightest as `cuts` call for."""
         seen = {row.tobytes(): need for row, need in zip(self.weights, self.need.tolist(), strict=True)}
         parents = self.weights[np.argsort(self._slack(capacity, module), kind="stable")[:_PARENTS]]
 
@@ -48,7 +48,7 @@ class Metrics:
             if (need := seen.get(key := weights.tobytes())) is None:
                 need = seen[key] = need_of(weights.astype(np.float64))
             return (
-                weights @ capacity - (need + math.ceil(need / module - 1e-6) * module) / 2
+                float(weights @ capacity) - (need + math.ceil(need / module - 1e-6) * module) / 2
                 if need
                 else math.inf
             )
@@ -62,7 +62,7 @@ class Metrics:
         return Metrics(weights[kept], found.need[kept])
 
     def _slack(self, capacity: Floats, module: float) -> Floats:
-        """Halfway between the plain inequality's and the rounded one's: the latter alone is too rugged a guide."""
+        """Halfway between the plain and the rounded inequality's: the latter alone is too rugged a guide."""
         rounded = np.ceil(self.need / module - 1e-6) * module
         return np.where(self.need > 0, self.weights @ capacity - (self.need + rounded) / 2, np.inf)
 

@@ -1,4 +1,4 @@
-"""The exact model, with commodities aggregated by source, searched only for what would beat the best design."""
+"""The exact model, with commodities aggregated by source, searched only below the best design's cost."""
 
 from __future__ import annotations
 

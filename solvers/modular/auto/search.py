@@ -1,4 +1,4 @@
-"""Improves a plan a region at a time: the equipment among a few neighbouring sites is chosen anew, by a dive."""
+"""Improves a plan a region at a time: a dive chooses the equipment among a few sites anew."""
 
 from __future__ import annotations
 
@@ -10,29 +10,36 @@ import numpy as np
 from solvers.core.benders_allowance import Grant
 from solvers.core.milp import Solution
 from solvers.modular.arrays import Arrays, Floats
-from solvers.modular.auto.branching import Mask, Node, P
+from solvers.modular.auto.branching import Mask
+from solvers.modular.auto.nodes import ROOT, Node, Packed, unpacked
 from solvers.modular.auto.workshop import Knowledge, Workshop
 
-_REGION_SITES = (4, 11)
+# Where only the coarse equipment is chosen, a region can be larger for the same work.
+_REGION_SITES = {False: (4, 11), True: (5, 16)}
+# The share of steps that must give up one module, and how far uphill a step may go, for one site.
+_KICKED = 0.5
+_DRIFT = 0.02
 # Where links are rounded last, each keeps this many modules spare until then, or the rounding would not fit.
-_SPARE = (0.3, 1.0)
-_SPARE_COST = 0.005
+_SPARE = (0.15, 0.55)
+_SPARE_COST = 0.003
 _GUIDING_CUTS = 40
 _STEPS_BEFORE_SETTLING = 12
 # The share of steps that hand their region to the MILP solver, where rounding the fine equipment costs much.
 _SOLVER_STEPS = 0.1
+_LARGE_LOSS = 0.01
 _SOLVER_WORK = 1.0
 
 
 def improve(
-    arrays: Arrays, knowledge: Knowledge, afresh: bool, target: float, grant: Grant, seed: int
+    arrays: Arrays, knowledge: Knowledge, start: Packed | None, target: float, grant: Grant, seed: int
 ) -> Knowledge:
-    """`afresh` starts from a dive over the whole network, and not from the best plan. It stops at `target`."""
+    """It starts from a dive within the node `start`, or else from the best plan. It stops at `target`."""
     cuts = knowledge.cuts[:_GUIDING_CUTS] if arrays.whole else ()
     walk = _Walk(Workshop(arrays, replace(knowledge, cuts=cuts), grant, seed))
-    if afresh or knowledge.plan is None:
-        walk.step(walk.shop.root, math.inf)
-        walk.settle()
+    if start or knowledge.plan is None:
+        walk.step(unpacked(start or ROOT, walk.shop.root), math.inf)
+        if knowledge.plan is None or not walk.shop.has_fine:
+            walk.settle()
     while not walk.shop.spent and walk.shop.cost > target:
         walk.wander()
     return replace(walk.shop.learnt(), cuts=knowledge.cuts)
@@ -54,21 +61,19 @@ class _Walk:
         shop, random = self.shop, self._random
         if self._point is None:
             self.step(shop.root, math.inf)
-        elif shop.plan and shop.rounding_loss > _SPARE_COST and random.random() < _SOLVER_STEPS:
+        elif shop.plan and shop.rounding_loss > _LARGE_LOSS and random.random() < _SOLVER_STEPS:
             self._hand_over(self._neighbourhood(shop.model.equipment.point(shop.plan), shop.brancher.integer))
         else:
             node = self._neighbourhood(self._point, shop.coarse)
             if (
                 len(bought := np.flatnonzero(shop.coarse & (node.lower < self._point)))
-                and random.random() < P["kick"]
+                and random.random() < _KICKED
             ):
                 column = random.choice(bought)
                 node.upper[column] = self._point[column] - 1
-            self.step(
-                node, self._cost * (1 + P["temp"] * random.exponential() / shop.model.arrays.site_count)
-            )
+            self.step(node, self._cost * (1 + _DRIFT * random.exponential() / shop.model.arrays.site_count))
         self._waited += 1
-        if self._waited > _STEPS_BEFORE_SETTLING or not shop.has_fine or shop.share_spent > 0.7:
+        if self._waited > _STEPS_BEFORE_SETTLING or not shop.has_fine or shop.share_spent > 0.6:
             self.settle()
 
     def step(self, node: Node, cutoff: float) -> None:
@@ -105,7 +110,7 @@ class _Walk:
     def _neighbourhood(self, point: Floats, held: Mask) -> Node:
         """Outside a random region, the `held` columns stay as at the point."""
         arrays, equipment, root = self.shop.model.arrays, self.shop.model.equipment, self.shop.root
-        inside = _region(arrays, int(self._random.integers(P["lo"], P["hi"])), self._random)
+        inside = _region(arrays, int(self._random.integers(*_REGION_SITES[self.shop.has_fine])), self._random)
         on_links, on_fibres = (
             inside[g.tails] & inside[g.heads] for g in (arrays.links.graph, arrays.fibres.graph)
         )

@@ -11,12 +11,8 @@ import numpy as np
 from solvers.core.benders_allowance import Grant
 from solvers.core.milp import Ending
 from solvers.modular.arrays import Arrays
-from solvers.modular.auto.branching import Node
+from solvers.modular.auto.nodes import Node, Packed, packed, unpacked
 from solvers.modular.auto.workshop import Knowledge, Workshop
-
-# A node's bound, its column bounds where they differ from the root's, and the branch that made it.
-Packed = tuple[float, bytes, tuple[int, int, float] | None]
-ROOT: Packed = (0.0, b"", None)
 
 # Neighbouring nodes solve faster, so a subtree is followed while its bound is this close to the least.
 _PLUNGE = 4e-4
@@ -39,11 +35,11 @@ def explore(
     shop = Workshop(arrays, knowledge, grant, seed)
     heap, closed_bound, random = sorted(nodes), math.inf, np.random.default_rng(seed)
     while heap and not shop.spent:
-        stack = [_unpacked(heapq.heappop(heap), shop.root)]
+        stack = [unpacked(heapq.heappop(heap), shop.root)]
         reach = stack[0].bound * (1 + _PLUNGE)
         while stack:
             if (node := stack.pop()).bound > reach or shop.spent:
-                heapq.heappush(heap, _packed(node, shop.root))
+                heapq.heappush(heap, packed(node, shop.root))
                 continue
             children, bound = _visit(shop, node, shop.cost * (1 - gap), random)
             stack += reversed(children)
@@ -73,20 +69,3 @@ def _visit(
     if not candidates.any():
         return [], solution.objective
     return shop.brancher.children(node, solution, candidates, cutoff), cutoff
-
-
-def _packed(node: Node, root: Node) -> Packed:
-    changed = np.flatnonzero((node.lower != root.lower) | (node.upper != root.upper))
-    return (
-        node.bound,
-        np.array([changed, node.lower[changed], node.upper[changed]], np.float32).tobytes(),
-        node.origin,
-    )
-
-
-def _unpacked(packed: Packed, root: Node) -> Node:
-    bound, changes, origin = packed
-    columns, lows, highs = np.frombuffer(changes, np.float32).reshape(3, -1)
-    lower, upper = root.lower.copy(), root.upper.copy()
-    lower[columns.astype(np.int64)], upper[columns.astype(np.int64)] = lows, highs
-    return Node(bound, lower, upper, origin)

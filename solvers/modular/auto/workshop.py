@@ -12,17 +12,18 @@ from solvers.core.benders_allowance import ITERATIONS_PER_WORK, Grant
 from solvers.core.benders_master import Cut
 from solvers.core.milp import Budget, Solution
 from solvers.modular.arrays import Arrays
-from solvers.modular.auto.branching import Brancher, Gains, Mask, Node
+from solvers.modular.auto.branching import Brancher, Gains, Mask
 from solvers.modular.auto.cutsets import Separator
 from solvers.modular.auto.metrics import Metrics
+from solvers.modular.auto.nodes import Node
 from solvers.modular.plan import Plan
 from solvers.modular.route_model import Column, RouteModel
 
-# Equipment whose smallest step costs less than this share of the dearest kind's is fine: it is made whole last.
+# Equipment whose smallest step costs less than this share of the dearest kind's is fine, and made whole last.
 _FINE = 0.1
 _MOST_CUTS = 150
-_ROUNDING_GAP = 1e-3
-_ROUNDING_WORK = 1.5
+_ROUNDING_GAP = 2e-3
+_ROUNDING_WORK = 3.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,8 +108,8 @@ class Workshop:
             node = Node(0.0, node.lower, start.upper)  # a dead end: keep what was bought, and allow more
         return None
 
-    def solve_within(self, node: Node, relaxation: Solution, work: float) -> None:
-        """Hand a node to the MILP solver, on the routes that its relaxation favours."""
+    def solve_within(self, node: Node, relaxation: Solution, work: float) -> bool:
+        """Hand a node to the MILP solver, on its most promising routes. True if it had its time."""
         model = self.model
         if model.arrays.paired:
             model.add_triples(relaxation)
@@ -118,6 +119,7 @@ class Workshop:
         model.restrict(node.lower, node.upper)
         share = Budget(min(work, self.budget.seconds_left)) if self.budget.work is None else Budget(work=work)
         self.keep(model.search(share, list(columns), _ROUNDING_GAP, self.seed, self.cost * (1 - 1e-6))[1])
+        return self.budget.seconds_left > 0
 
     def settle(self, relaxation: Solution) -> None:
         """Make a plan from a point whose coarse equipment is whole."""
@@ -131,12 +133,13 @@ class Workshop:
             return
         if (key := point[self.coarse].tobytes()) not in self._tried:
             self._tried.add(key)
-            node = Node(
-                0.0, *(np.where(self.coarse, point, each) for each in (self.root.lower, self.root.upper))
-            )
-            if (fixed := self.brancher.evaluate(node)).objective < self.cost:
-                self.solve_within(node, fixed, _ROUNDING_WORK)
-                self.rounding_loss = 1 - fixed.objective / self.cost
+            lower, upper = (np.where(self.coarse, point, each) for each in (self.root.lower, self.root.upper))
+            node = Node(0.0, lower, upper)
+            if (fixed := self.brancher.evaluate(node)).objective < (before := self.cost):
+                if not self.solve_within(node, fixed, _ROUNDING_WORK):
+                    self._tried.remove(key)
+                if self.cost < before:
+                    self.rounding_loss = 1 - fixed.objective / self.cost
 
     def learnt(self) -> Knowledge:
         """Routes and cuts that were not used are dropped, to keep the next task's model small."""

@@ -1,7 +1,7 @@
 """Feasibility cuts from a subproblem's edge weights.
 
-Each is a metric inequality: the weighted capacity is at least what the commodities weigh on their lightest routes.
-Those routes are found afresh, so a cut holds whatever the weights are and whichever paths the subproblem had.
+Each is a metric inequality: the weighted capacity is at least what the commodities weigh on their lightest
+routes. Those are found afresh, so a cut holds whatever the weights and whichever paths the subproblem had.
 """
 
 from __future__ import annotations

@@ -41,7 +41,7 @@ def _search(options: BendersOptions, run: Run) -> None:
     loop.start = equipment.point(run.plan) if run.plan else None
     ending = loop.run()
     if checker.needs_whole_lightpaths:
-        # No linear subproblem can cut off a point that fits only if lightpaths split, so they join the master.
+        # No linear subproblem cuts off a point that fits only if lightpaths split, so they join the master.
         checker.flows, loop.start = LightpathFlows(equipment.master, equipment, integer=True), None
         ending = loop.run()
     run.infeasible = ending is Ending.INFEASIBLE

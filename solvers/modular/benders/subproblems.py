@@ -70,7 +70,7 @@ def build(
 
 
 def warm_start(arrays: Arrays, grant: Grant, seed: int) -> tuple[Plan | None, int]:
-    """The path model on the few paths that a few rounds of pricing give (5.1.1), and the iterations spent."""
+    """The path model on what a few rounds of pricing give (5.1.1), and the iterations spent."""
     budget, model = grant.budget(), RouteModel(arrays)
     model.relax(budget, _WARM_PRICING_ROUNDS)
     plan = model.search(budget, list(model.routes), _WARM_GAP, seed)[1]

@@ -1,4 +1,4 @@
-"""The optimum of a triangle with one module on each edge, by trying every purchase. It shares no code with a method.
+"""The optimum of a triangle with one module on each edge, by trying every purchase.
 
 Between two sites of a triangle there are two paths: the direct edge, and the other two.
 """

@@ -38,7 +38,8 @@ def test_the_methods_agree(kind):
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind[::2] != ("dwdm", "split")], ids="-".join)
 def test_brute_force_agrees(kind):
     instance = tiny_instance(1, *kind, size=3, sizes=1)
-    assert solve("arc", instance).cost == pytest.approx(optimum(instance))
+    assert (best := optimum(instance)) is not None
+    assert solve("arc", instance).cost == pytest.approx(best)
 
 
 @pytest.mark.parametrize("kind", KINDS[::3] + KINDS[-2:], ids="-".join)
