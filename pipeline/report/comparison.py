@@ -18,6 +18,7 @@ Row = Mapping[str, Any]
 DEARER, CHEAPER, SAME, NOT_PROVEN = "proven dearer", "proven cheaper", "proven the same", "not proven"
 
 _TOLERANCE = 1e-6
+_MOST_VALUES_OF_A_SHORT_AXIS = 8
 _NATURAL_ORDER = {"low": 0, "high": 2}
 
 
@@ -73,7 +74,9 @@ class Effect:
     @property
     def verdict(self) -> str:
         if len(self.proofs) == 1:
-            parts = [self.pairs[0].proof + (f" in all {len(self.pairs)} pairs" if self.pairs[1:] else "")]
+            proof, count = self.pairs[0].proof, len(self.pairs)
+            extent = "any of" if proof == NOT_PROVEN else "all"
+            parts = [f"{proof} in {extent} {count:,} pairs" if count > 1 else proof]
         else:
             parts = [f"{proof} in {count}" for proof, count in self.proofs.most_common()]
         if self.undesigned:
@@ -95,8 +98,10 @@ class Grid:
 
     def __init__(self, rows: Sequence[Row], varied: Sequence[str]) -> None:
         self._options = _method_options(rows, varied)
-        self.axes = [axis for axis in varied if axis != "method" and axis not in self._options]
-        self.values = {axis: _in_order([row[axis] for row in rows]) for axis in self.axes}
+        axes = [axis for axis in varied if axis != "method" and axis not in self._options]
+        self.values = {axis: _in_order([row[axis] for row in rows]) for axis in axes}
+        # Long axes come first, to run down a table while the short ones run across.
+        self.axes = sorted(axes, key=lambda axis: not self.is_long(axis))
         self.methods = list(dict.fromkeys(map(self.method_of, rows)))
         cases: dict[tuple[Any, ...], dict[str, Row]] = defaultdict(dict)
         for row in rows:
@@ -104,6 +109,9 @@ class Grid:
         ranks = [{value: rank for rank, value in enumerate(self.values[axis])} for axis in self.axes]
         order = sorted(cases, key=lambda values: [rank[v] for rank, v in zip(ranks, values, strict=True)])
         self.cells = [GridCell(values, cases[values]) for values in order]
+
+    def is_long(self, axis: str) -> bool:
+        return len(self.values[axis]) > _MOST_VALUES_OF_A_SHORT_AXIS
 
     def method_of(self, row: Row) -> str:
         options = [f"{key}={row[key]}" for key in self._options if row[key] is not None]
@@ -117,7 +125,8 @@ class Grid:
 
     def effects(self) -> list[Effect]:
         """Each value of each axis against the axis's first, with all other axes held equal."""
-        return [effect for index in range(len(self.axes)) for effect in self._effects(index)]
+        short_first = sorted(self.values, key=self.is_long)
+        return [effect for axis in short_first for effect in self._effects(self.axes.index(axis))]
 
     def _effects(self, index: int) -> Iterator[Effect]:
         firsts: dict[tuple[Any, ...], GridCell] = {}

@@ -47,6 +47,7 @@ def sweep_data(rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str]) 
             {
                 "name": _step(effect),
                 "axis": effect.axis,
+                "long": grid.is_long(effect.axis),
                 "pairs": [
                     (place[pair.before.values], place[pair.after.values], pair.change, pair.proof)
                     for pair in effect.pairs

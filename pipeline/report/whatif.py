@@ -104,8 +104,11 @@ def _headroom_lines(headroom: Headroom | None) -> list[str]:
         lines = ["Headroom: none. Even a thousandth of the traffic does not fit."]
     elif fits < 1:
         lines = [f"Headroom: none. A routing was found for only {fits:.1%} of the instance's traffic."]
+    elif fits == 1:
+        lines = ["Headroom: none. The instance's traffic fits, but no routing was found for 0.1% more."]
     else:
-        lines = [f"Headroom: the instance's traffic can grow by {fits - 1:.1%} (a factor of {fits:.3f})."]
+        growth = f"{'' if proof == limit else 'at least '}{fits - 1:.1%}"
+        lines = [f"Headroom: the instance's traffic can grow by {growth} (a factor of {fits:.3f})."]
     for each in [limit] if proof in (None, limit) else [limit, proof]:
         assert each
         trial = each.trial

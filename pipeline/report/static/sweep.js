@@ -59,7 +59,7 @@ class Sweep {
     const across = (first) => distinct(cells.map((cell) => cell.values.slice(first)));
     const most = onPhone() ? 2 : MOST_GRID_COLUMNS;
     let split = axes.length;
-    while (split > Math.ceil(axes.length / 2) && across(split - 1).length * methods.length <= most) split--;
+    while (split > Math.max(1, Math.floor(axes.length / 2)) && across(split - 1).length * methods.length <= most) split--;
     const groups = across(split);
     const heading = (group, method) =>
       [...JSON.parse(group).map((value, index) => value !== null && `${axes[split + index]}=${value}`), (methods.length > 1 || split === axes.length) && method].filter(Boolean).join("\n") || "–";

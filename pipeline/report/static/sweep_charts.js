@@ -14,7 +14,9 @@ function namedRows(names, rowHeight) {
 }
 
 function effectsChart(sweep) {
-  const effects = sweep.data.effects.filter(({ pairs }) => pairs.length).slice(0, MOST_CHART_ROWS);
+  const compared = sweep.data.effects.filter(({ pairs }) => pairs.length);
+  // The many steps of a long axis, such as the seed, would bury the others.
+  const effects = compared.filter(({ long }) => !long || compared[0].long).slice(0, MOST_CHART_ROWS);
   const points = effects.flatMap(({ axis, pairs }, row) =>
     thinned(pairs, MOST_MARKERS / 4).map(([before, , change, proof], index) => ({
       row: row + ((index % 5) - 2) * (pairs.length > 1 ? 0.1 : 0), change, proof, held: sweep.label(sweep.data.cells[before], axis),
