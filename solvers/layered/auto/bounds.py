@@ -36,9 +36,10 @@ def solve_root(arrays: Arrays, cuts: tuple[Cut, ...], grant: Grant, seed: int) -
     separate, found = relaxation.separator(np.random.default_rng(seed % 2**32)), list(cuts)
     program = relaxation.master.program(seed)
     add_cuts(program, found)
-    last, solved = None, True
+    last, solved, iterations = None, True, 0
     for _ in range(_MOST_ROUNDS):
         solution = program.solve(budget, relax=True)
+        iterations += solution.iterations
         if solution.ending is not Ending.OPTIMAL or solution.values is None:
             solved = False
             break
@@ -50,7 +51,14 @@ def solve_root(arrays: Arrays, cuts: tuple[Cut, ...], grant: Grant, seed: int) -
     if last is None or last.values is None:
         return Relaxed(cuts=cuts)
     tight = tuple(cut for cut in found if cut.violation(last.values) > -0.2)
-    return Relaxed(None, last.bound, solved, cuts=tight, capacities=_rounded(arrays, relaxation, last.values))
+    return Relaxed(
+        None,
+        last.bound,
+        solved,
+        iterations=iterations,
+        cuts=tight,
+        capacities=_rounded(arrays, relaxation, last.values),
+    )
 
 
 def _rounded(arrays: Arrays, relaxation: Relaxation, point: Floats) -> Floats:
@@ -70,7 +78,14 @@ def solve_relaxation(
     relaxation.master.rows += cuts
     solution, bound = _solve_below(relaxation.master, cutoff, budget, gap, seed)
     capacities = None if solution.values is None else relaxation.purchases.installed(np.rint(solution.values))
-    return Relaxed(None, bound, solution.ending is not Ending.STOPPED, cuts=cuts, capacities=capacities)
+    return Relaxed(
+        None,
+        bound,
+        solution.ending is not Ending.STOPPED,
+        iterations=solution.iterations,
+        cuts=cuts,
+        capacities=capacities,
+    )
 
 
 def solve_exactly(
@@ -97,7 +112,7 @@ def solve_exactly(
     design = None
     if solution.values is not None:
         design = realise(arrays, stretches, solution.values[wavelengths], budget, seed)
-    return Answer(design, bound, solution.ending is not Ending.STOPPED)
+    return Answer(design, bound, solution.ending is not Ending.STOPPED, iterations=solution.iterations)
 
 
 def _solve_below(

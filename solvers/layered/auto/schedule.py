@@ -42,19 +42,21 @@ class Schedule:
 
     def run(self) -> None:
         self._take(self._allowance.run(opening, self._shared))
-        running: list[Ticket[Any]] = []
+        running: dict[Ticket[Any], Grant] = {}
         while not self._allowance.spent:
-            granted = 0.0
             while len(running) < self._runner.workers and (planned := self._next()) is not None:
-                running.append(planned[0])
-                granted = max(granted, planned[1].work or 0.0)
+                running[planned[0]] = planned[1]
             if not running:
                 break
-            finished = self._wait(running)
-            self._allowance.charge(work=granted)
-            for ticket in finished:
-                running.remove(ticket)
-                self._finish(ticket)
+            iterations, work = 0, 0.0
+            for ticket in self._wait(list(running)):
+                grant, answer = running.pop(ticket), self._finish(ticket)
+                # The workers ran side by side, and one that ended early has not used its grant.
+                if answer.solved or answer.too_large:
+                    iterations = max(iterations, answer.iterations)
+                else:
+                    work = max(work, grant.work or 0.0)
+            self._allowance.charge(iterations, work)
         self._runner.cancel(running)
 
     def _wait(self, running: list[Ticket[Any]]) -> list[Ticket[Any]]:
@@ -109,12 +111,16 @@ class Schedule:
         # No patience is set: the first one may have to compile, and must not be ended for that.
         return self._runner.submit(Task(_search, arguments)), grant
 
-    def _finish(self, ticket: Ticket[Any]) -> None:
+    def _finish(self, ticket: Ticket[Any]) -> Answer:
         assert ticket.outcome is not None
         answer = ticket.outcome.unwrap() or Answer()
         self._take(answer)
-        if ticket is not self._bounding:
-            return
+        if ticket is self._bounding:
+            self._advance(answer)
+        return answer
+
+    def _advance(self, answer: Answer) -> None:
+        """After a task for the bound: to the next stage, or to a longer try at the same."""
         self._bounding = None
         if isinstance(answer, Relaxed):
             self._cuts = answer.cuts

@@ -15,3 +15,4 @@ class Answer:
     lower_bound: float | None = None
     solved: bool = False
     too_large: bool = False
+    iterations: int = 0

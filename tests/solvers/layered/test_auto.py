@@ -72,6 +72,12 @@ def test_the_search_alone_finds_nearly_all_tiny_optima():
     assert sum(ratio <= 1 + 1e-4 for ratio in ratios) >= 13
 
 
+@pytest.mark.parametrize("seed", [108, 120, 139])
+def test_a_task_that_ends_early_leaves_its_work_to_the_next(seed):
+    instance = tiny_instance(seed, 3 + seed % 2, 2 + seed % 5, [0.4, 1.3, 4][seed % 3])
+    assert solve("auto", instance, work_limit=2.0).status == "optimal"
+
+
 def test_a_work_limit_repeats_on_two_workers_and_a_gap_ends_the_run():
     instance = replace(tiny_instance(5, 9, 40), avoid_ends=False)
     with ProcessRunner(2) as runner:
