@@ -52,7 +52,8 @@ class Allowance:
         if self._work_left is not None:
             self._work_left -= max(_LEAST_CHARGE, work, iterations / ITERATIONS_PER_WORK)
 
-    def run(self, function: Callable[..., T], *args: Any) -> T | None:
+    def run(self, function: Callable[..., T], *args: Any, memory_mb: int = Task.memory_mb) -> T | None:
         """The value of one task, or None if the run ends first. A `Grant` among `args` is its time."""
         seconds = next((arg.seconds for arg in args if isinstance(arg, Grant)), None)
-        return self._runner.run_all([Task(function, args, seconds)], self._hub.deadline)[0].unwrap()
+        task = Task(function, args, seconds, memory_mb)
+        return self._runner.run_all([task], self._hub.deadline)[0].unwrap()

@@ -18,6 +18,7 @@ from solvers.modular.formulation import (
     empty_model,
     lightpaths_of,
     load_pyomo,
+    memory_mb,
     values_of,
 )
 from solvers.modular.instance import Instance
@@ -36,9 +37,8 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
 def _search(run: Run) -> None:
     run.allowance.run(load_pyomo)
     grant = run.allowance.grant(_SOLVING_SHARE)
-    if answer := run.allowance.run(
-        _solve_jointly, run.shared_arrays, grant, run.options.gap, run.options.seed
-    ):
+    arguments = (run.shared_arrays, grant, run.options.gap, run.options.seed)
+    if answer := run.allowance.run(_solve_jointly, *arguments, memory_mb=memory_mb(run.arrays)):
         ending, bound, plan = answer
         run.infeasible = ending is Ending.INFEASIBLE
         run.offer(plan)

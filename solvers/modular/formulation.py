@@ -20,6 +20,12 @@ def load_pyomo() -> None:
     """A task that only makes its worker import this module, so that the next is told the time truly left."""
 
 
+def memory_mb(arrays: Arrays) -> int:
+    """A rough allowance: 3 kB for each flow variable."""
+    flows = sum(2 * len(layer.pairs) * layer.graph.edge_count for layer in (arrays.links, arrays.fibres))
+    return 300 + 3 * flows // 1000
+
+
 def empty_model() -> Model:
     model = pyo.ConcreteModel()
     model.rows = pyo.ConstraintList()

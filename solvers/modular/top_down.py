@@ -20,6 +20,7 @@ from solvers.modular.formulation import (
     empty_model,
     lightpaths_of,
     load_pyomo,
+    memory_mb,
     values_of,
 )
 from solvers.modular.instance import Instance
@@ -36,7 +37,8 @@ def _search(run: Run) -> None:
     allowance, arrays, settings = run.allowance, run.shared_arrays, (run.options.gap, run.options.seed)
     allowance.run(load_pyomo)
     top = allowance.grant(0.5)
-    top_ending, link_counts = allowance.run(_solve_top, arrays, top, *settings) or (Ending.STOPPED, None)
+    answer = allowance.run(_solve_top, arrays, top, *settings, memory_mb=memory_mb(run.arrays))
+    top_ending, link_counts = answer or (Ending.STOPPED, None)
     run.infeasible = top_ending is Ending.INFEASIBLE
     if link_counts is None:
         return

@@ -139,6 +139,6 @@ def _price_assumptions(network: Network, instance: Instance, prices: Prices) -> 
     if missing := [kind for kind, places in used.items() if not all(prices.offer(kind, on) for on in places)]:
         basis = "derived from the file's fibre modules" if network.modules else "set by length"
         kinds = ", ".join(missing)
-        yield f"Prices ({kinds}) are illustrative, {basis}. Give yours in a workbook's sheet Equipment."
+        yield f"Prices ({kinds}) are illustrative, {basis}. Give yours in the sheet Equipment."
     if unused := sorted(prices.kinds() & {kind for kind in ("lighting", "router") if not used[kind]}):
         yield f"The model {instance.model} does not use the {' and '.join(unused)} rows of the sheet Equipment."

@@ -29,6 +29,7 @@ from solvers.modular.lengths import Lengths
 _SIDES = 4_000
 _MOST_DIVISORS = 4
 _LEAST_DEPTH = 5e-3
+_CHEAP_EVALUATION = 150_000  # elementary steps
 _MOST_ALIKE = 0.85
 
 
@@ -58,10 +59,15 @@ class Separator:
         if len(lit := equipment.lit):
             self._stocks.append(_Stock(fibres, lit, np.arange(len(lit)), np.full(len(lit), fibres.limit)))
         self.pools = list(pools)
+        # On a large network each evaluation is dear, so fewer are made than are asked for.
+        pairs = sum(len(layer.pairs) for layer in (links, fibres) if layer.kept)
+        self._thrift = min(
+            1.0, _CHEAP_EVALUATION / ((2 * pairs + fibres.graph.node_count) * fibres.graph.node_count**2)
+        )
 
     def violated(self, point: Floats, tries: int, most: int) -> list[Cut]:
         """Up to `most` for each kind of equipment, after `tries` evaluations of new weights for each."""
-        cuts = []
+        cuts, tries = [], int(tries * self._thrift)
         for place, stock in enumerate(self._stocks[: len(self.pools)]):
             need_of = self._need_of(stock.layer)
             module = float(stock.capacity.max())
@@ -103,7 +109,9 @@ class Separator:
         weights, need = np.vstack(edges).astype(np.int8), np.concatenate(needs)
         if layer.kept:  # a detour may have to cross a cut that its link does not
             need_of = self._need_of(layer)
-            for row in np.argsort(weights @ capacity - need, kind="stable")[: len(need) // 10 + 50]:
+            for row in np.argsort(weights @ capacity - need, kind="stable")[
+                : int((len(need) / 10 + 50) * self._thrift)
+            ]:
                 need[row] = max(need[row], need_of(weights[row].astype(np.float64)))
         return Metrics(weights, need)
 

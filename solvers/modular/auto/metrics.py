@@ -54,8 +54,8 @@ class Metrics:
             )
 
         room = _SMALLEST_POOL + _POOL_FOR_EACH_CUT * cuts
-        while tries > 0 and len(parents):
-            tries -= _descend(np.maximum(*random.choice(parents, 2)), slack, random)
+        while tries >= len(capacity) and len(parents):
+            tries -= _descend(np.maximum(*random.choice(parents, 2)), slack, tries, random)
         weights = np.frombuffer(b"".join(seen), np.int8).reshape(len(seen), len(capacity))
         found = Metrics(weights, np.array(list(seen.values())))
         kept = np.argsort(found._slack(capacity, module), kind="stable")[:room]
@@ -68,7 +68,10 @@ class Metrics:
 
 
 def _descend(
-    weights: NDArray[np.int8], slack: Callable[[NDArray[np.int8]], float], random: np.random.Generator
+    weights: NDArray[np.int8],
+    slack: Callable[[NDArray[np.int8]], float],
+    most: int,
+    random: np.random.Generator,
 ) -> int:
     """Changes one weight at a time while the slack falls. Returns the evaluations made."""
     least, tries = slack(weights), 1
@@ -82,6 +85,6 @@ def _descend(
             else:
                 weights[edge] -= change
         tries += len(weights)
-        if least == before:
+        if least == before or tries >= most:
             break
     return tries

@@ -61,7 +61,7 @@ def build(
     fits: bool,
     grant: Grant,
 ) -> tuple[Plan | None, bool]:
-    """A plan from a point, topped up if it does not fit; and whether it fits only while lightpaths may split."""
+    """A plan from a point, topped up if it does not fit; and whether it fits only if lightpaths split."""
     link_counts, fibre_counts = counts
     ending = Ending.OPTIMAL
     if arrays.whole and lightpaths is None and fits:
