@@ -111,6 +111,13 @@ def _sweep_figures(browser: Any, folder: Path) -> Iterator[Figure]:
     yield "opens a case", f"{time.perf_counter() - start:.2f} s"
 
 
+def _take_picture(folder: Path, cut: str) -> None:
+    with headless_browser() as browser:
+        page, _ = _opened(browser, folder)
+        page.select_option("#pick-failure", cut)
+        page.screenshot(path="docs/images/report.png")
+
+
 def _default_folders() -> Iterator[Path]:
     for name, command in _DEFAULTS.items():
         if not (_OUT / name / "report.html").exists():
@@ -124,7 +131,13 @@ def main() -> None:
     )
     parser.add_argument("folders", nargs="*", type=Path, metavar="DIR")
     parser.add_argument("--no-pairs", action="store_true", help="leave out `overlay whatif --pairs`")
+    parser.add_argument(
+        "--picture", metavar="CUT", help="only take the README's picture of DIR, with this cut"
+    )
     args = parser.parse_args()
+    if args.picture:
+        _take_picture(args.folders[0], args.picture)
+        return
     for folder in args.folders or _default_folders():
         swept = (folder / "results.parquet").exists()
         with headless_browser() as browser:

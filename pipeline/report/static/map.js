@@ -129,7 +129,7 @@ class NetworkMap {
       const state = this.linkState(thing);
       const faint = focus && !["picked", "former"].includes(state) && !this.stress.links.has(thing.id);
       const full = state !== "former" && this.view.scenario.use(thing) >= NEARLY_FULL;
-      const width = Math.max(full ? 3 : 0, (1 + 3 * Math.sqrt(Math.min(1, (thing.capacity ?? 0) / largest))) * this.weight);
+      const width = Math.max(full ? 3 : 0, (1 + 3 * Math.sqrt(Math.min(1, (thing.capacity ?? 0) / largest))) * this.weight + (full ? 1.2 : 0));
       const style = `--width:${width.toFixed(2)}px;opacity:${faint ? 0.25 : this.opacity(thing, state)}`;
       const line = [this.line(`link ${state}`.trim(), path, { style, "data-link": thing.id }), full && this.line("core", path)];
       return { thing, middle, state, faint, line, target: this.target("link", thing, path) };
