@@ -30,7 +30,7 @@ Row = tuple[str, str, str, str]  # measure, result, baseline, target
 
 CORES = 2
 TINY = ["network=tiny", "traffic=matrix", "topology=copy", "technologies=single", "method=two_step"]
-EQUAL_WORK = ["network=polska", "method=two_step", "topology=copy", "nap=high", "work_limit=4"]
+EQUAL_WORK = ["network=abilene", "topology=copy", "excuse_severed=true", "method=two_step", "work_limit=1"]
 UNEVEN = ["network=tiny,polska", "topology=copy", "method=two_step,complete", "time_limit=1,2,5", "nap=high"]
 BASELINE_CASES, EMPTY_TASKS = 100, 2000
 
@@ -55,7 +55,7 @@ def timed_sweep(words: Sequence[str]) -> tuple[float, list[dict[str, Any]]]:
     watch = Stopwatch()
     with tempfile.TemporaryDirectory() as folder:
         rows = run_sweep(plan_of(words), Path(folder), watch).results.to_pylist()
-    assert all(row["status"] != "error" for row in rows)
+    assert not any(row["status"] == "error" or row["interrupted"] for row in rows)
     return watch.last - watch.first, rows
 
 

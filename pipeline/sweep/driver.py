@@ -80,7 +80,7 @@ class _Sweep:
             if unsolved:
                 self._solve(unsolved)
             results = self._conclude()
-            experiment = self._tracker.finish()
+            experiment = self._tracker.finish(unchanged=not unsolved)
         return Summary(
             self.folder,
             results,

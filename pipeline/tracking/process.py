@@ -27,6 +27,7 @@ class _Inbox:
     def __init__(self) -> None:
         self.cases: SimpleQueue[str | None] = SimpleQueue()
         self.closed, self.orphaned = threading.Event(), threading.Event()
+        self.unchanged = False
         threading.Thread(target=self._read, daemon=True).start()
 
     def _read(self) -> None:
@@ -36,13 +37,16 @@ class _Inbox:
                 self.cases.put(message["case"])
         if "finish" not in message:
             self.orphaned.set()
+        self.unchanged = message.get("unchanged", False)
         self.closed.set()
         self.cases.put(None)
 
 
 def _follow(folder: Path, settings: TrackingSettings, inbox: _Inbox, alive: Callable[[], None]) -> str:
-    from pipeline.tracking.runs import SweepRuns
+    from pipeline.tracking.runs import SweepRuns, already_tracked
 
+    if inbox.unchanged and (experiment_id := already_tracked(folder, settings)):
+        return experiment_id
     runs = SweepRuns(folder, settings)
     gc.freeze()  # spares each later collection a walk over all of MLflow
     try:

@@ -153,6 +153,14 @@ class SweepRuns:
         run.status = status
 
 
+def already_tracked(folder: Path, settings: TrackingSettings) -> str | None:
+    """The experiment's id, if the parent run was ended on these very results. It reads no other run."""
+    manifest, (client, experiment_id) = read_manifest(folder), _open_experiment(settings)
+    tags = f"tags.`{SWEEP_TAG}` = '{manifest['id']}' and tags.`{_HOLDS}` = '{manifest.get('concluded')}'"
+    ended = client.search_runs([experiment_id], f"{tags} and attributes.status = 'FINISHED'")
+    return experiment_id if ended else None
+
+
 def _known(run: Run) -> _Known:
     info, tags = run.info, run.data.tags
     return _Known(info.run_id, info.status, info.artifact_uri, tags.get(_SOLVED), tags.get(_HOLDS))

@@ -54,11 +54,14 @@ class Tracker:
         if self._process:
             self._outbox.put({"case": case})
 
-    def finish(self) -> str | None:
-        """Wait until the runs match the folder. Returns the experiment's id, or None after a warning."""
+    def finish(self, unchanged: bool = False) -> str | None:
+        """Wait until the runs match the folder. Returns the experiment's id, or None after a warning.
+
+        If the folder is `unchanged`, a parent run that says it is up to date is believed.
+        """
         if self._process is None:
             return None
-        self._outbox.put({"finish": True})
+        self._outbox.put({"finish": True, "unchanged": unchanged})
         self._heard = time.monotonic()
         while self._listener.is_alive():
             self._listener.join(1.0)

@@ -114,6 +114,8 @@ def test_runs_follow_the_folder_through_errors_new_results_and_a_changed_grid(tm
 
 @pytest.mark.parametrize("step", ["log_batch", "set_terminated", "log_dict"])
 def test_tracking_that_is_cut_off_anywhere_can_be_done_again(tmp_path, settings, monkeypatch, step):
+    from pipeline.tracking.runs import already_tracked
+
     (row,) = swept(tmp_path)
 
     def cut_off(*arguments, **keywords):
@@ -122,7 +124,9 @@ def test_tracking_that_is_cut_off_anywhere_can_be_done_again(tmp_path, settings,
     with monkeypatch.context() as patch, pytest.raises(ConnectionError):
         patch.setattr(f"mlflow.MlflowClient.{step}", cut_off)
         track(tmp_path, settings)
+    assert not already_tracked(tmp_path, settings)
     track(tmp_path, settings)
+    assert already_tracked(tmp_path, settings)
     parent, children = runs_of(tmp_path, settings)
     assert (parent.info.status, children[row["folder"]].info.status) == ("FINISHED", "FINISHED")
     assert children[row["folder"]].data.metrics["cost"] == row["cost"]
