@@ -141,4 +141,4 @@ def _price_assumptions(network: Network, instance: Instance, prices: Prices) -> 
         kinds = ", ".join(missing)
         yield f"Prices ({kinds}) are illustrative, {basis}. Give yours in the sheet Equipment."
     if unused := sorted(prices.kinds() & {kind for kind in ("lighting", "router") if not used[kind]}):
-        yield f"The model {instance.model} does not use the {' and '.join(unused)} rows of the sheet Equipment."
+        yield f"The model {instance.model} does not use the {' and '.join(unused)} rows of Equipment."
