@@ -25,6 +25,8 @@ class Web(NamedTuple):
     lost: Array  # by scenario: the capacity across that it takes down
     down: Array  # by edge: in the scenario that guides the search
     order: Array
+    moves: Array
+    fixed: Array  # by node: infinite once it has moved
     state: Record
 
 
@@ -37,6 +39,8 @@ def volume_between(node_count: int, ends: Array, volume: Array) -> Array:
 
 def new_web(between: Array, scenario_count: int, most_edges: int, most_failures: int) -> Web:
     nodes = len(between)
+    state = record(edge_count=np.int64, **dict.fromkeys(["traffic", "capacity", "most_lost", "noise"], np.float64))
+    state.noise = 1e-10 * between.sum()
     return Web(
         between,
         np.zeros((most_edges, 2), dtype=np.int64),
@@ -51,7 +55,9 @@ def new_web(between: Array, scenario_count: int, most_edges: int, most_failures:
         np.zeros(scenario_count),
         np.zeros(most_edges, dtype=np.bool_),
         np.zeros(nodes, dtype=np.int64),
-        record(edge_count=np.int64, traffic=np.float64, capacity=np.float64, most_lost=np.float64),
+        np.zeros(nodes, dtype=np.int64),
+        np.zeros(nodes),
+        state,
     )
 
 
@@ -125,7 +131,7 @@ def _worst_scenario(web: Web) -> int:
 def _strain(web: Web) -> float:
     """Too high while `most_lost` is out of date."""
     state = web.state
-    if state.traffic <= 1e-9 * web.totals[0, web.order[0]] + 1e-12:
+    if state.traffic <= state.noise:
         return 0.0
     return state.traffic / max(state.capacity - state.most_lost, 1e-6 * state.traffic)
 
@@ -155,18 +161,33 @@ def grow_cut(web: Web, seed: int, scenario: int, most_nodes: int, random: Array)
                     node, gain = other, value
         if node < 0:
             break
-    _restart(web, best_scenario, best_count)
-    for _ in range(len(inside)):
-        left = web.state.capacity - web.lost[best_scenario]
-        if left <= 1e-6 * web.state.traffic or best <= 0.0:
-            break
-        node, gain, weight = -1, 1e-6 * left, left / web.state.traffic
+    return polish_cut(web, best_count, best_scenario, np.int64(3))
+
+
+@inner
+def polish_cut(web: Web, count: int, scenario: int, patience: int) -> float:
+    """From the first `count` of `order`, move the best node across, each at most once; keep the best cut met.
+
+    It stops after `patience` moves without gain, and returns the cut's strain.
+    """
+    _restart(web, scenario, count)
+    inside, pull, state, moves = web.inside, web.pull, web.state, web.moves
+    _worst_scenario(web)
+    best, best_count, count = _strain(web), 0, 0
+    web.fixed[:] = 0.0
+    while count < min(len(inside) - 1, best_count + patience) and 0.0 < best < 1e3:
+        node, gain = 0, -np.inf
+        weight = max(0.0, state.capacity - web.lost[scenario]) / max(state.traffic, 1e-9)
         for other in range(len(inside)):
-            value = (1.0 - 2.0 * inside[other]) * (weight * pull[0, other] - pull[1, other])
+            value = (1.0 - 2.0 * inside[other]) * (weight * pull[0, other] - pull[1, other]) - web.fixed[other]
             if value > gain:
                 node, gain = other, value
-        if node < 0:
-            break
         _flip(web, node)
-    _worst_scenario(web)
-    return _strain(web)
+        moves[count], web.fixed[node], count = node, np.inf, count + 1
+        if _strain(web) > best:
+            _worst_scenario(web)
+            if _strain(web) > best:
+                best, best_count = _strain(web), count
+    for node in moves[best_count:count]:
+        inside[node] = 1.0 - inside[node]
+    return best

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from solvers.resilient.design import Design
 from solvers.resilient.instance import TOLERANCE, Demand, Instance, Scenario
 
+_Sums = dict[str, float]
 _Ends = Mapping[str, tuple[str, str]]
 
 
@@ -142,7 +143,14 @@ class _Traffic:
             else:
                 for link_id in tunnel:
                     self._riders[link_id].append(demand)
-        self._nominal_loads = {link: self._load(riders) for link, riders in self._riders.items()}
+        self._committed = {link: sum(each.committed for each in on) for link, on in self._riders.items()}
+        self._excess = {link: sum(each.excess for each in on) for link, on in self._riders.items()}
+
+    @staticmethod
+    def _add(demand: Demand, tunnel: Sequence[str], sign: int, committed: _Sums, excess: _Sums) -> None:
+        for amount, sums in ((sign * demand.committed, committed), (sign * demand.excess, excess)):
+            for link in tunnel if amount else ():
+                sums[link] += amount
 
     def state(self, scenario: Scenario) -> ScenarioState:
         down = frozenset().union(*(self._links_on[fibre] for fibre in scenario.fibres))
@@ -153,11 +161,11 @@ class _Traffic:
         when = "in the nominal state" if scenario.failure is None else f"when {scenario.failure} is cut"
 
         faults = []
-        arrivals: dict[str, list[Demand]] = defaultdict(list)
-        changed: set[str] = set()
+        committed, excess = dict(self._committed), dict(self._excess)
         for name in sorted(affected):
             demand, usual = self._demands[name], self._design.nominal.get(name, ())
-            changed.update(usual)
+            if name not in self._malformed:
+                self._add(demand, usual, -1, committed, excess)
             if name in severed:
                 continue
             tunnel = moved.get(name, usual)
@@ -170,23 +178,16 @@ class _Traffic:
                 message = f"{when}, the tunnel of demand {name} uses link {link}, which is down"
                 faults.append(Fault("link_down", message, scenario.name, link, name))
             else:
-                for link in tunnel:
-                    arrivals[link].append(demand)
+                self._add(demand, tunnel, 1, committed, excess)
 
-        loads = {link: load for link, load in self._nominal_loads.items() if link not in down}
-        for link in changed.union(arrivals) & loads.keys():
-            staying = [demand for demand in self._riders[link] if demand.id not in affected]
-            loads[link] = self._load(staying + arrivals[link])
+        zq = self._instance.zq
+        loads = {link: max(0.0, committed[link]) + zq(excess[link]) for link in committed if link not in down}
         for link, load in loads.items():
             capacity = self._capacity[link]
             if load > capacity * (1 + TOLERANCE):
                 message = f"{when}, link {link} carries {load:,.8g} on a capacity of {capacity:,.8g}"
                 faults.append(Fault("overload", message, scenario.name, link, None, load, capacity))
         return ScenarioState(scenario, loads, down, severed, tuple(faults))
-
-    def _load(self, demands: Sequence[Demand]) -> float:
-        pooled = sum([demand.excess for demand in demands])
-        return sum([demand.committed for demand in demands]) + self._instance.zq(pooled)
 
     def _shape_fault(self, demand: Demand, tunnel: tuple[str, ...]) -> tuple[str, str] | None:
         """What is wrong with a tunnel whatever fails, as (kind, words)."""

@@ -1,8 +1,7 @@
-"""Simulated annealing over designs that survive. Walks propose, routing decides, and failures teach the pool."""
+"""Simulated annealing. Walks propose links, cuts vet them, and routing has the last word."""
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable
 
@@ -10,247 +9,147 @@ import numpy as np
 
 from solvers.core.compiled import new_random
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.cuts import grow_cut
-from solvers.resilient.search.lightpaths import find_lightpath
-from solvers.resilient.search.links import Links, cheapest_technology, no_links
-from solvers.resilient.search.moves import REROUTE
-from solvers.resilient.search.plan import Plan, restore_plan, take_plan
-from solvers.resilient.search.pool import NEED, NOISE, new_pool
-from solvers.resilient.search.learning import learn, copy_inequality
+from solvers.resilient.search.learning import learn
 from solvers.resilient.search.obstacles import find_metric
-from solvers.resilient.search.purchase import buy_capacity
-from solvers.resilient.search.survival import CUT, FITS, STUCK, check, keep, new_checker
-from solvers.resilient.search.vetting import PASSED, REFUSED, archive_walk, new_vetter, vet
-from solvers.resilient.search.walk import jump, new_walker, settle, walk
+from solvers.resilient.search.plan import Plan, restore_plan, take_plan
+from solvers.resilient.search.settings import Settings
+from solvers.resilient.search.survival import FITS, check, keep, new_checker
+from solvers.resilient.search.vetting import PASSED, REFUSED, archive_walk, vet
+from solvers.resilient.search.walk import settle, walk
+from solvers.resilient.search.workbench import Workbench
 
-P = dict(K=128, A=1024, focus=20, dwell=1e6, pen=2.0, step=0.2, double=0.2, inner=1.0, tries=1000, retries=4, patience=6,
-         straighten=0.02, pressure=15.0, hstep=0.3, growth=0.0, base=0.1, grudge=8.0, shuffle=0.5, outer=2.0, wg=1.1, hot=0.06, cold=0.02,
-         searches=6, share=2.0, forget=0.03, stride=1, lift=0.002, maxlift=0.05, decay=0.99, floor=1.0, strict=1, metric=1, mfloor=0.0, v=0, tidy=0.2, spare=150, m=0.0, aim=0.5, roam=0, melt=1.0, keepw=0)
-
-
-NO = np.zeros((0, 0))
-
-
-def recall_cut(arrays, walker, pool, vetter, place):
-    copy_inequality(arrays, vetter.archive, place, pool, walker.links)
+# What a call from Python costs, in the units in which the kernels count their work.
+_CALL = 1500.0
 
 
 class Annealer:
-    def __init__(self, arrays: Arrays, *seed: int) -> None:
-        self.true = arrays
-        self.arrays = arrays._replace(catalogue=arrays.catalogue._replace(usable=arrays.catalogue.usable.copy()))
-        self.margin = 0.0
-        self.random = np.random.default_rng(seed)
+    """`routed` is the latest plan that survives, and `best` the cheapest."""
+
+    def __init__(self, arrays: Arrays, settings: Settings, margin: float, *seed: int) -> None:
+        self._arrays, self._settings = arrays, settings
+        self.random = np.random.default_rng([part % 2**63 for part in seed])
         state = new_random(*seed)
-        self.checker, self.walker = new_checker(arrays, state, int(P["patience"])), new_walker(arrays, state)
-        c = self.checker.state
-        c.straighten, c.pressure, c.step, c.growth, c.shuffle = P["straighten"], P["pressure"], P["hstep"], P["growth"], P["shuffle"]
-        o = self.checker.overlay.state; c.tidy, c.spare = P["tidy"], P["spare"]
-        o.base, o.grudge = P["base"], P["grudge"]
-        self.pool, self.vetter = new_pool(arrays, int(P["K"])), new_vetter(arrays, int(P["A"]))
-        self.pool.state.step = P["step"]
-        self.pool.state.floor = P["floor"]; self.walker.state.decay = P["decay"]; self.walker.state.aim = P["aim"]; self.record = math.inf
-        self.walker.state.double = P["double"]
+        self._checker = new_checker(arrays, state, settings.patience)
+        c = self._checker.state
+        c.straighten, c.pressure, c.step, c.spare, c.tidy = settings.straighten, settings.pressure, settings.hstep, settings.spare, settings.tidy
+        self._checker.overlay.state.grudge = settings.grudge
+        self.bench = Workbench(arrays, settings, margin, state)
+        self.routed: Plan | None = None
         self.best: Plan | None = None
-        self.focus = np.arange(len(arrays.mesh.site))
-        self.refocus_at = 0.0
-        self.routed = None; self.failed = set()
+        self._focus, self._refocus_at = np.arange(len(arrays.mesh.site)), 0.0
+        self._stuck_moves: set[int] = set()
         self.stats = Counter()
 
     @property
     def work(self) -> float:
-        return self.checker.overlay.state.work + self.walker.state.work
+        return float(self._checker.overlay.state.work + self.bench.walker.state.work)
 
-    def sketch(self) -> Links:
-        arrays = self.arrays
-        links = no_links(arrays)
-        for candidate, (a, b) in enumerate(arrays.mesh.site[arrays.mesh.ends].tolist()):
-            if find_lightpath(arrays.plant, self.walker.mover.finder, a, b, 0.0, links, candidate) < math.inf and links.hops[candidate] <= 1:
-                links.technology[candidate] = cheapest_technology(arrays.catalogue, math.inf, links.km[candidate])
-        return links
+    def resume(self, routed: Plan) -> None:
+        self.bench.move_to(restore_plan(self._arrays, routed, self._checker.routing))
+        self.routed = routed
 
-    def link_cost(self) -> float:
-        return max(self.walker.state.cost, 1e-9) / max(1, self.walker.mover.degree.sum() // 2)
-
-    def move_to(self, links):
-        jump(self.arrays, self.walker, self.pool, links)
-        archive_walk(self.arrays, self.walker, self.vetter, 1.0)
-        settle(self.walker)
-
-    def slack(self, place):
-        archive = self.vetter.archive
-        return float(archive.surplus[place] - archive.worst[0, place] + NOISE)
-
-    def mend(self, place, scenario=None) -> bool:
-        arrays, walker, archive = self.arrays, self.walker, self.vetter.archive
-        while scenario is not None or self.slack(place) < 0:
-            links = Links(*(part.copy() for part in walker.base))
-            scenario = int(archive.worst_scenario[0, place]) if scenario is None else scenario
-            shortfall = max(-self.slack(place), 1.0)
-            if not buy_capacity(arrays, walker.mover.finder, links, archive.span[:, place].copy(), shortfall, scenario, self.checker.random):
-                return False
-            self.move_to(links)
-            scenario = None
-        return True
-
-    def forget(self, chance):
-        archive = self.vetter.archive
-        for place in np.flatnonzero(archive.raised > 0).tolist():
-            if self.random.random() < chance:
-                archive.surplus[place] += archive.raised[place]
-                archive.raised[place] = 0
-                if archive.key[place] in self.pool.key:
-                    recall_cut(self.arrays, self.walker, self.pool, self.vetter, place)
-
-    def rearrange(self):
-        walker, state = self.walker, self.walker.state
-        self.stats["rearrange"] += 1
-        state.penalty, state.temperature, state.growth = 100 * self.link_cost(), 2 * self.link_cost(), 1.3
-        odds = walker.mover.odds.copy()
-        walker.mover.odds[:] = np.arange(len(odds)) >= REROUTE
-        if not walk(self.arrays, walker, self.pool, np.arange(len(self.arrays.mesh.site)), 1, math.inf, 2000):
-            self.forget(1.0)
-        self.pool.weight[:] = 1
-        walker.mover.odds[:] = odds
-        self.move_to(walker.links)
-
-    def retreat(self):
-        self.stats["retreat"] += 1
-        self.forget(0.5)
-        self.move_to(restore_plan(self.arrays, self.last, self.checker.routing))
+    def record(self) -> None:
+        """Take a plan of the base, which the kept routing must fit."""
+        self.routed = take_plan(self._arrays, self.bench.walker.base, self._checker.routing)
+        if self.best is None or self.routed.cost < self.best.cost:
+            self.best = self.routed
 
     def route(self, go_on: Callable[[], bool]) -> bool:
-        arrays, walker, checker, archive = self.arrays, self.walker, self.checker, self.vetter.archive
-        resumed = 0; c0 = walker.state.cost; w0 = self.work
+        """Route every scenario over the base, and buy what it lacks. False if that has not succeeded."""
+        bench, checker, resumed = self.bench, self._checker, 0
+        c0 = bench.walker.state.cost
         while go_on():
-            verdict = check(self.true, checker, walker.links, resumed)
+            verdict = check(self._arrays, checker, bench.walker.links, resumed)
             keep(checker)
+            bench.walker.state.work += 5 * _CALL
             self.stats["route", verdict] += 1
             if verdict == FITS:
-                self.stats["bought"] += (walker.state.cost - c0) / self.link_cost()
-                self.routed = walker.state.fingerprint
-                self.last = take_plan(arrays, walker.links, checker.routing)
-                if self.best is None or self.last.cost < self.best.cost * (1 - 1e-9):
-                    self.best = self.last
-                self.route_at = self.work + P["share"] * (self.work - w0)
+                self.stats["bought"] += (bench.walker.state.cost - c0) / bench.link_cost
+                self.record()
                 return True
             resumed = int(checker.state.passed)
-            place = self.blame(verdict, walker.base)
-            if (slack := self.slack(place)) >= 0:
-                lift = math.ceil(slack + P["lift"] * NEED) + 1
-                archive.surplus[place] -= lift
-                archive.raised[place] += lift
-                self.stats["lift"] += lift / NEED
-            recall_cut(arrays, walker, self.pool, self.vetter, place)
-            if not self.mend(place, int(checker.order[resumed])):
-                if self.best:
-                    self.retreat(); self.route_at = self.work + P["share"] * (self.work - w0)
-                    return True
-                self.rearrange()
+            if not self._relieve(int(checker.order[resumed])):
+                if self.routed is not None:
+                    return False
+                if not bench.rearrange():
+                    bench.forget_guesses(1.0, self.random)
+                # Those that have just passed are the least likely to fail next.
                 checker.order[1:] = np.roll(checker.order[1:], 1 - max(1, resumed))
                 resumed = 0
         return False
 
-    def repair(self, links, go_on):
-        self.move_to(links)
-        return self.route(go_on)
+    def _relieve(self, scenario: int) -> bool:
+        """Buy capacity where the last check failed."""
+        bench, checker = self.bench, self._checker
+        cut = bench.learn(checker.obstacle.side)
+        bench.recall(cut)
+        if bench.is_tight(slack := bench.slack(cut)):
+            bench.raise_need(cut, slack + 1)
+        if bench.slack(cut) < 0:
+            return bench.mend(cut)
+        find_metric(checker.overlay, checker.obstacle, self._settings.mfloor)
+        span = checker.obstacle.distance[tuple(self._arrays.mesh.ends.T)]
+        return bench.buy(span, float(self._arrays.catalogue.usable[0]), scenario)
 
-    def _refocus(self) -> None:
-        arrays = self.arrays
-        site = arrays.mesh.site
-        if len(site) > 1.3 * P["focus"]:
-            self.focus = np.argsort(arrays.plant.distance[self.random.choice(site), site])[: int(P["focus"])].copy()
-        self.refocus_at = self.work + P["dwell"]
+    def step(self, heat: float, strict: bool) -> None:
+        """Try to move the base. If `strict`, the base survives before and after."""
+        bench, settings, state = self.bench, self._settings, self.bench.walker.state
+        self._refocus()
+        unit = bench.link_cost
+        state.temperature, state.penalty, state.growth = heat * unit, settings.penalty * unit, settings.penalty_growth
+        bench.pool.weight[:] = 1.0
+        ceiling = state.base_cost + settings.leniency * heat * unit * self.random.exponential()
+        for _ in range(settings.attempts):
+            state.work += 3 * _CALL
+            if not walk(bench.arrays, bench.walker, bench.pool, self._focus, 1, ceiling, settings.tries):
+                self.stats["lost"] += 1
+                break
+            if strict and state.fingerprint ^ state.base_fingerprint in self._stuck_moves and self.random.random() < 0.9:
+                self.stats["known"] += 1
+                continue
+            verdict = vet(bench.arrays, bench.walker, bench.pool, bench.vetter, settings.searches, settings.growing, settings.pol)
+            self.stats[min(0, verdict), strict] += 1
+            if verdict == PASSED and not strict:
+                settle(bench.walker)
+                return
+            if verdict == PASSED and self._confirm():
+                return
+            if verdict not in (PASSED, REFUSED):
+                bench.go_back()
+                if strict or not bench.mend(verdict):
+                    bench.forgive(verdict)
+                return
+        bench.go_back()
 
-    def relax(self, place):
-        archive, slack = self.vetter.archive, self.slack(place)
-        archive.surplus[place] -= slack
-        archive.raised[place] += slack
-        if archive.key[place] in self.pool.key:
-            recall_cut(self.arrays, self.walker, self.pool, self.vetter, place)
-
-    def set_margin(self, margin):
-        self.margin = margin
-        self.arrays.catalogue.usable[:] = self.true.catalogue.usable * (1 - margin)
-        self.pool, self.vetter = new_pool(self.arrays, int(P["K"])), new_vetter(self.arrays, int(P["A"]))
-        self.pool.state.step = P["step"]; self.pool.state.floor = 1
-
-    def blame(self, verdict, links):
-        checker, archive = self.checker, self.vetter.archive
-        place = learn(self.arrays, archive, checker.obstacle.side, NO, links)
-        if verdict == STUCK and P["metric"]:
-            find_metric(checker.overlay, checker.obstacle, P["mfloor"])
-            other = learn(self.arrays, archive, checker.obstacle.side, checker.obstacle.distance, links)
-            scenario = checker.order[checker.state.passed]
-            if P["v"]: print(*[f"{(archive.surplus[p] - archive.lost[scenario, p]) / NEED:.3f} {self.slack(p) / NEED:.3f}" for p in (place, other)], sep=" | ")
-            if archive.surplus[other] > 0 and self.slack(other) * P["metric"] < self.slack(place):
-                return other
-        return place
-
-    def confirm(self):
-        arrays, walker, checker, archive, state = self.arrays, self.walker, self.checker, self.vetter.archive, self.walker.state
-        if state.fingerprint ^ state.base_fingerprint in self.failed and self.random.random() < 0.9:
-            self.stats["known"] += 1
-            archive_walk(arrays, walker, self.vetter, -1.0)
-            return False
+    def _confirm(self) -> bool:
+        """Route the walk's links and make them the base; or learn why not."""
+        bench, checker, state = self.bench, self._checker, self.bench.walker.state
         w0 = self.work
-        verdict = check(self.true, checker, walker.links, 0)
+        verdict = check(self._arrays, checker, bench.walker.links, 0)
         self.stats["c", verdict] += 1
         self.stats["w", verdict] += (self.work - w0) / 1e6
         if verdict == FITS:
             keep(checker)
-            self.routed = state.fingerprint
-            if state.cost < self.best.cost * (1 - 1e-9):
-                self.best = self.last = take_plan(arrays, walker.links, checker.routing)
-            self.forget(P["forget"])
+            settle(bench.walker)
+            if self.best is None or state.cost < self.best.cost * (1 - 1e-9):
+                self.record()
+            bench.forget_guesses(self._settings.forgetting, self.random)
             return True
+        # The failure that has just refused is the most likely to refuse next.
         tried = checker.order[1 : checker.state.passed + 1]
         tried[:] = np.roll(tried, 1)
-        place = self.blame(verdict, walker.links)
-        slack = self.slack(place)
-        archive_walk(arrays, walker, self.vetter, -1.0)
-        if self.slack(place) < 0: self.relax(place)
-        if slack >= 0:
-            self.failed.add(state.fingerprint ^ state.base_fingerprint)
-            if slack < min(self.slack(place) - 1, P["maxlift"] * NEED):
-                archive.surplus[place] -= slack + 1
-                archive.raised[place] += slack + 1
-                self.stats["lift"] += 1
-        recall_cut(arrays, walker, self.pool, self.vetter, place)
+        cut = learn(bench.arrays, bench.archive, checker.obstacle.side, bench.walker.links)
+        slack = bench.slack(cut)
+        archive_walk(bench.arrays, bench.walker, bench.vetter, -1.0)
+        bench.forgive(cut)
+        if bench.is_tight(slack) and slack + 1 < bench.slack(cut):
+            bench.raise_need(cut, slack + 1)
+        bench.recall(cut)
+        self._stuck_moves.add(state.fingerprint ^ state.base_fingerprint)
         return False
 
-    def step(self, heat: float, final=False) -> None:
-        arrays, walker, pool, state = self.arrays, self.walker, self.pool, self.walker.state
-        if self.work >= self.refocus_at:
-            self._refocus()
-        if not P["strict"] and self.work >= self.route_at or final:
-            if self.routed != state.fingerprint:
-                self.route(lambda: True)
-            else: self.route_at = self.work + 1e5
-            self.forget(P["forget"])
-        unit = self.link_cost()
-        temperature = heat * unit
-        state.temperature, state.penalty, state.growth = temperature * P["inner"], unit * P["pen"], P["wg"]
-        pool.weight[:] = 1 + P["keepw"] * (np.minimum(pool.weight, 20) - 1)
-        ceiling = state.base_cost + P["outer"] * temperature * self.random.exponential()
-        for _ in range(1 + int(P["retries"])):
-            if not walk(arrays, walker, pool, self.focus, int(P["stride"]), ceiling, int(P["tries"])):
-                self.stats["lost"] += 1
-                break
-            w0 = self.work
-            verdict = vet(arrays, walker, pool, self.vetter, int(P["searches"]))
-            self.stats["wvet"] += self.work - w0
-            self.stats[min(verdict, 0)] += 1
-            if verdict == PASSED:
-                if P["strict"] and not self.confirm():
-                    break
-                self.stats["steps"] += int(state.steps)
-                settle(walker)
-                return
-            if verdict != REFUSED:
-                jump(arrays, walker, pool, walker.base)
-                if P["strict"]:
-                    self.relax(verdict)
-                elif not self.mend(verdict): self.retreat()
-                return
-        jump(arrays, walker, pool, walker.base)
+    def _refocus(self) -> None:
+        site, size = self._arrays.mesh.site, self._settings.focus
+        if len(site) > 1.3 * size and self.work >= self._refocus_at:
+            self._focus = np.argsort(self._arrays.plant.distance[self.random.choice(site), site], kind="stable")[:size]
+            self._refocus_at = self.work + self._settings.dwell

@@ -1,4 +1,4 @@
-"""Puts inequalities into a pool, in place of those that were longest unused."""
+"""Puts cuts into a pool, in place of those that were longest unused."""
 
 from __future__ import annotations
 
@@ -41,71 +41,50 @@ def _place_for(pool: Pool, key: int) -> int:
 
 
 @inlined
-def _distance(inside: Array, metric: Array, ends: Array, index: int) -> float:
-    a, b = ends[index, 0], ends[index, 1]
-    return metric[a, b] if len(metric) else 1.0 * ((inside[a] > 0.0) != (inside[b] > 0.0))
+def _crosses(inside: Array, ends: Array, index: int) -> bool:
+    return (inside[ends[index, 0]] > 0.0) != (inside[ends[index, 1]] > 0.0)
 
 
 @kernel
-def learn(arrays: Arrays, pool: Pool, inside: Array, metric: Array, links: Links) -> int:
-    """Learn `metric`, or if that is empty the cut round the routers that are positive in `inside`.
+def learn(arrays: Arrays, pool: Pool, inside: Array, links: Links) -> int:
+    """Learn the cut round the routers that are positive in `inside`, and return its place.
 
-    `links` are those that the pool counts. Returns the inequality's place.
+    `links` are those that the pool counts.
     """
-    traffic, need = arrays.traffic, 0.0
-    key = -1 - pool.state.clock if len(metric) else _key(inside)
+    traffic, need, key = arrays.traffic, 0.0, _key(inside)
     place = _place_for(pool, key)
     if pool.key[place] == key:
         return place
     for demand in range(len(traffic.volume)):
-        need += traffic.volume[demand] * _distance(inside, metric, traffic.ends, demand)
-    unit = NEED / need if need > 0.0 else 0.0
-    for candidate in range(len(pool.span)):
-        pool.span[candidate, place] = unit * _distance(inside, metric, arrays.mesh.ends, candidate)
+        need += traffic.volume[demand] * _crosses(inside, traffic.ends, demand)
+    pool.key[place], pool.unit[place] = key, NEED / need if need > 0.0 else 0.0
+    for router in range(len(inside)):
+        pool.inside[router, place] = inside[router] > 0.0
     for scenario in range(len(pool.lost)):
         excused, island = 0.0, traffic.island[scenario]
         for demand in range(len(traffic.volume) if traffic.severs[scenario] else 0):
             if island[traffic.ends[demand, 0]] != island[traffic.ends[demand, 1]]:
-                excused += traffic.volume[demand] * _distance(inside, metric, traffic.ends, demand)
-        pool.excused[scenario, place] = np.ceil(unit * excused) if need > 0.0 else NEED
-    pool.key[place] = key
-    _count_links(arrays, pool, place, links)
+                excused += traffic.volume[demand] * _crosses(inside, traffic.ends, demand)
+        pool.lost[scenario, place] = -np.ceil(pool.unit[place] * excused)
+    _count_links(arrays, pool, place, inside, links)
+    pool.surplus[place] -= NEED * (need > 0.0)
     return place
 
 
-@kernel
-def copy_inequality(arrays: Arrays, source: Pool, place: int, pool: Pool, links: Links) -> None:
-    """If `pool` has it already, only what is `raised` is brought up to date."""
-    _place_for(source, source.key[place])
-    copy = _place_for(pool, source.key[place])
-    if pool.key[copy] != source.key[place]:
-        pool.key[copy] = source.key[place]
-        for candidate in range(len(pool.span)):
-            pool.span[candidate, copy] = source.span[candidate, place]
-        for scenario in range(len(pool.lost)):
-            pool.excused[scenario, copy] = source.excused[scenario, place]
-        _count_links(arrays, pool, copy, links)
-    pool.surplus[copy] -= source.raised[place] - pool.raised[copy]
-    pool.raised[copy] = source.raised[place]
-
-
-@inner
-def _count_links(arrays: Arrays, pool: Pool, place: int, links: Links) -> None:
+@inlined
+def _count_links(arrays: Arrays, pool: Pool, place: int, inside: Array, links: Links) -> None:
     plant, total, largest = arrays.plant, 0.0, 0.0
-    for scenario in range(len(pool.lost)):
-        pool.lost[scenario, place] = pool.excused[0, place] - pool.excused[scenario, place]
     for candidate in range(len(links.technology)):
-        if links.technology[candidate] == UNBUILT:
+        if links.technology[candidate] == UNBUILT or not _crosses(inside, arrays.mesh.ends, candidate):
             continue
-        supply = supply_of(arrays.catalogue.usable[links.technology[candidate]], pool.span[candidate, place])
+        supply = supply_of(arrays.catalogue.usable[links.technology[candidate]], pool.unit[place])
         total, largest = total + supply, max(largest, supply)
-        for hop in range(links.hops[candidate] if supply > 0.0 else 0):
+        for hop in range(links.hops[candidate]):
             fibre = links.fibres[candidate, hop]
             for scenario in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
                 if first_to_meet(plant, links, candidate, hop, scenario):
                     pool.lost[scenario, place] += supply
-    pool.surplus[place] = total - NEED + pool.excused[0, place]
-    pool.scale[place] = 1.0 / (largest if largest > 0.0 else NEED)
+    pool.surplus[place], pool.scale[place] = total, 1.0 / (largest if largest > 0.0 else NEED)
     pool.weight[place], pool.raised[place] = 1.0, 0.0
     pool.worst[0, place], pool.worst_scenario[0, place] = 0.0, 0
     for scenario in range(len(pool.lost)):

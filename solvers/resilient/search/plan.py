@@ -37,16 +37,20 @@ def take_plan(arrays: Arrays, links: Links, routing: Routing | None = None) -> P
     return Plan(total_cost(arrays.catalogue, links), built, Links(*(part[built] for part in links)), tunnels)
 
 
-def restore_plan(arrays: Arrays, plan: Plan, routing: Routing) -> Links:
-    """The plan's links; its tunnels become the routing that is kept."""
+def links_of(arrays: Arrays, plan: Plan) -> Links:
     links = no_links(arrays)
     for whole, part in zip(links, plan.links, strict=True):
         whole[plan.candidates] = part
+    return links
+
+
+def restore_plan(arrays: Arrays, plan: Plan, routing: Routing) -> Links:
+    """The plan's links; its tunnels become the routing that is kept."""
     routing.kept[:], routing.size[:] = 0, 0
     for scenario, entries in enumerate(plan.tunnels):
         routing.entries[0, routing.start[scenario] :][: len(entries)] = entries
         routing.size[0, scenario] = len(entries)
-    return links
+    return links_of(arrays, plan)
 
 
 def to_design(instance: Instance, plan: Plan) -> Design:

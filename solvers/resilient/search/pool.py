@@ -1,7 +1,6 @@
-"""Inequalities that the search has run into. They judge a move in about a microsecond.
+"""Cuts that the search has run into. They judge a move in about a microsecond.
 
-Each says that in every scenario, the links that are up must supply what the traffic needs, where a link
-supplies its usable capacity times the distance between its ends in some metric. A cut is such a metric.
+In every scenario, the links that are up must supply each cut with as much usable capacity as its traffic needs.
 """
 
 from __future__ import annotations
@@ -21,16 +20,16 @@ _ZERO = np.float32(0.0)
 
 
 class Pool(NamedTuple):
-    """The last axis of each array is the inequality."""
+    """The last axis of each array is the cut."""
 
-    span: Array  # [candidate]: its supply for each unit of usable capacity
-    excused: Array  # [scenario]: the part of the need that falls away
+    inside: Array  # [router]: one or zero
+    unit: Array  # the supply for each unit of usable capacity
     surplus: Array  # supply less need, while nothing is down
     lost: Array  # [scenario]: the supply that is down, less the need that is excused
     worst: Array  # [copy]: the most that a scenario loses; copy 1 is a move's
     worst_scenario: Array  # [copy]
     scale: Array  # turns a shortfall into a number of links
-    weight: Array  # grows while the inequality stays violated
+    weight: Array  # grows while the cut stays violated
     raised: Array  # a guess added to the need, where it was met and yet no routing was found
     last_use: Array
     key: Array
@@ -43,8 +42,8 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
         return np.zeros((*shape, size), dtype=np.float32)
 
     return Pool(
-        floats(len(arrays.mesh.ends)),
-        floats(len(arrays.traffic.island)),
+        floats(len(arrays.mesh.site)),
+        floats(),
         floats(),
         floats(len(arrays.traffic.island)),
         floats(2),
@@ -60,8 +59,8 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
 
 
 @inlined
-def supply_of(usable: float, span: float) -> float:
-    return min(NEED, np.ceil(np.float32(usable) * span))
+def supply_of(usable: float, unit: float) -> float:
+    return min(NEED, np.ceil(np.float32(usable) * unit))
 
 
 @inlined
@@ -77,16 +76,17 @@ def first_to_meet(plant: Plant, links: Links, row: int, hop: int, scenario: int)
 
 @inner
 def count_link(
-    plant: Plant, pool: Pool, usable: float, candidate: int, links: Links, row: int, sign: float, estimate: bool
+    plant: Plant, pool: Pool, usable: float, ends: Array, links: Links, row: int, sign: float, estimate: bool
 ) -> None:
     """Add a link's supply, or with a `sign` of -1 remove it.
 
     An `estimate` changes only `scratch[0]`, the surplus in the scenarios that were the worst so far.
     """
-    span, supply, worst = pool.span[candidate], pool.scratch[1], pool.worst_scenario[0]
+    first, second = pool.inside[ends[0]], pool.inside[ends[1]]
+    supply, worst = pool.scratch[1], pool.worst_scenario[0]
     surplus = pool.scratch[0] if estimate else pool.surplus
     for each in range(len(supply)):
-        supply[each] = np.float32(sign) * supply_of(usable, span[each])
+        supply[each] = np.float32(sign) * abs(first[each] - second[each]) * supply_of(usable, pool.unit[each])
         surplus[each] += supply[each]
     for hop in range(links.hops[row]):
         fibre = links.fibres[row, hop]
@@ -124,7 +124,7 @@ def set_surplus_in_worst(pool: Pool, copy: int) -> None:
 
 @inner
 def violation(pool: Pool) -> float:
-    """How badly `scratch[0]` falls short, in links; zero if it meets every inequality."""
+    """How badly `scratch[0]` falls short, in links; zero if it meets every cut."""
     surplus, total, step = pool.scratch[0], _ZERO, pool.state.step
     for each in range(len(surplus)):
         short = step - max(surplus[each] * pool.scale[each], np.float32(-2.0))
@@ -163,5 +163,5 @@ def reweigh(pool: Pool, growth: float, decay: float, random: Array) -> int:
 
 @inlined
 def slack(pool: Pool, place: int) -> float:
-    """What an inequality has to spare in its worst scenario."""
+    """What a cut has to spare in its worst scenario."""
     return pool.surplus[place] - pool.worst[0, place] + NOISE

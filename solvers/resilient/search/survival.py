@@ -295,7 +295,7 @@ def _on_overloaded_lane(overlay: Overlay, demand: int) -> bool:
 
 @inlined
 def _lengthen_overloaded(overlay: Overlay, step: float) -> tuple[float, int, int]:
-    """The total overload, the lane with the most, and the bits of all that have any."""
+    """The total overload, the lane that had one most often, and the bits of all that have any."""
     total, most, worst, suspects = 0.0, 0.0, 0, 0
     for index in range(overlay.state.lane_count):
         lane = overlay.lanes[index]
@@ -304,8 +304,8 @@ def _lengthen_overloaded(overlay: Overlay, step: float) -> tuple[float, int, int
             suspects |= bit(index)
             lane.history += step
             lane.grudge += 1.0
-            if -lane.room > most:
-                most, worst = -lane.room, index
+        if lane.grudge - lane.room * lane.per_capacity > most and lane.history < np.inf:
+            most, worst = lane.grudge - lane.room * lane.per_capacity, index
     return total, worst, suspects
 
 

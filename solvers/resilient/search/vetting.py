@@ -8,8 +8,8 @@ import numpy as np
 
 from solvers.core.compiled import Array, below, inlined, inner, kernel, uniform
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.cuts import Web, connect, grow_cut, new_web, volume_between
-from solvers.resilient.search.learning import copy_inequality, knows, learn
+from solvers.resilient.cuts import Web, connect, grow_cut, new_web, polish_cut, volume_between
+from solvers.resilient.search.learning import knows, learn
 from solvers.resilient.search.links import UNBUILT, Links
 from solvers.resilient.search.pool import NOISE, Pool, find_worst, first_to_meet, new_pool, slack
 from solvers.resilient.search.walk import Walker, count_change, differs
@@ -52,39 +52,83 @@ def archive_walk(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) ->
 
 
 @kernel
-def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: int) -> int:
+def recall_cut(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, place: int) -> None:
+    """Copy a cut from the archive into the walk's pool."""
+    archive, inside = vetter.archive, vetter.web.inside
+    for router in range(len(inside)):
+        inside[router] = archive.inside[router, place]
+    archive.state.clock += 1
+    archive.last_use[place] = archive.state.clock
+    copy = learn(arrays, pool, inside, walker.links)
+    pool.surplus[copy] -= archive.raised[place] - pool.raised[copy]
+    pool.raised[copy] = archive.raised[place]
+    walker.state.work += 0.1 * (len(vetter.changed) + len(arrays.traffic.volume))
+
+
+@kernel
+def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: int, growing: float, patience: int) -> int:
     """If the links have PASSED, the archive counts them. Else a cut that they violate is now in `pool`."""
-    archive, web, random = vetter.archive, vetter.web, walker.mover.random
+    archive = vetter.archive
     count = _count_changes(arrays, walker, vetter, 1.0)
     find_worst(archive, np.int64(1))
     walker.state.work += 0.003 * archive.lost.size
-    place, most, found = -1, 0.0, False
+    place, most = -1, 0.0
     for each in range(len(archive.key)):
         short = (archive.worst[1, each] - archive.surplus[each] - NOISE) * archive.scale[each]
         if short > most:
             place, most = each, short
-    if place < 0:
-        _spin_web(arrays, walker.links, web)
-        for _ in range(searches * count):
-            candidate = vetter.changed[below(random, count)]
-            seed = arrays.mesh.ends[candidate, below(random, np.int64(2))]
-            most_nodes = 1 + int(len(web.inside) * 0.6 * uniform(random) ** 2 + min(6.0, 0.5 * len(web.inside)))
-            found = grow_cut(web, seed, _scenario_near(web, seed, random), most_nodes, random) > 1.0002
-            found = found and not knows(archive, web.inside)
-            walker.state.work += (4.0 + 0.1 * len(web.inside)) * (most_nodes + 10)
-            if found:
-                break
-        if not found:
-            for each in range(len(archive.key)):
-                archive.worst[0, each] = archive.worst[1, each]
-                archive.worst_scenario[0, each] = archive.worst_scenario[1, each]
-            return PASSED
+    if place < 0 and not _find_new_cut(arrays, walker, vetter, count, searches, growing, patience):
+        for each in range(len(archive.key)):
+            archive.worst[0, each] = archive.worst[1, each]
+            archive.worst_scenario[0, each] = archive.worst_scenario[1, each]
+        return PASSED
     _count_changes(arrays, walker, vetter, -1.0)
-    if found:
-        place = learn(arrays, archive, web.inside, web.between[:0], walker.base)
-    copy_inequality(arrays, archive, place, pool, walker.links)
-    walker.state.work += len(vetter.changed)
+    if place < 0:
+        place = learn(arrays, archive, vetter.web.inside, walker.base)
+    recall_cut(arrays, walker, pool, vetter, place)
     return place if slack(archive, place) < 0.0 else REFUSED
+
+
+@inlined
+def _find_new_cut(arrays: Arrays, walker: Walker, vetter: Vetter, changes: int, searches: int, growing: float, patience: int) -> bool:
+    """Leave a violated cut near the changed links in the web: a new one, or a known one moved a little."""
+    archive, web, random, routers = vetter.archive, vetter.web, walker.mover.random, len(vetter.web.inside)
+    _spin_web(arrays, walker.links, web)
+    for _ in range(searches * changes):
+        ends, end = arrays.mesh.ends[vetter.changed[below(random, changes)]], below(random, np.int64(2))
+        seed, scenario = ends[end], _scenario_near(web, ends[end], random)
+        if uniform(random) < growing:
+            most_nodes = 1 + int(routers * 0.6 * uniform(random) ** 2 + min(6.0, 0.5 * routers))
+            strain = grow_cut(web, seed, scenario, most_nodes, random)
+            walker.state.work += (4.0 + 0.1 * routers) * (most_nodes + 10)
+        else:
+            place, count = _tight_cut_through(archive, ends, random), 0
+            for router in range(routers):
+                web.order[count] = router
+                count += archive.inside[router, place] > 0.0
+            if scenario == 0 and uniform(random) < 0.7:
+                scenario = np.int64(archive.worst_scenario[1, place])
+            strain = polish_cut(web, count, scenario, patience)
+            walker.state.work += (2.0 + 0.03 * routers) * (count + 4 * patience)
+        if strain > 1.0002 and not knows(archive, web.inside):
+            return True
+    return False
+
+
+@inlined
+def _tight_cut_through(archive: Pool, ends: Array, random: Array) -> int:
+    """The tightest of a few cuts that part the two ends."""
+    first, second = archive.inside[ends[0]], archive.inside[ends[1]]
+    place, least, seen = 0, np.inf, 0
+    for _ in range(200):
+        each = below(random, len(first))
+        if first[each] != second[each]:
+            if archive.surplus[each] - archive.worst[1, each] < least:
+                place, least = each, archive.surplus[each] - archive.worst[1, each]
+            seen += 1
+            if seen == 5:
+                break
+    return place
 
 
 @inlined

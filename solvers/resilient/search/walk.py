@@ -62,11 +62,11 @@ def differs(links: Links, candidate: int, other: Links, row: int) -> bool:
 def count_change(
     arrays: Arrays, pool: Pool, links: Links, candidate: int, new: Links, row: int, sign: float, estimate: bool
 ) -> None:
-    usable = arrays.catalogue.usable
+    usable, ends = arrays.catalogue.usable, arrays.mesh.ends[candidate]
     if links.technology[candidate] != UNBUILT:
-        count_link(arrays.plant, pool, usable[links.technology[candidate]], candidate, links, candidate, -sign, estimate)
+        count_link(arrays.plant, pool, usable[links.technology[candidate]], ends, links, candidate, -sign, estimate)
     if new.technology[row] != UNBUILT:
-        count_link(arrays.plant, pool, usable[new.technology[row]], candidate, new, row, sign, estimate)
+        count_link(arrays.plant, pool, usable[new.technology[row]], ends, new, row, sign, estimate)
 
 
 @inner
@@ -124,7 +124,7 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, steps: int, c
             set_surplus_in_worst(pool, np.int64(0))
             place = reweigh(pool, state.growth, state.decay, random)
             violated = violation(pool)
-            aims = 0 if place < 0 else _list_border(walker, pool, place)
+            aims = 0 if place < 0 else _list_border(arrays.mesh.ends, walker, pool, place)
         state.work += 20.0
         state.tries += 1
         aimed = aims > 0 and violated > 0.0 and uniform(random) < state.aim
@@ -144,13 +144,13 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, steps: int, c
 
 
 @inlined
-def _list_border(walker: Walker, pool: Pool, place: int) -> int:
+def _list_border(ends: Array, walker: Walker, pool: Pool, place: int) -> int:
     """List the routers that have a link across a cut, or no link at all. Returns their number."""
     mover, count = walker.mover, 0
     for router in range(len(mover.degree)):
         across = mover.degree[router] == 0
         for link in mover.incident[router, : mover.degree[router]]:
-            across |= pool.span[link, place] > 0.0
+            across |= pool.inside[ends[link, 0], place] != pool.inside[ends[link, 1], place]
         walker.border[count] = router
         count += across
     return count

@@ -1,0 +1,146 @@
+"""The three kinds of job in a run. Each is a chain of tasks, which meet at the board."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any
+
+from solvers.core.hub import Hub
+from solvers.core.method import Options
+from solvers.core.runner import Task
+from solvers.resilient.auto import tasks
+from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
+from solvers.resilient.complete import ExactAnswer, exact_task
+from solvers.resilient.design import Design
+from solvers.resilient.effort import Allowance
+from solvers.resilient.instance import Instance
+
+_LEGS_PER_CYCLE = 10
+# In seconds or work. The longest leg is what Ctrl-C can lose.
+_SHORTEST_LEG, _LONGEST_LEG = 0.4, 8.0
+
+
+@dataclass
+class Board:
+    """What the jobs share."""
+
+    instance: Instance
+    options: Options
+    hub: Hub[Design]
+    best_plan: bytes | None = None
+    provers: list[BoundJob] = field(default_factory=list)
+    proof_of_no_design: str = ""
+
+    def allowance(self, amount: float) -> Allowance:
+        return Allowance(amount, self.options.work_limit is not None)
+
+    @property
+    def memory_mb(self) -> int:
+        return 400 + len(self.instance.scenarios) * (len(self.instance.demands) + len(self.instance.candidates)) // 4000
+
+
+class Job(ABC):
+    finished = False
+
+    @abstractmethod
+    def next_task(self, left: float) -> tuple[Task[Any], float]:
+        """A task that takes at most `left`, and how much it may take."""
+
+    @abstractmethod
+    def absorb(self, report: Any) -> float:
+        """Take in a task's report; returns what the task spent."""
+
+
+class SearchJob(Job):
+    """Annealing cycles of growing length, so that an easy case ends early and a hard one gets a long cycle."""
+
+    def __init__(self, board: Board, shared: Instance, number: int) -> None:
+        self._board, self._shared, self._number = board, shared, number
+        self._trail: bytes | None = None
+        self._legs, self._cycles, self._phase = 0, 0, 1.0
+        # A cycle shorter than this would end before the search has got anywhere.
+        self._length = max(0.4, len(board.instance.routers) ** 2.5 / 1500)
+
+    def next_task(self, left: float) -> tuple[Task[SearchReport], float]:
+        board, adopt, hints = self._board, None, ()
+        self._legs += 1
+        seed = (board.options.seed, self._number, self._legs)
+        if board.best_plan is None:
+            amount = min(left, _LONGEST_LEG, _SHORTEST_LEG * 2**self._legs)
+            return self._task(SearchOrder(board.allowance(amount), seed, trail=self._trail))
+        if self._phase >= 1.0:
+            self._cycles, self._phase, adopt = self._cycles + 1, 0.0, board.best_plan
+            self._length = left if 3 * self._length > left else self._length
+            if (self._cycles + self._number) % 2 == 0 and all(job.state for job in board.provers):
+                hints = tuple(job.state or b"" for job in board.provers)
+        rest = min(left, (1 - self._phase) * self._length)
+        amount = min(max(self._length / _LEGS_PER_CYCLE, _SHORTEST_LEG), _LONGEST_LEG)
+        amount = rest if rest < 1.5 * amount else amount
+        begin, self._phase = self._phase, 1.0 if amount == rest else self._phase + (1 - self._phase) * amount / rest
+        if self._phase >= 1.0:
+            self._length = min(2 * self._length, max(self._length, left / 4))
+        order = SearchOrder(board.allowance(amount), seed, begin, self._phase, board.hub.cost, self._trail, adopt, hints)
+        return self._task(order)
+
+    def _task(self, order: SearchOrder) -> tuple[Task[SearchReport], float]:
+        task = Task(tasks.search, (self._shared, order), order.allowance.seconds, self._board.memory_mb)
+        return task, order.allowance.amount
+
+    def absorb(self, report: SearchReport) -> float:
+        self._trail = report.trail
+        if report.design is not None and self._board.hub.offer(report.design):
+            self._board.best_plan = report.plan
+        return report.spent
+
+
+class BoundJob(Job):
+    """The bound on one part of the instance, in ever longer tasks, since a branching cannot be resumed."""
+
+    def __init__(self, board: Board, shared_part: Instance) -> None:
+        self._board, self._part = board, shared_part
+        self._length, self._tasks = max(1.0, len(board.instance.routers) / 15), 0
+        self.state: bytes | None = None
+        self.value = 0.0
+        board.provers.append(self)
+
+    def next_task(self, left: float) -> tuple[Task[BoundReport], float]:
+        board = self._board
+        amount = left if 2 * self._length > left else self._length
+        self._length, self._tasks = 3 * self._length, self._tasks + 1
+        others = sum(job.value for job in board.provers if job is not self)
+        ceiling = board.hub.cost * (1 - 0.5 * board.options.gap) - others
+        order = BoundOrder(board.allowance(amount), board.options.seed + self._tasks, ceiling, self.state)
+        return Task(tasks.bound, (self._part, order), order.allowance.seconds, board.memory_mb), amount
+
+    def absorb(self, report: BoundReport) -> float:
+        self.state, self.value, self.finished = report.state, report.value, report.finished
+        if math.isinf(report.value):
+            self._board.proof_of_no_design = (
+                "No choice of links leaves every cut enough capacity in every failure. "
+                "Add fibres, candidates or a larger technology."
+            )
+        self._board.hub.raise_bound(sum(job.value for job in self._board.provers))
+        return report.spent
+
+
+class ExactJob(Job):
+    """The complete model, for an instance that is small enough."""
+
+    def __init__(self, board: Board) -> None:
+        self._board, self._amount = board, 0.0
+
+    def next_task(self, left: float) -> tuple[Task[ExactAnswer], float]:
+        board, self._amount, self.finished = self._board, left, True
+        work = None if board.options.work_limit is None else left
+        gap = 0.5 * board.options.gap
+        return exact_task(board.instance, board.hub.design, 0.95 * left, work, board.options.seed, gap), left
+
+    def absorb(self, report: ExactAnswer) -> float:
+        if report.infeasible:
+            self._board.proof_of_no_design = "The complete model has no solution."
+        if report.design is not None:
+            self._board.hub.offer(report.design)
+        self._board.hub.raise_bound(report.lower_bound)
+        return self._amount

@@ -1,0 +1,83 @@
+"""The inside of `auto`'s tasks."""
+
+from __future__ import annotations
+
+import pickle
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.resilient.arrays import Arrays, flatten
+from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
+from solvers.resilient.bounds.lightpath_bound import LightpathBound
+from solvers.resilient.bounds.prover import Prover
+from solvers.resilient.effort import Allowance, Effort
+from solvers.resilient.instance import Candidate, Demand, Fibre, Instance, Site, Technology
+from solvers.resilient.search.leg import Leg, Trail
+from solvers.resilient.search.links import Links, no_links
+from solvers.resilient.search.obstacles import find_metric
+from solvers.resilient.search.plan import take_plan, to_design
+from solvers.resilient.search.sketches import along_fibres, from_counts, from_fractions
+from solvers.resilient.search.survival import new_checker
+
+
+def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchReport:
+    arrays = flatten(instance)
+    trail: Trail = pickle.loads(order.trail) if order.trail else Trail()
+    if order.adopt:
+        trail = replace(trail, routed=pickle.loads(order.adopt), sketch=None)
+    if order.hints:
+        provers = [pickle.loads(hint) for hint in order.hints]
+        trail = replace(trail, sketch=take_plan(arrays, _sketch(instance, arrays, provers, order.seed)))
+    if trail.routed is None and trail.sketch is None:
+        trail = Trail(sketch=take_plan(arrays, along_fibres(arrays)))
+    leg = Leg(arrays, trail, order.begin, order.end, effort, *order.seed)
+    if order.end > order.begin:
+        leg.anneal()
+    else:
+        leg.find_first()
+    report, best = SearchReport(pickle.dumps(leg.trail()), effort.spent), leg.annealer.best
+    if best is None or best.cost >= order.to_beat * (1 - 1e-9):
+        return report
+    return replace(report, design=to_design(instance, best), plan=pickle.dumps(best))
+
+
+def _sketch(instance: Instance, arrays: Arrays, provers: list[Prover], seed: tuple[int, ...]) -> Links:
+    """Links that round the relaxations' last points."""
+    links, random = no_links(arrays), np.random.default_rng([part % 2**63 for part in seed])
+    place = {candidate.id: index for index, candidate in enumerate(instance.candidates)}
+    for prover in provers:
+        part, whole, fibres = flatten(prover.part(instance)), prover.lightpaths, prover.fibres
+        if whole.columns is not None and whole.amounts is not None:
+            capacities = whole.amounts * part.catalogue.capacity[whole.columns.technology]
+            found = from_fractions(part, whole.columns.candidate, capacities, whole.columns.uses, random)
+        else:
+            found = along_fibres(part) if fibres.counts is None else from_counts(part, fibres.counts, random)
+        rows = [place[candidate.id] for candidate in prover.part(instance).candidates]
+        for target, source in zip(links, found, strict=True):
+            target[rows] = source
+    return links
+
+
+def bound(instance: Instance, order: BoundOrder, effort: Effort) -> BoundReport:
+    """`instance` is one that `parts` gave."""
+    prover: Prover = pickle.loads(order.state) if order.state else Prover.of(instance)
+    prover.improve(flatten(instance), order.ceiling, effort, order.seed)
+    return BoundReport(pickle.dumps(prover), effort.spent, prover.value, prover.finished)
+
+
+def warm_up() -> None:
+    pairs = ("AB", "BC", "AC")
+    triangle = Instance(
+        "warm-up",
+        tuple(map(Site, "ABC")),
+        tuple(Fibre(pair, pair[0], pair[1], 1.0) for pair in pairs),
+        tuple(Candidate(pair, pair[0], pair[1]) for pair in pairs),
+        (Technology("small", 1.0, 1.0, 1.0), Technology("large", 2.0, 2.0, 1.0)),
+        (Demand("D", "A", "B", 1.0),),
+    )
+    arrays = flatten(triangle)
+    Leg(arrays, Trail(sketch=take_plan(arrays, no_links(arrays))), 0.0, 1.0, Effort(Allowance(0.01, True)), 0).anneal()
+    checker = new_checker(arrays, np.ones(1, dtype=np.uint64))
+    find_metric(checker.overlay, checker.obstacle, 0.0)
+    LightpathBound().improve(arrays, np.inf, Effort(Allowance(0.1, True)), 0)

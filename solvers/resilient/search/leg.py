@@ -1,0 +1,91 @@
+"""One stretch of an annealing cycle, which takes up where the last one stopped."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from solvers.core.compiled import Array
+from solvers.resilient.arrays import Arrays
+from solvers.resilient.effort import Effort
+from solvers.resilient.search.annealer import Annealer
+from solvers.resilient.search.plan import Plan, links_of, take_plan
+from solvers.resilient.search.settings import Settings
+
+WORK_PER_SECOND = 3e7
+
+
+@dataclass(frozen=True)
+class Trail:
+    """Where a search stands."""
+
+    routed: Plan | None = None  # the latest plan that survives
+    sketch: Plan | None = None  # links that it has moved on to since
+    cuts: Array | None = None
+    routing_work: float = 0.0  # of the last time that it routed a sketch
+    walking_work: float = 0.0  # since then
+
+
+class Leg:
+    """From phase `begin` to phase `end` of a cycle, which cools from 0 to 1."""
+
+    def __init__(self, arrays: Arrays, trail: Trail, begin: float, end: float, effort: Effort, *seed: int, settings=Settings()) -> None:
+        self._arrays, self._begin, self._end, self._effort = arrays, begin, end, effort
+        self._settings = settings
+        costly = len(arrays.traffic.island) * len(arrays.traffic.volume) > settings.loose_size
+        self._loose_until = settings.loose_share if costly else 0.0
+        margin = settings.margin * max(0.0, 1 - (begin / settings.margin_until) ** 4) if costly else 0.0
+        self.annealer = annealer = Annealer(arrays, settings, margin, *seed)
+        self._counted, self._strict = 0.0, trail.sketch is None
+        self._routing_work, self._routed_at = trail.routing_work, -trail.walking_work
+        if trail.routed is not None:
+            annealer.resume(trail.routed)
+        if trail.sketch is not None:
+            annealer.bench.move_to(links_of(arrays, trail.sketch))
+        for inside in () if trail.cuts is None else trail.cuts:
+            cut = annealer.bench.learn(inside)
+            if self._strict or not annealer.bench.mend(cut):
+                annealer.bench.forgive(cut)
+
+    def _go_on(self) -> bool:
+        self._effort.count((self.annealer.work - self._counted) / WORK_PER_SECOND)
+        self._counted = self.annealer.work
+        return self._effort.left > 0
+
+    def find_first(self) -> None:
+        """Only until a plan survives."""
+        self._route()
+
+    def anneal(self) -> None:
+        annealer, settings, effort = self.annealer, self._settings, self._effort
+        if annealer.routed is None:
+            self._route()
+        while self._go_on():
+            phase = self._begin + (self._end - self._begin) * effort.spent / (effort.spent + effort.left)
+            loose = phase < self._loose_until
+            due = annealer.work - self._routed_at > settings.walking_per_routing * self._routing_work
+            if not self._strict and (due or not loose):
+                self._route()
+                continue
+            if loose and self._strict:
+                annealer.record()
+                self._strict, self._routed_at = False, annealer.work
+            annealer.step(settings.hot * (settings.cold / settings.hot) ** phase, self._strict)
+
+    def _route(self) -> None:
+        annealer, before = self.annealer, self.annealer.work
+        self._strict = annealer.route(self._go_on)
+        if not self._strict and annealer.routed is not None and self._go_on():
+            annealer.resume(annealer.routed)
+            annealer.bench.forget_guesses(1.0, annealer.random)
+            for cut in annealer.bench.violated_cuts():
+                annealer.bench.forgive(cut)
+            self._strict = True
+        if self._strict:
+            self._routing_work, self._routed_at = annealer.work - before, annealer.work
+
+    def trail(self) -> Trail:
+        annealer = self.annealer
+        if self._strict:
+            annealer.record()
+        sketch = None if self._strict else take_plan(self._arrays, annealer.bench.walker.base)
+        return Trail(annealer.routed, sketch, annealer.bench.known_cuts(), self._routing_work, annealer.work - self._routed_at)
