@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -21,8 +22,16 @@ class TextTable:
     figures: range
 
 
-def grid_of(results: pa.Table) -> Grid:
-    return Grid(results.to_pylist(), varied_of(results))
+def grids_of(results: pa.Table) -> dict[str, Grid]:
+    """One for each problem, since problems share few axes and methods."""
+    rows_of = defaultdict(list)
+    for row in results.to_pylist():
+        rows_of[row["problem"]].append(row)
+    varied = varied_of(results)
+    return {
+        problem: Grid(rows, [axis for axis in varied if len({row[axis] for row in rows}) > 1])
+        for problem, rows in rows_of.items()
+    }
 
 
 def cost_table(grid: Grid) -> TextTable:

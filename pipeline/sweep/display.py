@@ -17,7 +17,7 @@ from rich.text import Text
 
 from pipeline.cases import Case
 from pipeline.report.words import amount, counted, percent
-from pipeline.sweep.costs import TextTable, cost_table, effect_table, grid_of, outcome_in_words
+from pipeline.sweep.costs import TextTable, cost_table, effect_table, grids_of, outcome_in_words
 from pipeline.sweep.watcher import Watcher
 from solvers.core.result import Progress, relative_gap
 
@@ -105,10 +105,13 @@ def _standing(now: Progress) -> str:
 def show_results(console: Console, results: pa.Table) -> None:
     if not results.num_rows:
         return
-    grid = grid_of(results)
-    for table in (cost_table(grid), effect_table(grid)):
-        if 0 < len(table.rows) <= _MOST_ROWS:
-            console.print(_drawn(table), soft_wrap=False)
+    grids = grids_of(results)
+    for problem, grid in grids.items():
+        if len(grids) > 1:
+            console.print(f"problem={problem}")
+        for table in (cost_table(grid), effect_table(grid)):
+            if 0 < len(table.rows) <= _MOST_ROWS:
+                console.print(_drawn(table), soft_wrap=False)
     rows = results.to_pylist()
     statuses = Counter(row["status"] for row in rows)
     console.print(", ".join(f"{count:,} {status}" for status, count in statuses.most_common()) + ".")
