@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from pipeline.problems.layered.findings import costs
 from pipeline.report.view import Cell, DemandView, Facts, LayerView, LinkView, Route, Table, View
 from solvers.layered.design import Design
-from solvers.layered.instance import Demand, Device, Instance
+from solvers.layered.instance import Demand, Device, Instance, Layer
+from solvers.layered.offers import whole
 from solvers.layered.verifier import Usage, fibre_capacities, slot_capacities, usage
 
 _PROMISE = "It is verified to carry all traffic within its equipment. It has no protection against a cut."
@@ -30,7 +31,10 @@ def view(instance: Instance, design: Design | None) -> View:
         instance.name,
         instance.sites,
         instance.fibres,
-        layers=[*_upper_layers(instance, design), _wavelength_layer(instance, design, used)],
+        layers=[
+            *(_upper_layer(instance, design, layer) for layer in instance.layers[:-1]),
+            _wavelength_layer(instance, design, used),
+        ],
         demands=demands,
         promise=_PROMISE,
         site_facts=_site_facts(instance, design, used),
@@ -56,36 +60,39 @@ def _demand(instance: Instance, design: Design | None, demand: Demand) -> Demand
     )
 
 
-def _upper_layers(instance: Instance, design: Design) -> Iterator[LayerView]:
-    """The layer next to the wavelengths has a link wherever lightpaths run. One above it joins the ends of
-    the demands that pass through it, since traffic is not groomed that high."""
+def _upper_layer(instance: Instance, design: Design, layer: Layer) -> LayerView:
+    """A link holds the whole units of its layer that its traffic needs."""
+    links = []
+    for (a, b), paths in _ways(instance, design, instance.level_of[layer.id]).items():
+        load = sum(paths.values())
+        units = whole(load / layer.unit)
+        routes = [Route(fibres, f"{traffic:,.0f} Mbit/s") for fibres, traffic in paths.items()]
+        facts = {f"Units of {layer.unit:,g} Mbit/s": units}
+        links.append(LinkView(f"{layer.id}: {a} → {b}", a, b, routes, units * layer.unit, load, facts))
+    return LayerView(f"{layer.id} links", links)
+
+
+def _ways(
+    instance: Instance, design: Design, level: int
+) -> dict[tuple[str, str], dict[tuple[str, ...], float]]:
+    """The traffic of each link, by its fibres. The layer next to the wavelengths has a link wherever its
+    traffic rides a lightpath. One above joins the ends of its demands, since nothing is groomed that high.
+    """
     lightpaths = {lightpath.id: lightpath for lightpath in design.lightpaths}
-    for layer in instance.layers[:-1]:
-        level = instance.level_of[layer.id]
-        ways: dict[tuple[str, str], dict[tuple[str, ...], float]] = defaultdict(lambda: defaultdict(float))
-        for demand in instance.demands:
-            for route in design.routes.get(demand.id, ()):
-                legs, traffic = (
-                    [lightpaths[name] for name in route.lightpaths],
-                    route.share * instance.traffic(demand),
-                )
-                if level == 1 and (len(legs) > 1 or instance.level_of[demand.layer] > 0):
-                    for leg in legs:
-                        ways[leg.a, leg.b][leg.fibres] += traffic
-                elif instance.level_of[demand.layer] >= level:
-                    ways[demand.a, demand.b][tuple(fibre for leg in legs for fibre in leg.fibres)] += traffic
-        links = [
-            LinkView(
-                f"{layer.id}: {a} → {b}",
-                a,
-                b,
-                [Route(fibres, f"{traffic:,.0f} Mbit/s") for fibres, traffic in paths.items()],
-                load=sum(paths.values()),
-                facts={f"Units of {layer.unit:,g} Mbit/s": sum(paths.values()) / layer.unit},
+    ways: dict[tuple[str, str], dict[tuple[str, ...], float]] = defaultdict(lambda: defaultdict(float))
+    for demand in instance.demands:
+        passes = instance.level_of[demand.layer] >= level
+        for route in design.routes.get(demand.id, ()):
+            legs, traffic = (
+                [lightpaths[name] for name in route.lightpaths],
+                route.share * instance.traffic(demand),
             )
-            for (a, b), paths in ways.items()
-        ]
-        yield LayerView(layer.id, links)
+            if level == 1 and (passes or len(legs) > 1):
+                for leg in legs:
+                    ways[leg.a, leg.b][leg.fibres] += traffic
+            elif passes:
+                ways[demand.a, demand.b][tuple(fibre for leg in legs for fibre in leg.fibres)] += traffic
+    return ways
 
 
 def _wavelength_layer(instance: Instance, design: Design, used: Usage) -> LayerView:
@@ -102,7 +109,7 @@ def _wavelength_layer(instance: Instance, design: Design, used: Usage) -> LayerV
         )
         for each in design.lightpaths
     ]
-    return LayerView(instance.layers[-1].id, links)
+    return LayerView(f"{instance.layers[-1].id} lightpaths", links)
 
 
 def _role(device: Device) -> str:

@@ -62,6 +62,13 @@ def test_the_search_obeys_every_rule_and_keeps_true_loads(seed, sites, largest):
         assert spell._network.resources["load"] == pytest.approx(loads, abs=1e-8)
 
 
+def test_a_search_that_starts_far_from_fitting_keeps_to_its_budget():
+    arrays = Arrays(tiny_instance(1, 10, 40, 30.0))
+    spell = _Spell(arrays, np.zeros(len(arrays.offers)), Budget(work=0.2), (0, 0))
+    spell.run(0.0)
+    assert 1 <= spell._share_used() < 3
+
+
 def test_the_search_alone_finds_nearly_all_tiny_optima():
     ratios = []
     for seed in range(16):

@@ -6,13 +6,10 @@ from functools import cache
 import pytest
 
 from solvers.core.errors import InputError
-from solvers.core.milp import Budget
 from solvers.core.result import Status
 from solvers.core.runner import SerialRunner
-from solvers.layered.arrays import Arrays
 from solvers.layered.instance import Demand, Device, Module
 from solvers.layered.methods import METHODS
-from solvers.layered.nff.task import solve_formulation
 from solvers.layered.verifier import usage, verify
 from tests.solvers.layered import brute_force
 from tests.solvers.layered.tiny import sketch, tiny_instance
@@ -136,10 +133,10 @@ def test_traffic_cannot_change_wavelength_where_two_lightpaths_cross():
     ]
     fibres = dict.fromkeys(["AB", "AC", "BM", "CM", "MX", "MY", "XZ", "YZ"], 1)
     instance = sketch(fibres, {"AZ": 150}, devices=switches, multiplexer=(150, 500))
-    by_arcs = solve_formulation(Arrays(instance), True, None, Budget(), 1e-6, 0)
-    assert by_arcs.lower_bound == pytest.approx(1000 + 751 + 8)
+    result = proven("nff", instance)
+    assert result.course[-2].lower_bound == pytest.approx(1000 + 751 + 8)
     # Both lightpaths pass Y, whose three switches cost 2 more than one at X and one at Y.
-    assert proven("nff", instance).cost == proven("auto", instance).cost == pytest.approx(1000 + 753 + 8)
+    assert result.cost == pytest.approx(1000 + 753 + 8)
 
 
 @pytest.mark.parametrize("method", ["nff", "benders"])

@@ -47,7 +47,7 @@ class _Spell:
         self._network, self._owners = network_of(arrays, routing, int(random.integers(most_parts)) + 1, seed)
         self._stock = Stock(arrays, self._network)
         self._stock.fit(np.maximum(start, arrays.own_loads))
-        self._trials = Trials(arrays, self._network, self._stock, random)
+        self._trials = Trials(arrays, self._network, self._stock, random, lambda: self._share_used() >= 1)
         self._trials.reprice()
         load_pieces(self._network, np.argsort(-self._network.pieces["size"], kind="stable"))
         self._steps, self._best_cost = 0, math.inf

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -23,7 +24,15 @@ _FIBRE_SHARE, _GROOMING_SHARE = 0.35, 0.2
 
 
 class Trials:
-    def __init__(self, arrays: Arrays, network: Network, stock: Stock, random: np.random.Generator) -> None:
+    def __init__(
+        self,
+        arrays: Arrays,
+        network: Network,
+        stock: Stock,
+        random: np.random.Generator,
+        spent: Callable[[], bool],
+    ) -> None:
+        self._spent = spent
         self._arrays, self._network, self._stock, self._random = arrays, network, stock, random
         self._fibres, self._weights = len(arrays.fibres), network.resources["weight"]
         network.resources["step_cost"] = stock.unit_costs
@@ -41,9 +50,11 @@ class Trials:
         )
 
     def settle(self, ceiling: float, rounds: int, sold: tuple[int, ...] = ()) -> bool:
-        """Negotiates and buys until all fits. False if that would cost more than the ceiling."""
+        """Negotiates and buys until all fits. False if that would pass the ceiling or the budget."""
         stock = self._stock
         while not self._negotiate(rounds):
+            if self._spent():
+                return False
             slack = ceiling - stock.cost
             prices = {each: stock.step_cost(each) for each in stock.overloaded if each not in sold}
             if not (affordable := [each for each, price in prices.items() if price <= slack]):

@@ -180,7 +180,11 @@ def test_the_view_shows_each_layer_the_equipment_and_the_grooming():
     view = PROBLEM.view(INSTANCE, DESIGN)
     links = {layer.name: {(link.a, link.b): link.load for link in layer.links} for layer in view.layers}
     groomed = {("A", "B"): 100, ("B", "D"): 40}
-    assert links == {"IP": {("A", "B"): 60, ("A", "D"): 40}, "SDH": groomed, "WDM": groomed}
+    assert links == {
+        "IP links": {("A", "B"): 60, ("A", "D"): 40},
+        "SDH links": groomed,
+        "WDM lightpaths": groomed,
+    }
     assert view.site_marks == {"B": "Grooms traffic"}
     assert view.site_facts["C"] == {"Switch": 1}
     assert view.site_facts["B"]["Groomed (Mbit/s)"] == 40
