@@ -8,6 +8,7 @@ from solvers.core.method import Options
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Status
 from solvers.modular.auto import method as auto
+from solvers.modular.benders import method as benders
 from solvers.modular.instance import Module
 from solvers.modular.methods import METHODS
 from solvers.modular.verifier import verify
@@ -102,6 +103,16 @@ def test_a_minute_demand_still_gets_capacity(lightpaths):
     )
     for method in METHODS:
         assert "FZ" in solve(method, instance).design.fibres
+
+
+@pytest.mark.parametrize("method", ["auto", "benders"])
+def test_several_workers_reach_the_same_optimum(method, monkeypatch):
+    monkeypatch.setattr(auto, "TINY_MODEL", 0)
+    monkeypatch.setattr(auto, "_ROUND_LENGTH", (0.03, 0.03))
+    monkeypatch.setattr(benders, "_PARALLEL_COMMODITIES", 0)
+    instance = tiny_instance(6, "modules", "none", "split", size=5)
+    result = solve(method, instance, workers=3)
+    assert (result.status, result.cost) == (Status.OPTIMAL, pytest.approx(solve("arc", instance).cost))
 
 
 def test_a_work_limit_repeats_exactly(monkeypatch):

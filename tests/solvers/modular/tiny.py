@@ -15,9 +15,12 @@ PROTECTIONS = ("none", "logical", "physical", "both", "half")
 RATE = 10.0
 
 
-def solve(method, instance, **options):
+def solve(method, instance, workers=1, **options):
+    """Work is shared out among the `workers`, but runs in this process."""
+    runner = SerialRunner()
+    runner.workers = workers
     options = METHODS[method].options_type(**{"work_limit": 200, "gap": 1e-6, **options})
-    return METHODS[method].run(instance, options, SerialRunner())
+    return METHODS[method].run(instance, options, runner)
 
 
 def tiny_instance(seed, model, protection, lightpaths, size=4, sizes=2, **settings):
