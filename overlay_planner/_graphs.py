@@ -9,7 +9,7 @@ import networkx as nx
 
 from pipeline.documents import Fields
 from pipeline.network import Network
-from pipeline.problems.resilient.formats import parse_site
+from pipeline.problems.common.rows import parse_site
 from pipeline.readers import ReadOptions
 from pipeline.readers.assembly import assemble
 from pipeline.readers.draft import DemandEntry, Draft, FibreEntry, SiteEntry

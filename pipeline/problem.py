@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -70,6 +70,8 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
     instance_format: str
     design_format: str
     methods: Mapping[str, Method]
+    # The instance's fields whose lengths tell its size.
+    tables: tuple[str, ...]
     # What `convert` writes besides JSON: suffix -> "module:function", a function of (instance, path).
     writers: ClassVar[Mapping[str, str]] = {}
     # Likewise for a design: a function of (path, instance, design).
@@ -106,29 +108,23 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
         """What the report shows."""
 
     @abstractmethod
-    def describe(self, instance: InstanceT) -> str:
-        """The instance's size, in a few words."""
-
-    def default_choices(self, source: Source) -> Mapping[str, str]:
-        """The options of config groups whose default depends on what the source holds."""
-        return {}
-
     def settle(self, source: Source, config: Config, typed: Collection[str]) -> Config:
         """The keys that apply to this instance, out of all those that are not the method's.
 
         A group that is left out takes its option's keys with it. Leave `seed` out if the instance does not
         depend on it, and seeds will share one. `typed` has the keys that the user set, alone or by a group.
         """
-        if source.instance is None:
-            return config
-        return {key: value for key, value in config.items() if key in typed and key != "seed"}
 
+    @abstractmethod
     def vary_instance(self, instance: InstanceT, config: Config) -> InstanceT:
         """An instance in the problem's own format, with the settled keys applied."""
-        if config:
-            cause = f"{next(iter(config))} cannot be applied to a finished {self.name} instance"
-            raise InputError(Complaint(cause, "Edit the file, or start from a network."))
-        return instance
+
+    def describe(self, instance: InstanceT) -> str:
+        return ", ".join(f"{table} {len(getattr(instance, table)):,}" for table in self.tables)
+
+    def default_choices(self, source: Source) -> Mapping[str, str]:
+        """The options of config groups whose default depends on what the source holds."""
+        return {}
 
     def network_of(self, instance: InstanceT) -> Network | None:
         """The instance as a network that other problems can be built on, if it is one."""
@@ -137,7 +133,7 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
     def read_design(self, path: Path, instance: InstanceT) -> DesignT:
         return self.parse_design(load_document(path))
 
-    def notes(self, source: Source, config: Config, instance: InstanceT) -> Sequence[str]:
+    def notes(self, source: Source, config: Config, instance: InstanceT) -> Iterable[str]:
         """Each thing assumed in building the instance, a sentence each."""
         return ()
 

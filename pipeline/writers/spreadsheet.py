@@ -54,14 +54,6 @@ def write_sheets(path: str | Path, sheets: Iterable[Sheet]) -> None:
     write_whole(path, content.getvalue())
 
 
-def csv_text(value: Value) -> Value:
-    """The value for a CSV cell: text that a spreadsheet would run gets an apostrophe in front."""
-    runs = isinstance(value, str) and (
-        value.lstrip().startswith(_FORMULA_STARTS) or value[:1] in ("\t", "\r")
-    )
-    return f"'{value}" if runs else value
-
-
 def write_whole(path: str | Path, content: bytes) -> None:
     """A file that is there already stays as it is until the new one is complete."""
     try:

@@ -14,7 +14,7 @@ from typing import Any, Generic
 
 import numpy as np
 
-from solvers.core.benders_allowance import Allowance
+from solvers.core.allowance import Allowance
 from solvers.core.benders_master import Cut, Master, solve_master
 from solvers.core.hub import Hub
 from solvers.core.method import Options

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.milp import Floats, Program, Solution
 
 Columns = NDArray[np.int64]

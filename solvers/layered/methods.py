@@ -4,8 +4,12 @@ from solvers.core.method import Method
 
 METHODS = {
     "auto": Method(
-        "solvers.layered.auto:solve", learns=True, warm_up="solvers.layered.auto.search.warm_up:warm_up"
+        "solvers.layered.auto.method:solve",
+        learns=True,
+        warm_up="solvers.layered.auto.search.warm_up:warm_up",
     ),
-    "nff": Method("solvers.layered.nff:solve", "solvers.layered.nff:NffOptions"),
-    "benders": Method("solvers.layered.benders:solve", "solvers.layered.benders:BendersOptions"),
+    "nff": Method("solvers.layered.nff.method:solve", "solvers.layered.nff.method:NffOptions"),
+    "benders": Method(
+        "solvers.layered.benders.method:solve", "solvers.layered.benders.options:BendersOptions"
+    ),
 }

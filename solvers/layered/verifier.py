@@ -8,20 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from solvers.core.faults import Fault
 from solvers.layered.design import Design, Lightpath, Purchase
 from solvers.layered.instance import DEMULTIPLEXER, MULTIPLEXER, SWITCH, TOLERANCE, Demand, Instance
 
 # A site, a kind of device, and the layer (None for the switch).
 Slot = tuple[str, str, str | None]
-
-
-@dataclass(frozen=True)
-class Fault:
-    kind: str
-    message: str
-
-    def __str__(self) -> str:
-        return self.message
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.graphs_cuts import round_up
 from solvers.core.milp import Budget, Ending
 from solvers.modular.arc_flows import LightpathFlows

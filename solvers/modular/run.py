@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from solvers.core.benders_allowance import Allowance, Grant
+from solvers.core.allowance import Allowance, Grant
 from solvers.core.hub import Hub, Unsound
 from solvers.core.method import Options
 from solvers.core.result import Result

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import networkx as nx
 
+from solvers.core.faults import Fault, is_simple_path
 from solvers.modular.design import BuiltLink, Design
 from solvers.modular.instance import Fibre, Instance, Link, Module
 from solvers.resilient.instance import TOLERANCE
-from solvers.resilient.verifier import Fault, _is_simple_path
 
 
 def verify(instance: Instance, design: Design) -> list[Fault]:
@@ -156,7 +156,7 @@ def _path_faults(instance: Instance, design: Design) -> Iterator[Fault]:
 
 
 def _joins(path: Sequence[str], a: str, b: str, ends: Mapping[str, tuple[str, str]]) -> bool:
-    return all(edge in ends for edge in path) and _is_simple_path(path, a, b, ends)
+    return all(edge in ends for edge in path) and is_simple_path(path, a, b, ends)
 
 
 def _excused(instance: Instance, edges: Iterable[Link | Fibre]) -> set[str]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.modular.colouring import Colouring, Counts
 from solvers.modular.design import Design, Spectrum
 from solvers.modular.instance import Fibre, Instance

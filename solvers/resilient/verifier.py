@@ -7,25 +7,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from solvers.core.faults import Fault, is_simple_path
 from solvers.resilient.design import Design
 from solvers.resilient.instance import TOLERANCE, Demand, Instance, Scenario
 
 _Sums = dict[str, float]
-_Ends = Mapping[str, tuple[str, str]]
-
-
-@dataclass(frozen=True)
-class Fault:
-    kind: str
-    message: str
-    scenario: str | None = None
-    link: str | None = None
-    demand: str | None = None
-    load: float | None = None
-    capacity: float | None = None
-
-    def __str__(self) -> str:
-        return self.message
 
 
 @dataclass(frozen=True)
@@ -89,7 +75,7 @@ def _lightpath_and_cost_faults(instance: Instance, design: Design) -> Iterator[F
     cost = 0.0
     for link in design.links:
         a, b = instance.site_of[candidates[link.id].a], instance.site_of[candidates[link.id].b]
-        if not _is_simple_path(link.fibres, a, b, ends):
+        if not is_simple_path(link.fibres, a, b, ends):
             message = f"the lightpath of link {link.id} is not a simple path of fibres from {a} to {b}"
             yield Fault("broken_lightpath", message, link=link.id)
         technology, km = technologies[link.technology], sum(lengths[fibre] for fibre in link.fibres)
@@ -102,21 +88,6 @@ def _lightpath_and_cost_faults(instance: Instance, design: Design) -> Iterator[F
         cost += km * technology.cost_per_km + technology.fixed_cost
     if not math.isfinite(design.cost) or abs(cost - design.cost) > TOLERANCE * max(1.0, cost):
         yield Fault("wrong_cost", f"the stated cost is {design.cost:,.10g}, but the links cost {cost:,.10g}")
-
-
-def _is_simple_path(edges: Sequence[str], a: str, b: str, ends: _Ends) -> bool:
-    for here, goal in ((a, b), (b, a)):
-        visited = {here}
-        for edge in edges:
-            first, second = ends[edge]
-            if here not in (first, second):
-                break
-            here = second if here == first else first
-            visited.add(here)
-        else:
-            if here == goal and len(visited) == len(edges) + 1:
-                return True
-    return False
 
 
 class _Traffic:
@@ -198,7 +169,7 @@ class _Traffic:
                 fault = "missing_tunnel", "has no tunnel"
             elif unbuilt := [link for link in tunnel if link not in self._ends]:
                 fault = "link_not_built", f"uses link {unbuilt[0]}, which is not built"
-            elif not _is_simple_path(tunnel, demand.a, demand.b, self._ends):
+            elif not is_simple_path(tunnel, demand.a, demand.b, self._ends):
                 fault = (
                     "broken_tunnel",
                     f"has a tunnel that is not a simple path from {demand.a} to {demand.b}",

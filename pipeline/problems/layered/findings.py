@@ -44,7 +44,7 @@ def costs(instance: Instance, design: Design) -> dict[str, float]:
     return found
 
 
-def summary(instance: Instance, design: Design) -> dict[str, Any]:
+def details(instance: Instance, design: Design) -> dict[str, Any]:
     return {
         "costs": costs(instance, design),
         "wavelengths": sum(lightpath.wavelengths for lightpath in design.lightpaths),

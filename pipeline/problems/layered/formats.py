@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pipeline.documents import Document, Fields
-from pipeline.problems.resilient.formats import parse_site, table_rows
+from pipeline.problems.common.rows import id_and_ends, parse_site, table_rows
 from solvers.layered.checks import check_instance
 from solvers.layered.design import Design, Lightpath, Purchase, Route
 from solvers.layered.instance import DEVICE_KINDS, Demand, Device, Instance, Layer, Module
@@ -23,12 +23,12 @@ def parse_instance(document: Document) -> Instance:
     instance = Instance(
         name=top.text("name", "instance"),
         sites=tuple(map(parse_site, top.objects("sites"))),
-        fibres=tuple(Fibre(*_id_and_ends(row), row.number("km")) for row in top.objects("fibres")),
+        fibres=tuple(Fibre(*id_and_ends(row), row.number("km")) for row in top.objects("fibres")),
         layers=tuple(Layer(row.text("id"), row.number("unit")) for row in top.objects("layers")),
         devices=tuple(map(_device, top.objects("devices"))),
         modules=tuple(map(_module, top.objects("modules"))),
         demands=tuple(
-            Demand(*_id_and_ends(row), row.text("layer"), row.number("units"))
+            Demand(*id_and_ends(row), row.text("layer"), row.number("units"))
             for row in top.objects("demands")
         ),
         lightpath_cost=top.number("lightpath_cost", 0.0),
@@ -39,10 +39,6 @@ def parse_instance(document: Document) -> Instance:
     top.finish()
     check_instance(instance)
     return instance
-
-
-def _id_and_ends(row: Fields) -> tuple[str, str, str]:
-    return row.text("id"), row.text("a"), row.text("b")
 
 
 def _device(row: Fields) -> Device:
@@ -85,7 +81,7 @@ def parse_design(document: Document) -> Design:
             for row in top.objects("modules")
         ),
         tuple(
-            Lightpath(*_id_and_ends(row), row.texts("fibres"), row.integer("wavelengths"))
+            Lightpath(*id_and_ends(row), row.texts("fibres"), row.integer("wavelengths"))
             for row in top.objects("lightpaths")
         ),
         routes,

@@ -11,7 +11,7 @@ from statistics import fmean
 import networkx as nx
 
 from pipeline.network import Network
-from pipeline.problems.resilient.plant import fibre_graph, routers_of
+from pipeline.problems.common.plant import fibre_graph, routers_of
 from solvers.layered.instance import DEMULTIPLEXER, MULTIPLEXER, SWITCH, Demand, Device, Layer, Module
 
 WAVELENGTHS_PER_MODULE = 40

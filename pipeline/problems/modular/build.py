@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from pipeline.network import Network
-from pipeline.problem import Config
+from pipeline.problem import Config, Source
+from pipeline.problems.common.plant import routers_of
+from pipeline.problems.common.topology import candidates_among, named
 from pipeline.problems.modular.catalogue import BUSIEST_SHARE, MEAN_MODULES, Catalogue
 from pipeline.problems.modular.settings import STATED
 from pipeline.problems.modular.traffic import DRAWN_PER_SITE, DRAWN_TRAFFIC, demands_of, shortest_routes
 from pipeline.problems.modular.workbook import Prices
-from pipeline.problems.resilient.plant import routers_of
-from pipeline.problems.resilient.topology import candidates_among, named
 from solvers.core.errors import Complaint, InputError
 from solvers.core.graphs import Graph, ShortestPaths
 from solvers.modular.checks import checked
@@ -104,7 +104,9 @@ def _links(
         yield Link(each.id, each.a, each.b, modules or catalogue.link_modules([fibre.id for fibre in fibres]))
 
 
-def assumptions(network: Network, config: Config, instance: Instance) -> Iterator[str]:
+def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[str]:
+    if source.instance is not None or (network := source.network) is None:
+        return
     model, priced = instance.model, Prices(network, [link.id for link in instance.links], instance.model)
     if not network.demands:
         low, high = DRAWN_TRAFFIC

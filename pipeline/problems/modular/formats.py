@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import asdict
 
 from pipeline.documents import Document, Fields
+from pipeline.problems.common.rows import id_and_ends, parse_site, table_rows
 from pipeline.problems.modular.settings import USUAL
-from pipeline.problems.resilient.formats import parse_site, table_rows
 from solvers.modular.checks import CHOICES, checked
 from solvers.modular.design import BuiltLink, Design, Lightpath, Spectrum, Tunnel
 from solvers.modular.instance import Demand, Fibre, Instance, Link, Module
@@ -26,12 +26,12 @@ def parse_instance(document: Document) -> Instance:
         sites=tuple(map(parse_site, top.objects("sites"))),
         fibres=tuple(
             Fibre(
-                *_id_and_ends(row), row.number("km"), _offer(row, "modules"), row.number("lighting_cost", 0.0)
+                *id_and_ends(row), row.number("km"), _offer(row, "modules"), row.number("lighting_cost", 0.0)
             )
             for row in top.objects("fibres")
         ),
-        links=tuple(Link(*_id_and_ends(row), _offer(row, "modules")) for row in top.objects("links")),
-        demands=tuple(Demand(*_id_and_ends(row), row.number("traffic")) for row in top.objects("demands")),
+        links=tuple(Link(*id_and_ends(row), _offer(row, "modules")) for row in top.objects("links")),
+        demands=tuple(Demand(*id_and_ends(row), row.number("traffic")) for row in top.objects("demands")),
         routers=_offer(top, "routers", optional=True),
         protection=top.choice("protection", CHOICES["protection"], usual["protection"]),
         lightpaths=top.choice("lightpaths", CHOICES["lightpaths"], usual["lightpaths"]),
@@ -41,10 +41,6 @@ def parse_instance(document: Document) -> Instance:
     )
     top.finish()
     return checked(instance)
-
-
-def _id_and_ends(row: Fields) -> tuple[str, str, str]:
-    return row.text("id"), row.text("a"), row.text("b")
 
 
 def _offer(parent: Fields, key: str, optional: bool = False) -> tuple[Module, ...]:

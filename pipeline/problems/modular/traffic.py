@@ -9,7 +9,7 @@ from itertools import combinations
 import networkx as nx
 
 from pipeline.network import Network
-from pipeline.problems.resilient.plant import FreshIds, fibre_graph, routers_of
+from pipeline.problems.common.plant import FreshIds, fibre_graph, routers_of
 from solvers.modular.instance import Demand
 from solvers.resilient.instance import Zq
 

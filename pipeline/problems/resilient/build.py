@@ -7,21 +7,21 @@ from dataclasses import replace
 
 from pipeline.config.tree import load_option
 from pipeline.documents import Fields
-from pipeline.network import Network
+from pipeline.network import Network, network_of
 from pipeline.problem import Config, Source
+from pipeline.problems.common.plant import routers_of
+from pipeline.problems.common.topology import candidates_among
 from pipeline.problems.resilient.catalogue import bundled, most_load
 from pipeline.problems.resilient.formats import parse_technology
 from pipeline.problems.resilient.internet import InternetTraffic
-from pipeline.problems.resilient.plant import routers_of
 from pipeline.problems.resilient.regions import WHOLE, cut_out, named_sites
-from pipeline.problems.resilient.topology import candidates_among
 from pipeline.problems.resilient.traffic import matrix_demands, random_demands
 from solvers.resilient.checks import check_instance
 from solvers.resilient.instance import Instance, Technology, Zq
 
 
-def build_instance(whole: Network, config: Config) -> Instance:
-    network = _with_traffic(whole, cut_out(whole, config["region"]), config)
+def build_instance(network: Network, config: Config) -> Instance:
+    network = _with_traffic(network, cut_out(network, config["region"]), config)
     technologies, zq = _catalogue_and_zq(network, config)
     excused = config["excuse_severed"]
     instance = Instance(
@@ -41,6 +41,10 @@ def build_instance(whole: Network, config: Config) -> Instance:
         return instance
     load = most_load(instance.candidates, instance.demands, zq)
     return replace(instance, technologies=bundled(technologies, config["bundle"], load))
+
+
+def vary_instance(instance: Instance, config: Config) -> Instance:
+    return build_instance(network_of(instance), config)
 
 
 def _with_traffic(whole: Network, network: Network, config: Config) -> Network:

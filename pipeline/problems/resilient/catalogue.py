@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import networkx as nx
 
-from pipeline.problems.resilient.plant import FreshIds
+from pipeline.problems.common.plant import FreshIds
 from solvers.resilient.instance import Candidate, Demand, Technology, Zq
 
 # Up to this many units, a stated `bundle` offers every count.

@@ -47,7 +47,7 @@ def link_rows(instance: Instance, design: Design) -> list[dict[str, Any]]:
     return rows
 
 
-def unprotected(instance: Instance, design: Design) -> dict[str, Any]:
+def details(instance: Instance, design: Design) -> dict[str, Any]:
     """The demands that `excuse_severed` lets each failure take down."""
     if not instance.excuse_severed:
         return {}

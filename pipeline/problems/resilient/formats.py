@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import Any
-
 from pipeline.documents import Document, Fields
+from pipeline.problems.common.rows import id_and_ends, parse_site, table_rows
 from solvers.resilient.checks import check_instance
 from solvers.resilient.design import Design, Link, Tunnels
 from solvers.resilient.instance import (
@@ -15,7 +13,6 @@ from solvers.resilient.instance import (
     Instance,
     RiskGroup,
     Router,
-    Site,
     Technology,
     Zq,
 )
@@ -31,11 +28,11 @@ def parse_instance(document: Document) -> Instance:
     instance = Instance(
         name=top.text("name", "instance"),
         sites=tuple(map(parse_site, top.objects("sites"))),
-        fibres=tuple(Fibre(*_id_and_ends(row), row.number("km")) for row in top.objects("fibres")),
-        candidates=tuple(Candidate(*_id_and_ends(row)) for row in top.objects("candidates")),
+        fibres=tuple(Fibre(*id_and_ends(row), row.number("km")) for row in top.objects("fibres")),
+        candidates=tuple(Candidate(*id_and_ends(row)) for row in top.objects("candidates")),
         technologies=tuple(map(parse_technology, top.objects("technologies"))),
         demands=tuple(
-            Demand(*_id_and_ends(row), row.number("committed", 0.0), row.number("excess", 0.0))
+            Demand(*id_and_ends(row), row.number("committed", 0.0), row.number("excess", 0.0))
             for row in top.objects("demands")
         ),
         routers=tuple(Router(row.text("id"), row.text("site")) for row in top.objects("routers", True)),
@@ -48,16 +45,6 @@ def parse_instance(document: Document) -> Instance:
     top.finish()
     check_instance(instance)
     return instance
-
-
-def _id_and_ends(row: Fields) -> tuple[str, str, str]:
-    return row.text("id"), row.text("a"), row.text("b")
-
-
-def parse_site(row: Fields) -> Site:
-    lon, lat, x, y = (row.number(key, None, least=None) for key in ("lon", "lat", "x", "y"))
-    region = None if row.raw("region") == "" else row.text("region", None)
-    return Site(row.text("id"), lon, lat, x, y, row.number("weight", None), region)
 
 
 def parse_technology(row: Fields) -> Technology:
@@ -91,11 +78,6 @@ def instance_document(instance: Instance) -> Document:
     if instance.excuse_severed:
         document["excuse_severed"] = True
     return document
-
-
-def table_rows(items: Iterable[Any]) -> list[Document]:
-    """Flat dataclasses as JSON objects, without the fields that are not set."""
-    return [{key: value for key, value in vars(item).items() if value is not None} for item in items]
 
 
 def parse_design(document: Document) -> Design:

@@ -12,9 +12,9 @@ import networkx as nx
 
 from pipeline.network import Network
 from pipeline.problem import Config
-from pipeline.problems.resilient.plant import FreshIds, fibre_graph, routers_of
+from pipeline.problems.common.plant import FreshIds, fibre_graph, routers_of
+from pipeline.problems.common.topology import candidates_among, named
 from pipeline.problems.resilient.regions import WHOLE
-from pipeline.problems.resilient.topology import candidates_among, named
 from solvers.core.checks import unknown_id
 from solvers.core.errors import Complaint, InputError, refuse
 from solvers.resilient.instance import Demand, Fibre, Router, Site

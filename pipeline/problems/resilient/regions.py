@@ -8,7 +8,7 @@ from dataclasses import replace
 import networkx as nx
 
 from pipeline.network import Network
-from pipeline.problems.resilient.plant import fibre_graph, routers_of
+from pipeline.problems.common.plant import fibre_graph, routers_of
 from solvers.core.checks import suggestion
 from solvers.core.errors import Complaint, InputError
 from solvers.resilient.instance import Site

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import networkx as nx
 
-from pipeline.problems.resilient.plant import FreshIds
+from pipeline.problems.common.plant import FreshIds
 from solvers.resilient.instance import Candidate, Demand
 
 

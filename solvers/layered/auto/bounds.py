@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.benders_master import Cut, Master, add_cuts
 from solvers.core.milp import Budget, Ending, Floats, Solution
 from solvers.layered.arrays import Arrays

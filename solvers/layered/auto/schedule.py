@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from solvers.core.benders_allowance import Allowance, Grant
+from solvers.core.allowance import Allowance, Grant
 from solvers.core.benders_master import Cut
 from solvers.core.hub import Hub
 from solvers.core.method import Options

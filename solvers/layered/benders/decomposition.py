@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.benders_master import Columns, Master
 from solvers.layered.arrays import Arrays
 from solvers.layered.benders.options import BendersOptions

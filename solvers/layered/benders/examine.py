@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.benders_master import Cut
 from solvers.core.milp import Floats
 from solvers.layered.arrays import Leg

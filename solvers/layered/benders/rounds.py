@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from solvers.core.allowance import Allowance
 from solvers.core.benders import Check, Verdict
-from solvers.core.benders_allowance import Allowance
 from solvers.core.hub import Hub
 from solvers.core.milp import Floats
 from solvers.core.result import Subproblem

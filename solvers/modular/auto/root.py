@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.milp import Ending
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.workshop import Knowledge, Workshop

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.milp import Solution
 from solvers.modular.arrays import Arrays, Floats
 from solvers.modular.auto.branching import Mask

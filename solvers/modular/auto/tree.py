@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.milp import Ending
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.nodes import Node, Packed, packed, unpacked

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.benders_allowance import ITERATIONS_PER_WORK, Grant
+from solvers.core.allowance import ITERATIONS_PER_WORK, Grant
 from solvers.core.benders_master import Cut
 from solvers.core.milp import Budget, Solution
 from solvers.modular.arrays import Arrays

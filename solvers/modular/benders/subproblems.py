@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.benders_master import Cut
 from solvers.core.milp import Ending
 from solvers.modular.arrays import Arrays, Floats

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.network import Network
-from pipeline.writers.spreadsheet import Sheet, csv_text, write_sheets
+from pipeline.writers.spreadsheet import Sheet, write_sheets
 from pipeline.writers.workbook import write_network
 from solvers.core.errors import InputError
 from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site, Technology, Zq
@@ -97,7 +97,6 @@ def test_text_stays_text(tmp_path):
     cells = [cell for (cell,) in openpyxl.load_workbook(tmp_path / "out.xlsx").active]
     assert [(cell.value, cell.data_type) for cell in cells] == [(text, "s") for text in ["=title", *texts]]
     assert b"<f>" not in zipfile.ZipFile(tmp_path / "out.xlsx").read("xl/worksheets/sheet1.xml")
-    assert [csv_text(value) for value in ("=1", " @a", "\tx", "a", -1)] == ["'=1", "' @a", "'\tx", "a", -1]
 
 
 def test_a_path_that_cannot_be_written(tmp_path):

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from solvers.core.allowance import Allowance
 from solvers.core.benders import Benders, Search, Style, Verdict
-from solvers.core.benders_allowance import Allowance
 from solvers.core.benders_master import Cut, Master
 from solvers.core.hub import Hub
 from solvers.core.method import Options

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.core.milp import Budget
 from solvers.core.process_runner import ProcessRunner
 from solvers.layered.arrays import Arrays

@@ -4,7 +4,7 @@ from collections import Counter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.benders_allowance import Grant
+from solvers.core.allowance import Grant
 from solvers.modular.colouring import Colouring
 from solvers.modular.design import BuiltLink, Design, Lightpath
 from solvers.modular.instance import Fibre, Instance, Link, Module

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from pipeline.cases import plan_case
 from pipeline.network import Network, network_of
 from pipeline.problem import problem_named
-from pipeline.problems.resilient.plant import fibre_graph
+from pipeline.problems.common.plant import fibre_graph
 from pipeline.readers import SNDLIB_NAMES, sndlib_network
 from solvers.core.errors import InputError
 from solvers.resilient.checks import check_instance

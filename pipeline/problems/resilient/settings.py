@@ -7,8 +7,8 @@ from typing import Any
 
 from pipeline.config.values import checked
 from pipeline.problem import Config, Source
+from pipeline.problems.common.topology import LARGEST_FULL_MESH
 from pipeline.problems.resilient.regions import WHOLE
-from pipeline.problems.resilient.topology import LARGEST_FULL_MESH
 from solvers.core.errors import Complaint, InputError
 
 _MOST_UNITS = 10**9

@@ -10,7 +10,7 @@ from itertools import combinations
 import networkx as nx
 
 from pipeline.network import Network
-from pipeline.problems.resilient.plant import FreshIds, fibre_graph
+from pipeline.problems.common.plant import FreshIds, fibre_graph
 from solvers.resilient.instance import Candidate, Router
 
 LARGEST_FULL_MESH = 30
