@@ -27,6 +27,10 @@ _NO_STATISTICS = {"RAY_task_events_report_interval_ms": "0", "RAY_enable_metrics
 _LONGEST_TEMP_ROOT = 15
 
 
+class ClusterDidNotStart(OSError):
+    """A fault of the machine, which the command line reports in one line."""
+
+
 @dataclass(frozen=True)
 class ClusterSettings:
     """With no `address`, the sweep starts a cluster of its own."""
@@ -91,7 +95,11 @@ def _embedded(cpus: int | None) -> Iterator[None]:
         # The workers run the driver's own files, and so share its compiled kernels.
         search_path = os.pathsep.join(filter(None, [str(_CODE_ROOT), os.environ.get("PYTHONPATH")]))
         with environment(private_home(Path(folder, "home")) | ONE_THREAD | {"PYTHONPATH": search_path}):
-            _init(ray, "local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder)
+            try:
+                _init(ray, "local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder)
+            except Exception as fault:  # Ray raises a bare Exception when its start times out
+                cure = "If the machine is busy, run the same command again later; it resumes."
+                raise ClusterDidNotStart(f"Ray did not start: {str(fault).rstrip('. ')}. {cure}") from fault
         yield
 
 

@@ -29,6 +29,17 @@ def test_a_closed_port_is_bad_input_and_names_where_the_address_came_from(tmp_pa
     assert not (tmp_path / "sweep.json").exists()
 
 
+def test_a_cluster_that_does_not_start_is_a_plain_error(tmp_path, monkeypatch, capsys):
+    def time_out(*_, **__):
+        raise Exception("The current node timed out during startup.")
+
+    monkeypatch.setattr("ray.init", time_out)
+    keys = ["network=tiny", "method=two_step", "cluster.address=local", "tracking=off"]
+    assert main(["sweep", *keys, "--out", str(tmp_path)]) == 1
+    said = capsys.readouterr().err
+    assert "error: Ray did not start: The current node timed out during startup. If the machine" in said
+
+
 def test_a_silent_port_is_given_up(listener, monkeypatch):
     monkeypatch.setattr(address, "ANSWER_SECONDS", 0.2)
     with pytest.raises(InputError, match=r"no Ray cluster answers there \(timed out\)"):
