@@ -25,6 +25,8 @@ lint: $(READY)
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
+# If every run took its whole time limit: resilient 40 minutes, modular 64, layered 250. Each says what is left
+# to do as it starts, and goes on after Ctrl-C.
 bench: $(READY)
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(if $(FOLDER),"$(FOLDER)") $(ARGS) || exit; done
 

@@ -94,7 +94,7 @@ def _benchmark(suite: Suite, args: argparse.Namespace) -> int:
     except KeyboardInterrupt:
         interrupted = True
     results: Results = {key: record for key, run in runs.items() if (record := saved(run, out))}
-    _publish(results, references, len(runs), args, out)
+    _publish(_heading(runs.values(), len(results), args), results, references, out)
     return 130 if interrupted else int(any(record["status"] == "error" for record in results.values()))
 
 
@@ -109,7 +109,7 @@ def _is_due(run: Run, out: Path) -> bool:
 
 
 def _measure_all(suite: Suite, args: argparse.Namespace, due: Sequence[Run], out: Path) -> None:
-    minutes = len(due) * args.time_limit / 60
+    minutes = sum(run.options["time_limit"] for run in due) / 60
     print(f"{len(due)} runs to do, in at most about {minutes:.0f} min. Saved in {out}", file=sys.stderr)
     for run in {run.label: run for run in due}.values():
         warm_up(run)
@@ -122,12 +122,19 @@ def _measure_all(suite: Suite, args: argparse.Namespace, due: Sequence[Run], out
         print(f"[{number}/{len(due)}] {run.name}, {run.label}: {outcome}", file=sys.stderr)
 
 
-def _publish(
-    results: Results, references: Mapping[str, Any], wanted: int, args: argparse.Namespace, out: Path
-) -> None:
-    heading = f"time_limit={args.time_limit:g} workers={args.workers} seed={args.seed}"
-    if len(results) < wanted:
-        heading += f"; {wanted - len(results)} of {wanted} runs are still to do"
+def _heading(runs: Collection[Run], done: int, args: argparse.Namespace) -> str:
+    """A variant may have a time limit of its own."""
+    limits = {run.label: f"{run.options['time_limit']:g}" for run in runs}
+    distinct = set(limits.values())
+    each = ", ".join(f"{limit} ({label})" for label, limit in limits.items())
+    heading = f"time_limit={distinct.pop() if len(distinct) == 1 else each}"
+    heading += f" workers={args.workers} seed={args.seed}"
+    if done < len(runs):
+        heading += f"; {len(runs) - done} of {len(runs)} runs are still to do"
+    return heading
+
+
+def _publish(heading: str, results: Results, references: Mapping[str, Any], out: Path) -> None:
     table = f"{heading}\n\n{markdown(results, references)}"
     print(table)
     if results:

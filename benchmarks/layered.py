@@ -35,9 +35,9 @@ INSTANCES = {
     for layers in ((2, 3, 5) if network == "polska" else (3,))
 }
 
+SUITE = Suite(
+    problem="layered", methods=("auto-5%",), instances=INSTANCES, time_limit=300.0, variants=VARIANTS
+)
+
 if __name__ == "__main__":
-    main(
-        Suite(
-            problem="layered", methods=("auto-5%",), instances=INSTANCES, time_limit=300.0, variants=VARIANTS
-        )
-    )
+    main(SUITE)

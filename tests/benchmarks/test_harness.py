@@ -65,6 +65,16 @@ def test_a_run_that_crashes_is_a_row_that_says_why(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
+    ("methods", "limits"),
+    [("complete", "600"), ("brief", "5"), ("complete,brief", "600 (complete), 5 (brief)")],
+)
+def test_the_heading_gives_a_variants_own_time_limit(methods, limits, tmp_path, capsys):
+    suite = replace(SUITE, variants={"brief": ("complete", {"time_limit": 5})})
+    main(suite, ["--methods", methods, "--out", str(tmp_path), "--table-only"])
+    assert capsys.readouterr().out.startswith(f"time_limit={limits} workers=2")
+
+
+@pytest.mark.parametrize(
     ("arguments", "words"),
     [
         (["--methods", "best"], "two_step"),
