@@ -1,0 +1,47 @@
+import re
+import textwrap
+from pathlib import Path
+
+import pytest
+
+from solvers.core.method import Options
+from solvers.core.result import Status
+from solvers.core.runner import SerialRunner
+from solvers.layered.verifier import verify
+from tests.solvers.layered.tiny import tiny_instance
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    broken = []
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / name if name else page
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append((name, anchor))
+    assert broken == []
+
+
+def test_the_modules_in_the_table_of_papers_exist():
+    table = ARCHITECTURE.partition("## From the papers to the code")[2]
+    modules = re.findall(r"`([\w/]+(?:/|\.py))`", table)
+    assert len(modules) > 40
+    assert [
+        name for name in modules if not ((ROOT / name).exists() or (ROOT / "solvers" / name).exists())
+    ] == []
+
+
+def test_the_example_of_a_new_method_finds_a_design():
+    module, instance = {}, tiny_instance(0)
+    exec(textwrap.dedent(re.search(r"```python\n(.*?)```", ARCHITECTURE, re.DOTALL)[1]), module)
+    result = module["solve"](instance, Options(time_limit=600), SerialRunner())
+    assert result.status is Status.FEASIBLE
+    assert verify(instance, result.design) == []
