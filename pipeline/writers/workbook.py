@@ -9,6 +9,7 @@ from pathlib import Path
 from pipeline.geography import has_position
 from pipeline.network import Network
 from pipeline.readers import layout
+from pipeline.readers.book import is_rule
 from pipeline.readers.frame import looks_like_remark
 from pipeline.readers.headings import Table
 from pipeline.readers.names import tidy, usual_spellings
@@ -83,6 +84,7 @@ def _would_be_tidied(network: Network) -> bool:
     names = [each.id for group in things for each in group] + [site.region for site in sites if site.region]
     return (
         any(name != tidy(name) or name.startswith("#") or looks_like_remark(name) for name in names)
+        or any(is_rule([name]) for name in names)
         or any(a != b for a, b in usual_spellings(site.region for site in sites if site.region).items())
         or len(set(map(has_position, sites))) > 1
         or any(site.lon == site.lat == 0 for site in sites)

@@ -54,6 +54,12 @@ def test_each_format_reads_back_from_a_workbook(tmp_path, name):
     assert written(network, tmp_path / "out.xlsx") == network
 
 
+@pytest.mark.parametrize("name", [*AWKWARD, "---", "===", "_", "*"])
+def test_a_site_whose_row_holds_only_an_awkward_name_reads_back(tmp_path, name):
+    network = Network("plan", (Site("Z"), Site(name)), (Fibre("F0", "Z", name, 1.0),))
+    assert written(network, tmp_path / "out.xlsx") == network
+
+
 @st.composite
 def networks(draw):
     def ids(least, most):
