@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
     if not folder.is_dir():
         cure = "Give a folder that `overlay solve` or `overlay sweep` wrote."
         raise InputError(Complaint("there is no such folder", cure, file=str(folder)))
-    if (folder / "results.parquet").exists():
+    if (folder / "results.parquet").exists() or (folder / "sweep.json").exists():
         from pipeline.report.sweep import write_sweep_report
 
         written = [write_sweep_report(folder, afresh=True)]

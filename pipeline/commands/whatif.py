@@ -21,6 +21,7 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from pipeline.cli import INTERRUPTED
 from solvers.core.checks import bad_number
 from solvers.core.errors import Complaint, InputError, refuse
 
@@ -28,8 +29,6 @@ if TYPE_CHECKING:
     from solvers.resilient.design import Design
     from solvers.resilient.instance import Instance
     from solvers.resilient.whatif.findings import Findings
-
-_INTERRUPTED = 130
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -59,7 +58,7 @@ def run(args: argparse.Namespace) -> int:
         print(json.dumps(whatif_document(findings, traffic), indent=1, allow_nan=False))
     else:
         print_findings(findings, traffic, args.top)
-    return _INTERRUPTED if interrupted else 0
+    return INTERRUPTED if interrupted else 0
 
 
 def _read(args: argparse.Namespace) -> tuple[Instance, Design]:
@@ -72,7 +71,7 @@ def _read(args: argparse.Namespace) -> tuple[Instance, Design]:
     problem, instance = plan.cases[0].problem, plan.cases[0].instance()
     if not isinstance(instance, Instance):
         cause = f"whatif reroutes the tunnels of problem=resilient, and this is problem={problem.name}"
-        raise InputError(Complaint(cause, "The case's report.html shows what each cut does."))
+        raise InputError(Complaint(cause, "The case's report.html shows what its design carries."))
     try:
         return instance, problem.read_design(args.design, instance)
     except InputError as error:

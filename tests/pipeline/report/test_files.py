@@ -76,3 +76,9 @@ def test_the_command_writes_the_same_report_again(odd_case, tmp_path):
 def test_the_command_refuses_other_folders(tmp_path, capsys, name, words):
     assert main(["report", str(tmp_path / name)]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_a_sweep_that_never_ended_is_told_to_go_on(tmp_path, capsys):
+    (tmp_path / "sweep.json").write_text("{}")
+    assert main(["report", str(tmp_path)]) == 2
+    assert "run that sweep again" in capsys.readouterr().err
