@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
-import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
@@ -14,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from pipeline.case_folder import RESULT_FILE, versions
+from pipeline.documents import atomic_file
 from solvers.core.errors import Complaint, InputError
 
 LINKS_FILE, LINKS_FORMAT = "links.json", "overlay-links/1"
@@ -155,14 +154,6 @@ def _write_rows(folder: Path, name: str, columns: Mapping[str, Any], rows: Itera
 
 
 def _write(path: Path, schema: pa.Schema, parts: Iterable[pa.Table]) -> None:
-    draft = path.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with draft.open("wb") as file:
-            with pq.ParquetWriter(file, schema) as writer:
-                for part in parts:
-                    writer.write_table(part)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    with atomic_file(path) as file, pq.ParquetWriter(file, schema) as writer:
+        for part in parts:
+            writer.write_table(part)
