@@ -37,11 +37,10 @@ CHOICES = {
 _MOST_MODULES = 1e6
 
 
-def checked(instance: Instance) -> Instance:
-    """Raises `InputError` with all that is wrong."""
+def check_instance(instance: Instance) -> None:
+    """Raise all that is wrong with the instance as one `InputError`."""
     refuse([*_setting_complaints(instance), *_table_complaints(instance)])
     refuse([*_model_complaints(instance), *_scale_complaints(instance)])
-    return instance
 
 
 def _setting_complaints(instance: Instance) -> Iterator[Complaint]:

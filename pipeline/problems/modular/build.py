@@ -16,7 +16,7 @@ from pipeline.problems.modular.traffic import DRAWN_PER_SITE, DRAWN_TRAFFIC, dem
 from pipeline.problems.modular.workbook import Prices
 from solvers.core.errors import Complaint, InputError
 from solvers.core.graphs import Graph, ShortestPaths
-from solvers.modular.checks import checked
+from solvers.modular.checks import check_instance
 from solvers.modular.instance import Demand, Fibre, Instance, Link
 from solvers.resilient.instance import Candidate, Router
 
@@ -52,7 +52,9 @@ def vary_instance(instance: Instance, config: Config) -> Instance:
             for fibre in fibres
         )
     demands = tuple(replace(demand, traffic=demand.traffic * config["growth"]) for demand in instance.demands)
-    return checked(replace(instance, fibres=fibres, demands=demands, **{key: config[key] for key in STATED}))
+    instance = replace(instance, fibres=fibres, demands=demands, **{key: config[key] for key in STATED})
+    check_instance(instance)
+    return instance
 
 
 def _candidates(

@@ -7,7 +7,7 @@ from dataclasses import asdict
 from pipeline.documents import Document, Fields
 from pipeline.problems.common.rows import id_and_ends, parse_site, table_rows
 from pipeline.problems.modular.settings import USUAL
-from solvers.modular.checks import CHOICES, checked
+from solvers.modular.checks import CHOICES, check_instance
 from solvers.modular.design import BuiltLink, Design, Lightpath, Spectrum, Tunnel
 from solvers.modular.instance import Demand, Fibre, Instance, Link, Module
 
@@ -40,7 +40,8 @@ def parse_instance(document: Document) -> Instance:
         excuse_severed=top.flag("excuse_severed", False),
     )
     top.finish()
-    return checked(instance)
+    check_instance(instance)
+    return instance
 
 
 def _offer(parent: Fields, key: str, optional: bool = False) -> tuple[Module, ...]:

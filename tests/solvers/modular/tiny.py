@@ -5,7 +5,7 @@ import random
 from dataclasses import replace
 
 from solvers.core.runner import SerialRunner
-from solvers.modular.checks import checked
+from solvers.modular.checks import check_instance
 from solvers.modular.instance import Demand, Fibre, Instance, Link, Module
 from solvers.modular.methods import METHODS
 from solvers.resilient.instance import Site
@@ -59,7 +59,9 @@ def tiny_instance(seed, model, protection, lightpaths, size=4, sizes=2, **settin
         lightpaths,
         wavelengths=wavelengths,
     )
-    return checked(replace(instance, **settings))
+    instance = replace(instance, **settings)
+    check_instance(instance)
+    return instance
 
 
 def with_spur(instance):
