@@ -8,7 +8,8 @@ import signal
 import sys
 import threading
 import time
-from typing import Any
+from io import BufferedReader
+from typing import Any, cast
 
 from solvers.core.process_runner import Shared
 from solvers.core.runner import perform
@@ -35,8 +36,9 @@ def serve() -> None:
             shared[argument.number] = pickle.loads(argument.pickled)
         return shared[argument.number]
 
-    while sys.stdin.buffer.peek(1):
-        function, args = pickle.load(sys.stdin.buffer)
+    calls = cast(BufferedReader, sys.stdin.buffer)
+    while calls.peek(1):
+        function, args = pickle.load(calls)
         pickle.dump(perform(function, tuple(map(resolve, args))), answers)
         answers.flush()
 
