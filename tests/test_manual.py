@@ -1,9 +1,11 @@
+import json
 import re
 import textwrap
 from pathlib import Path
 
 import pytest
 
+from pipeline.problem import problem_named
 from solvers.core.method import Options
 from solvers.core.result import Status
 from solvers.core.runner import SerialRunner
@@ -45,3 +47,10 @@ def test_the_example_of_a_new_method_finds_a_design():
     result = module["solve"](instance, Options(time_limit=600), SerialRunner())
     assert result.status is Status.FEASIBLE
     assert verify(instance, result.design) == []
+
+
+@pytest.mark.parametrize(("page", "name"), [("reference.md", "resilient"), ("modular.md", "modular")])
+def test_the_example_design_is_valid_for_the_example_instance(page, name):
+    text, problem = (ROOT / "docs" / page).read_text(encoding="utf-8"), problem_named(name)
+    instance, design = map(json.loads, re.findall(r"```json\n(.*?)```", text, re.DOTALL))
+    assert problem.verify(problem.parse_instance(instance), problem.parse_design(design)) == []
