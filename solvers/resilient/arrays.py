@@ -14,7 +14,7 @@ import numpy as np
 from scipy.sparse import csgraph, csr_array
 
 from solvers.core.compiled import Array
-from solvers.resilient.common.loads import useful_technologies
+from solvers.resilient.common.loads import load_alone, useful_technologies
 from solvers.resilient.instance import TOLERANCE, Demand, Instance
 from solvers.resilient.volumes import volumes_and_usable
 
@@ -57,6 +57,7 @@ class Traffic(NamedTuple):
     committed: Array
     excess: Array
     volume: Array  # see `volumes`
+    alone: Array  # the load of a link that carries nothing else
     zq: Array  # [segment, 3]: where it ends, its slope, and its line's value at zero
     island: Array  # [scenario, router]: a demand between two islands is excused
     severs: Array  # by scenario: whether it excuses any demand
@@ -72,7 +73,7 @@ class Arrays(NamedTuple):
 def routed_demands(instance: Instance) -> list[Demand]:
     """In the order of `Traffic`."""
     demands = [demand for demand in instance.demands if demand.has_traffic and demand.a != demand.b]
-    return sorted(demands, key=lambda demand: -demand.committed - instance.zq(demand.excess))
+    return sorted(demands, key=lambda demand: -load_alone(demand, instance.zq))
 
 
 def flatten(instance: Instance) -> Arrays:
@@ -101,6 +102,7 @@ def flatten(instance: Instance) -> Arrays:
         _floats(demand.committed for demand in demands),
         _floats(demand.excess for demand in demands),
         _floats(volumes),
+        _floats(load_alone(demand, instance.zq) for demand in demands),
         _segments(instance.zq.points),
         island,
         np.array([row.any() and (row[ends[:, 0]] != row[ends[:, 1]]).any() for row in island], dtype=np.bool_),

@@ -14,33 +14,35 @@ class Allowance:
 
     amount: float
     counted: bool = False
+    # What may be spent beyond, to finish something that would else be lost.
+    overtime: float = 0.0
 
     @property
     def seconds(self) -> float | None:
-        return None if self.counted else self.amount
+        return None if self.counted else self.amount + self.overtime
 
 
 class Effort:
     """An allowance that is being spent, from now."""
 
     def __init__(self, allowance: Allowance) -> None:
-        self._allowance, self._start, self._work = allowance, time.monotonic(), 0.0
+        self.allowance, self._start, self._work = allowance, time.monotonic(), 0.0
 
     def count(self, work: float) -> None:
         self._work += work
 
     @property
     def spent(self) -> float:
-        return self._work if self._allowance.counted else time.monotonic() - self._start
+        return self._work if self.allowance.counted else time.monotonic() - self._start
 
     @property
     def left(self) -> float:
-        return max(0.0, self._allowance.amount - self.spent)
+        return max(0.0, self.allowance.amount - self.spent)
 
-    def part(self, share: float) -> Allowance:
-        """A share of what is left."""
-        return Allowance(self.left * share, self._allowance.counted)
+    @property
+    def exhausted(self) -> bool:
+        return self.spent >= self.allowance.amount + self.allowance.overtime
 
-    def budget(self, share: float = 1.0) -> Budget:
+    def budget(self) -> Budget:
         """For one call of the MILP solver."""
-        return Budget(work=self.left * share) if self._allowance.counted else Budget(self.left * share)
+        return Budget(work=self.left) if self.allowance.counted else Budget(self.left)

@@ -33,8 +33,8 @@ class Board:
     provers: list[BoundJob] = field(default_factory=list)
     proof_of_no_design: str = ""
 
-    def allowance(self, amount: float) -> Allowance:
-        return Allowance(amount, self.options.work_limit is not None)
+    def allowance(self, amount: float, overtime: float = 0.0) -> Allowance:
+        return Allowance(amount, self.options.work_limit is not None, overtime)
 
     @property
     def memory_mb(self) -> int:
@@ -81,7 +81,7 @@ class SearchJob(Job):
         begin, self._phase = self._phase, 1.0 if amount == rest else self._phase + (1 - self._phase) * amount / rest
         if self._phase >= 1.0:
             self._length = min(2 * self._length, max(self._length, left / 4))
-        order = SearchOrder(board.allowance(amount), seed, begin, self._phase, board.hub.cost, self._trail, adopt, hints)
+        order = SearchOrder(board.allowance(amount, min(left - amount, 3 * amount)), seed, begin, self._phase, board.hub.cost, self._trail, adopt, hints)
         return self._task(order)
 
     def _task(self, order: SearchOrder) -> tuple[Task[SearchReport], float]:

@@ -13,7 +13,9 @@ from solvers.resilient.arrays import Arrays
 from solvers.resilient.bounds.fibre_cuts import SiteCuts, as_row, fibres_at_routers, violated_cuts
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
+from solvers.resilient.bounds.packings import Packings, worth_trying
 from solvers.resilient.bounds.rows import CuttingPlanes, Row
+from solvers.resilient.bounds.units import UnitLayer, in_units
 from solvers.resilient.effort import Effort
 
 _ROWS_PER_ROUND = 150
@@ -23,6 +25,7 @@ _ROWS_PER_ROUND = 150
 class FibreBound:
     """What is known so far; `improve` goes on from it. An infinite `value` proves that there is no design."""
 
+    by_units: bool = False  # only for a catalogue that comes in steps
     value: float = 0.0
     finished: bool = False
     counts: Array | None = None  # [fibre, technology], at the last point found
@@ -30,7 +33,7 @@ class FibreBound:
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """There is no need to prove more than `ceiling`."""
-        model = _Model(arrays, self.rows, seed)
+        model = _Model(arrays, self.rows, self.by_units, seed)
         try:
             if self._tighten(model, ceiling, effort):
                 while not self.finished and effort.left > 0:
@@ -51,6 +54,7 @@ class FibreBound:
             self.value, self.counts = max(self.value, relaxed.bound), model.counts(relaxed.values)
             self.finished = self.value >= ceiling
             history.append(relaxed.bound)
+            if __import__("os").environ.get("V"): print(f"{effort.spent:.1f} {relaxed.bound:.0f} {len(model.planes.rows)} {relaxed.iterations}")
             stalled = [len(history) > rounds and history[-1] <= history[-1 - rounds] * 1.0002 for rounds in (2, 6)]
             rows = [] if self.finished or stalled[1] else model.violated(relaxed.values, effort, stalled[0])
             if not rows:
@@ -68,6 +72,7 @@ class FibreBound:
         # HiGHS does not look past the ceiling, so what it reports beyond is not proven.
         proven = ceiling if solution.ending is Ending.INFEASIBLE else min(solution.bound, ceiling)
         self.value = max(self.value, proven)
+        if __import__("os").environ.get("V"): print("MIP", effort.spent, solution.ending, solution.bound, solution.objective)
         points = [np.rint(point) for point in model.program.incumbents()[-4:]]
         if solution.values is not None:
             self.counts = model.counts(np.rint(solution.values))
@@ -80,10 +85,11 @@ class FibreBound:
 
 
 class _Model:
-    def __init__(self, arrays: Arrays, rows: list[Row], seed: int) -> None:
+    def __init__(self, arrays: Arrays, rows: list[Row], by_units: bool, seed: int) -> None:
+        layer, arrays = (UnitLayer(arrays, seed), in_units(arrays)) if by_units else (None, arrays)
         self._arrays, catalogue, km = arrays, arrays.catalogue, arrays.plant.km
         self.program = Program(seed, mip_improving_solution_save=True)
-        self._site_cuts = SiteCuts(arrays, seed)
+        self._site_cuts = SiteCuts(arrays, seed, layer)
         most = np.where(km[:, None] <= catalogue.reach_km * (1 + 1e-7), len(arrays.mesh.ends), 0)
         self._has_ports = bool(catalogue.fixed_cost.any())
         if not self._has_ports:
@@ -93,6 +99,7 @@ class _Model:
             self._add_ports(seed)
         flows = 2 * len(km) * len(arrays.plant.distance)
         self._metrics = Metrics(arrays, self._site_cuts.layer) if 0 < flows <= MOST_FLOWS else None
+        self._packings = Packings(arrays, self._site_cuts.layer) if worth_trying(arrays) and not by_units else None
         self.planes: CuttingPlanes[Row] = CuttingPlanes(self.program)
         self.add(rows)
 
@@ -131,6 +138,8 @@ class _Model:
             ends = [point[ports] for ports in self._ports]
             cuts = violated_cuts(self._arrays, ends, self._fibres_at, self._router_needs, 2 * len(ends))
             rows += [as_row(cut, self._fibres_at[cut.cut], self._ports[cut.cut]) for cut in cuts]
+        if self._packings and (thorough or len(rows) < 20):
+            rows += self._packings.violated(counts, effort)
         if self._metrics and (thorough or not rows):
             rows += self._metrics.violated(counts, effort)
         return rows

@@ -69,9 +69,9 @@ def as_row(cut: FibreCut, fibres: Array, columns: Array) -> Row:
 class SiteCuts:
     """Cuts of the fibre plant. The count for fibre f and technology t must be column `f * technologies + t`."""
 
-    def __init__(self, arrays: Arrays, seed: int) -> None:
+    def __init__(self, arrays: Arrays, seed: int, layer: Layer | None = None) -> None:
         self._arrays, plant = arrays, arrays.plant
-        self.layer = Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
+        self.layer = layer or Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
         self._failures = fibre_failures(arrays)
         self._known = connected_sides(Graph(len(plant.distance), plant.ends.tolist()), 2500)
         self.columns = np.arange(len(plant.km) * len(arrays.catalogue.usable)).reshape(len(plant.km), -1)

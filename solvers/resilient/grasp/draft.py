@@ -13,7 +13,8 @@ from solvers.resilient.instance import Instance
 from solvers.resilient.search.lightpaths import find_lightpath, new_pathfinder
 from solvers.resilient.search.links import UNBUILT, no_links
 from solvers.resilient.search.plan import Plan, take_plan
-from solvers.resilient.search.survival import FITS, check, keep, new_checker
+from solvers.resilient.search.checker import FITS, new_checker
+from solvers.resilient.search.survival import check, keep
 
 # In the units in which the kernels count their work.
 _WORK_PER_SECOND = 5e7
@@ -104,4 +105,4 @@ class Draft:
 
     def _check(self) -> int:
         self._calls += 1
-        return check(self.arrays, self._checker, self.links, 0)
+        return check(self.arrays, self._checker, self.links, 0, math.inf)

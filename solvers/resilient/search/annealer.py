@@ -9,35 +9,40 @@ import numpy as np
 
 from solvers.core.compiled import new_random
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.search.learning import learn
+from solvers.resilient.search.checker import FITS, PAUSED, new_checker
+from solvers.resilient.search.links import Links
 from solvers.resilient.search.obstacles import find_metric
 from solvers.resilient.search.plan import Plan, restore_plan, take_plan
 from solvers.resilient.search.settings import Settings
-from solvers.resilient.search.survival import FITS, check, keep, new_checker
-from solvers.resilient.search.vetting import PASSED, REFUSED, archive_walk, vet
+from solvers.resilient.search.survival import check, keep
+from solvers.resilient.search.vetting import PASSED, REFUSED, vet
 from solvers.resilient.search.walk import settle, walk
 from solvers.resilient.search.workbench import Workbench
 
-# What a call from Python costs, in the units in which the kernels count their work.
-_CALL = 1500.0
+# In the units in which the kernels count their work: a call from Python, and the time between looks at the clock.
+_CALL, _WORK_BETWEEN_LOOKS = 1000.0, 3e6
+_WALKS_PER_STEP = 5
 
 
 class Annealer:
-    """`routed` is the latest plan that survives, and `best` the cheapest."""
+    """`routed` is the latest plan that was recorded, and `best` the cheapest.
+
+    The anchor is the latest set of links that survived. A loose step only moves the base; a strict one soon has
+    it routed, and goes back to the anchor if that fails.
+    """
 
     def __init__(self, arrays: Arrays, settings: Settings, margin: float, *seed: int) -> None:
         self._arrays, self._settings = arrays, settings
         self.random = np.random.default_rng([part % 2**63 for part in seed])
         state = new_random(*seed)
-        self._checker = new_checker(arrays, state, settings.patience)
-        c = self._checker.state
-        c.straighten, c.pressure, c.step, c.spare, c.tidy = settings.straighten, settings.pressure, settings.hstep, settings.spare, settings.tidy
-        self._checker.overlay.state.grudge = settings.grudge
-        self.bench = Workbench(arrays, settings, margin, state)
+        self._checker = new_checker(arrays, state)
+        self.bench = Workbench(arrays, margin, state)
         self.routed: Plan | None = None
         self.best: Plan | None = None
         self._focus, self._refocus_at = np.arange(len(arrays.mesh.site)), 0.0
         self._stuck_moves: set[int] = set()
+        self._stride = 1.0  # strict steps from one routing to the next
+        self._drop_anchor()
         self.stats = Counter()
 
     @property
@@ -47,28 +52,40 @@ class Annealer:
     def resume(self, routed: Plan) -> None:
         self.bench.move_to(restore_plan(self._arrays, routed, self._checker.routing))
         self.routed = routed
+        self._drop_anchor()
 
     def record(self) -> None:
-        """Take a plan of the base, which the kept routing must fit."""
-        self.routed = take_plan(self._arrays, self.bench.walker.base, self._checker.routing)
+        """Take a plan of the anchor."""
+        self.routed = take_plan(self._arrays, self._anchor, self._checker.routing)
         if self.best is None or self.routed.cost < self.best.cost:
             self.best = self.routed
+
+    def _drop_anchor(self) -> None:
+        self._anchor = Links(*(part.copy() for part in self.bench.walker.base))
+        self._anchor_fingerprint, self._unrouted_steps = int(self.bench.walker.state.fingerprint), 0
+
+    def _return_to_anchor(self) -> None:
+        self.bench.move_to(self._anchor)
+        self.bench.forgive()
+        self._unrouted_steps = 0
 
     def route(self, go_on: Callable[[], bool]) -> bool:
         """Route every scenario over the base, and buy what it lacks. False if that has not succeeded."""
         bench, checker, resumed = self.bench, self._checker, 0
+        checker.state.tidiness = 1.0
         c0 = bench.walker.state.cost
         while go_on():
-            verdict = check(self._arrays, checker, bench.walker.links, resumed)
+            verdict = check(self._arrays, checker, bench.walker.links, resumed, _WORK_BETWEEN_LOOKS)
             keep(checker)
             bench.walker.state.work += 5 * _CALL
             self.stats["route", verdict] += 1
             if verdict == FITS:
                 self.stats["bought"] += (bench.walker.state.cost - c0) / bench.link_cost
+                self._drop_anchor()
                 self.record()
                 return True
             resumed = int(checker.state.passed)
-            if not self._relieve(int(checker.order[resumed])):
+            if verdict != PAUSED and not self._relieve(int(checker.order[resumed])):
                 if self.routed is not None:
                     return False
                 if not bench.rearrange():
@@ -81,72 +98,85 @@ class Annealer:
     def _relieve(self, scenario: int) -> bool:
         """Buy capacity where the last check failed."""
         bench, checker = self.bench, self._checker
-        cut = bench.learn(checker.obstacle.side)
+        cut = bench.learn(checker.obstacle.side, checker.obstacle.least[0])
         bench.recall(cut)
         if bench.is_tight(slack := bench.slack(cut)):
             bench.raise_need(cut, slack + 1)
         if bench.slack(cut) < 0:
             return bench.mend(cut)
-        find_metric(checker.overlay, checker.obstacle, self._settings.mfloor)
+        find_metric(checker.overlay, checker.obstacle)
         span = checker.obstacle.distance[tuple(self._arrays.mesh.ends.T)]
-        return bench.buy(span, float(self._arrays.catalogue.usable[0]), scenario)
+        return bench.buy(span, 0.0, float(self._arrays.catalogue.usable[0]), scenario)
 
-    def step(self, heat: float, strict: bool) -> None:
-        """Try to move the base. If `strict`, the base survives before and after."""
+    def step_loosely(self, heat: float) -> None:
+        verdict = self._move_base(heat, set())
+        if verdict not in (PASSED, REFUSED) and not self.bench.mend(verdict):
+            self.bench.forgive()
+
+    def step_strictly(self, heat: float) -> None:
+        alone = self._stride < 2 and self._unrouted_steps == 0
+        verdict = self._move_base(heat, self._stuck_moves if alone else set())
+        if verdict == PASSED:
+            self._unrouted_steps += 1
+            record = self.best is None or self.bench.walker.state.cost < self.best.cost * (1 - 1e-9)
+            if self._unrouted_steps >= int(self._stride) or (record and self._unrouted_steps > self._stride / 8):
+                self._confirm(record)
+        elif verdict != REFUSED:
+            self._return_to_anchor()
+
+    def _move_base(self, heat: float, stuck_moves: set[int]) -> int:
+        """Returns a verdict of `vet`."""
         bench, settings, state = self.bench, self._settings, self.bench.walker.state
         self._refocus()
         unit = bench.link_cost
         state.temperature, state.penalty, state.growth = heat * unit, settings.penalty * unit, settings.penalty_growth
         bench.pool.weight[:] = 1.0
         ceiling = state.base_cost + settings.leniency * heat * unit * self.random.exponential()
-        for _ in range(settings.attempts):
+        verdict = REFUSED
+        for _ in range(_WALKS_PER_STEP):
             state.work += 3 * _CALL
-            if not walk(bench.arrays, bench.walker, bench.pool, self._focus, 1, ceiling, settings.tries):
+            if not walk(bench.arrays, bench.walker, bench.pool, self._focus, ceiling, settings.tries):
                 self.stats["lost"] += 1
                 break
-            if strict and state.fingerprint ^ state.base_fingerprint in self._stuck_moves and self.random.random() < 0.9:
-                self.stats["known"] += 1
+            if state.fingerprint ^ state.base_fingerprint in stuck_moves and self.random.random() < 0.9:
                 continue
-            verdict = vet(bench.arrays, bench.walker, bench.pool, bench.vetter, settings.searches, settings.growing, settings.pol)
-            self.stats[min(0, verdict), strict] += 1
-            if verdict == PASSED and not strict:
-                settle(bench.walker)
-                return
-            if verdict == PASSED and self._confirm():
-                return
-            if verdict not in (PASSED, REFUSED):
-                bench.go_back()
-                if strict or not bench.mend(verdict):
-                    bench.forgive(verdict)
-                return
-        bench.go_back()
+            if (verdict := vet(bench.arrays, bench.walker, bench.pool, bench.vetter, settings.searches)) != REFUSED:
+                break
+        self.stats[min(0, verdict)] += 1
+        if verdict == PASSED:
+            settle(bench.walker)
+        else:
+            bench.go_back()
+        return verdict
 
-    def _confirm(self) -> bool:
-        """Route the walk's links and make them the base; or learn why not."""
-        bench, checker, state = self.bench, self._checker, self.bench.walker.state
+    def _confirm(self, record: bool) -> None:
+        """Route the base and make it the anchor; or learn why not, and go back."""
+        bench, checker = self.bench, self._checker
+        checker.state.tidiness = 0.2
+        bench.walker.state.work += 3 * _CALL
         w0 = self.work
-        verdict = check(self._arrays, checker, bench.walker.links, 0)
+        verdict = check(self._arrays, checker, bench.walker.base, 0, np.inf)
         self.stats["c", verdict] += 1
         self.stats["w", verdict] += (self.work - w0) / 1e6
+        # Most steps are kept for the work when about half the checks pass.
+        self._stride = min(max(1.0, self._stride * (1.15 if verdict == FITS else 0.85)), 50.0)
         if verdict == FITS:
             keep(checker)
-            settle(bench.walker)
-            if self.best is None or state.cost < self.best.cost * (1 - 1e-9):
+            self._drop_anchor()
+            if record:
                 self.record()
             bench.forget_guesses(self._settings.forgetting, self.random)
-            return True
+            return
         # The failure that has just refused is the most likely to refuse next.
         tried = checker.order[1 : checker.state.passed + 1]
         tried[:] = np.roll(tried, 1)
-        cut = learn(bench.arrays, bench.archive, checker.obstacle.side, bench.walker.links)
+        self._stuck_moves.add(int(bench.walker.state.fingerprint) ^ self._anchor_fingerprint)
+        cut = bench.learn(checker.obstacle.side, checker.obstacle.least[0])
         slack = bench.slack(cut)
-        archive_walk(bench.arrays, bench.walker, bench.vetter, -1.0)
-        bench.forgive(cut)
+        self._return_to_anchor()
         if bench.is_tight(slack) and slack + 1 < bench.slack(cut):
             bench.raise_need(cut, slack + 1)
         bench.recall(cut)
-        self._stuck_moves.add(state.fingerprint ^ state.base_fingerprint)
-        return False
 
     def _refocus(self) -> None:
         site, size = self._arrays.mesh.site, self._settings.focus

@@ -46,23 +46,26 @@ def _crosses(inside: Array, ends: Array, index: int) -> bool:
 
 
 @kernel
-def learn(arrays: Arrays, pool: Pool, inside: Array, links: Links) -> int:
+def learn(arrays: Arrays, pool: Pool, inside: Array, least: float, links: Links) -> int:
     """Learn the cut round the routers that are positive in `inside`, and return its place.
 
-    `links` are those that the pool counts.
+    Only links and demands of size `least` or more count. `links` are those that the pool counts.
     """
-    traffic, need, key = arrays.traffic, 0.0, _key(inside)
+    traffic, need, key = arrays.traffic, 0.0, _key(inside) + 7919 * np.int64(np.float32(least))
     place = _place_for(pool, key)
     if pool.key[place] == key:
         return place
-    for demand in range(len(traffic.volume)):
+    pool.least[place], demands = least, 0
+    while demands < len(traffic.alone) and np.float32(traffic.alone[demands]) >= pool.least[place]:
+        demands += 1
+    for demand in range(demands):
         need += traffic.volume[demand] * _crosses(inside, traffic.ends, demand)
     pool.key[place], pool.unit[place] = key, NEED / need if need > 0.0 else 0.0
     for router in range(len(inside)):
         pool.inside[router, place] = inside[router] > 0.0
     for scenario in range(len(pool.lost)):
         excused, island = 0.0, traffic.island[scenario]
-        for demand in range(len(traffic.volume) if traffic.severs[scenario] else 0):
+        for demand in range(demands if traffic.severs[scenario] else 0):
             if island[traffic.ends[demand, 0]] != island[traffic.ends[demand, 1]]:
                 excused += traffic.volume[demand] * _crosses(inside, traffic.ends, demand)
         pool.lost[scenario, place] = -np.ceil(pool.unit[place] * excused)
@@ -77,7 +80,8 @@ def _count_links(arrays: Arrays, pool: Pool, place: int, inside: Array, links: L
     for candidate in range(len(links.technology)):
         if links.technology[candidate] == UNBUILT or not _crosses(inside, arrays.mesh.ends, candidate):
             continue
-        supply = supply_of(arrays.catalogue.usable[links.technology[candidate]], pool.unit[place])
+        technology = links.technology[candidate]
+        supply = supply_of(pool, place, arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology])
         total, largest = total + supply, max(largest, supply)
         for hop in range(links.hops[candidate]):
             fibre = links.fibres[candidate, hop]

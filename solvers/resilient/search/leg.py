@@ -9,9 +9,9 @@ from solvers.resilient.arrays import Arrays
 from solvers.resilient.effort import Effort
 from solvers.resilient.search.annealer import Annealer
 from solvers.resilient.search.plan import Plan, links_of, take_plan
-from solvers.resilient.search.settings import Settings
+from solvers.resilient.search.settings import settings_for
 
-WORK_PER_SECOND = 3e7
+WORK_PER_SECOND = 2.5e7
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Trail:
 
     routed: Plan | None = None  # the latest plan that survives
     sketch: Plan | None = None  # links that it has moved on to since
-    cuts: Array | None = None
+    cuts: tuple[Array, ...] = ()
     routing_work: float = 0.0  # of the last time that it routed a sketch
     walking_work: float = 0.0  # since then
 
@@ -28,12 +28,10 @@ class Trail:
 class Leg:
     """From phase `begin` to phase `end` of a cycle, which cools from 0 to 1."""
 
-    def __init__(self, arrays: Arrays, trail: Trail, begin: float, end: float, effort: Effort, *seed: int, settings=Settings()) -> None:
+    def __init__(self, arrays: Arrays, trail: Trail, begin: float, end: float, effort: Effort, *seed: int) -> None:
         self._arrays, self._begin, self._end, self._effort = arrays, begin, end, effort
-        self._settings = settings
-        costly = len(arrays.traffic.island) * len(arrays.traffic.volume) > settings.loose_size
-        self._loose_until = settings.loose_share if costly else 0.0
-        margin = settings.margin * max(0.0, 1 - (begin / settings.margin_until) ** 4) if costly else 0.0
+        self._settings = settings = settings_for(arrays)
+        margin = settings.lasting_margin + settings.fading_margin * max(0.0, 1 - (begin / 0.9) ** 4)
         self.annealer = annealer = Annealer(arrays, settings, margin, *seed)
         self._counted, self._strict = 0.0, trail.sketch is None
         self._routing_work, self._routed_at = trail.routing_work, -trail.walking_work
@@ -41,15 +39,17 @@ class Leg:
             annealer.resume(trail.routed)
         if trail.sketch is not None:
             annealer.bench.move_to(links_of(arrays, trail.sketch))
-        for inside in () if trail.cuts is None else trail.cuts:
-            cut = annealer.bench.learn(inside)
-            if self._strict or not annealer.bench.mend(cut):
-                annealer.bench.forgive(cut)
+        for inside, least in zip(*trail.cuts, strict=True):
+            cut = annealer.bench.learn(inside, least)
+            if not self._strict and self._end > self._begin:
+                annealer.bench.mend(cut)
+        if annealer.routed is not None:
+            annealer.bench.forgive()
 
     def _go_on(self) -> bool:
         self._effort.count((self.annealer.work - self._counted) / WORK_PER_SECOND)
         self._counted = self.annealer.work
-        return self._effort.left > 0
+        return not self._effort.exhausted
 
     def find_first(self) -> None:
         """Only until a plan survives."""
@@ -59,9 +59,10 @@ class Leg:
         annealer, settings, effort = self.annealer, self._settings, self._effort
         if annealer.routed is None:
             self._route()
-        while self._go_on():
-            phase = self._begin + (self._end - self._begin) * effort.spent / (effort.spent + effort.left)
-            loose = phase < self._loose_until
+        pace = (self._end - self._begin) / effort.allowance.amount
+        while self._go_on() and effort.left > 0:
+            phase = self._begin + pace * effort.spent
+            loose = phase < min(settings.loose_share, 1 - 2.5 * pace * self._routing_work / WORK_PER_SECOND)
             due = annealer.work - self._routed_at > settings.walking_per_routing * self._routing_work
             if not self._strict and (due or not loose):
                 self._route()
@@ -69,7 +70,8 @@ class Leg:
             if loose and self._strict:
                 annealer.record()
                 self._strict, self._routed_at = False, annealer.work
-            annealer.step(settings.hot * (settings.cold / settings.hot) ** phase, self._strict)
+            step = annealer.step_loosely if loose else annealer.step_strictly
+            step(settings.hot * (settings.cold / settings.hot) ** phase)
 
     def _route(self) -> None:
         annealer, before = self.annealer, self.annealer.work
@@ -77,8 +79,7 @@ class Leg:
         if not self._strict and annealer.routed is not None and self._go_on():
             annealer.resume(annealer.routed)
             annealer.bench.forget_guesses(1.0, annealer.random)
-            for cut in annealer.bench.violated_cuts():
-                annealer.bench.forgive(cut)
+            annealer.bench.forgive()
             self._strict = True
         if self._strict:
             self._routing_work, self._routed_at = annealer.work - before, annealer.work

@@ -14,6 +14,7 @@ from solvers.resilient.search.overlay import Overlay, spread
 
 class Obstacle(NamedTuple):
     side: Array  # by router: 1 or -1
+    least: Array  # [1]: the cut is about the links and the demands of at least this size
     distance: Array  # [router, router], for a metric
     lengths: Array  # by lane
     usable: Array  # by lane
@@ -26,6 +27,7 @@ def new_obstacle(arrays: Arrays) -> Obstacle:
     routers, candidates = len(arrays.mesh.site), len(arrays.mesh.ends)
     return Obstacle(
         np.zeros(routers),
+        np.zeros(1),
         np.zeros((routers, routers)),
         np.zeros(candidates),
         np.zeros(candidates),
@@ -36,13 +38,17 @@ def new_obstacle(arrays: Arrays) -> Obstacle:
 
 
 @inner
-def mark_component(overlay: Overlay, obstacle: Obstacle, router: int) -> None:
-    """The cut round all that `router` can still reach."""
+def mark_component(overlay: Overlay, obstacle: Obstacle, router: int, load: float) -> None:
+    """The cut round all that `router` can still reach over lanes that can take `load`."""
+    obstacle.least[0] = 0.0
     for lane in range(overlay.state.lane_count):
-        obstacle.lengths[lane] = overlay.lanes[lane].history
+        obstacle.lengths[lane] = overlay.lanes[lane].history if overlay.lanes[lane].capacity >= load else np.inf
     spread(overlay, router, obstacle.lengths, obstacle.side)
     for other in range(len(obstacle.side)):
         obstacle.side[other] = 1.0 if obstacle.side[other] < np.inf else -1.0
+    for lane in overlay.lanes[: overlay.state.lane_count]:
+        if lane.history < np.inf and obstacle.side[lane.a] != obstacle.side[lane.b]:
+            obstacle.least[0] = load
 
 
 @inlined
@@ -62,7 +68,7 @@ def find_cut(overlay: Overlay, obstacle: Obstacle, island: Array, overloaded: in
     """Leave a tight cut through an overloaded lane in `side`; True if its traffic exceeds its capacity."""
     _order_from_lane(overlay, obstacle, overloaded, random)
     side, pull, order = obstacle.side, obstacle.scratch[0], obstacle.order
-    side[:], pull[:] = -1.0, 0.0
+    side[:], pull[:], obstacle.least[0] = -1.0, 0.0, 0.0
     for router in range(len(side)):
         _flip(overlay, obstacle, island, router, -1.0)
     shortfall, best, best_count = 0.0, -np.inf, 0
@@ -112,14 +118,14 @@ def _order_from_lane(overlay: Overlay, obstacle: Obstacle, overloaded: int, rand
 
 
 @kernel
-def find_metric(overlay: Overlay, obstacle: Obstacle, floor: float) -> None:
-    """Fill `distance`, where a lane is as long as it was often overloaded, beyond a `floor` share of the most."""
+def find_metric(overlay: Overlay, obstacle: Obstacle) -> None:
+    """Fill `distance`, where only the lanes that were most often overloaded have a length."""
     most = 1.0
     for index in range(overlay.state.lane_count):
-        most = max(most, overlay.lanes[index].grudge)
+        most = max(most, overlay.lanes[index].overloads)
     for index in range(overlay.state.lane_count):
         lane = overlay.lanes[index]
-        obstacle.lengths[index] = max(0.0, lane.grudge / most - floor) if lane.history < np.inf else np.inf
+        obstacle.lengths[index] = max(0.0, lane.overloads / most - 0.3) if lane.history < np.inf else np.inf
     for router in range(len(obstacle.side)):
         distance = obstacle.distance[router]
         spread(overlay, router, obstacle.lengths, distance)

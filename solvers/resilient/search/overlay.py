@@ -10,8 +10,15 @@ from solvers.core.compiled import Array, Record, inlined, inner, new_heap, pop, 
 from solvers.resilient.arrays import Arrays, Traffic
 from solvers.resilient.search.links import UNBUILT, Links
 
-# How much a full link is longer than an empty one, which spreads the load.
-_BALANCE = 1.5
+
+class Manner(NamedTuple):
+    """How tunnels are steered, in hops. Overloads are let through at a toll, and priced out round by round."""
+
+    pressure: float  # the toll for overloading a lane by a whole demand
+    grudge: float  # added to that toll for each round in which the lane was overloaded
+    step: float  # added to the lane's length for each such round
+    balance: float  # how much longer a full lane is than an empty one
+    patience: int  # rounds without gain before giving up
 
 
 class Overlay(NamedTuple):
@@ -31,14 +38,12 @@ class Overlay(NamedTuple):
 
 
 def new_lanes(count: int) -> Record:
-    loads = dict.fromkeys(["room", "history", "per_capacity", "grudge", "committed", "excess", "capacity"], np.float64)
+    loads = dict.fromkeys(["room", "history", "per_capacity", "overloads", "committed", "excess", "capacity"], np.float64)
     return records(count, **loads, **dict.fromkeys(["segment", "candidate", "a", "b"], np.int32))
 
 
 def new_overlay(arrays: Arrays) -> Overlay:
     candidates, routers, demands = len(arrays.mesh.ends), len(arrays.mesh.site), len(arrays.traffic.ends)
-    state = record(lane_count=np.int64, search=np.int64, work=np.float64, base=np.float64, grudge=np.float64)
-    state.base, state.grudge = 0.1, 8.0
     return Overlay(
         new_lanes(candidates),
         np.full(candidates, -1, dtype=np.int32),
@@ -50,7 +55,7 @@ def new_overlay(arrays: Arrays) -> Overlay:
         np.zeros((2 * demands, routers + 1), dtype=np.int32),
         np.arange(demands, dtype=np.int32),
         np.zeros(demands, dtype=np.int64),
-        state,
+        record(lane_count=np.int64, search=np.int64, work=np.float64),
     )
 
 
@@ -61,7 +66,7 @@ def bit(lane: int) -> int:
 
 @inner
 def lay_out(overlay: Overlay, ends: Array, capacity: Array, links: Links) -> None:
-    """Make the graph of the links, with nothing on them."""
+    """Make the graph of the links."""
     start, count = overlay.arc_start, 0
     start[:] = 0
     for candidate in range(len(ends)):
@@ -69,9 +74,8 @@ def lay_out(overlay: Overlay, ends: Array, capacity: Array, links: Links) -> Non
         if links.technology[candidate] != UNBUILT:
             lane = overlay.lanes[count]
             lane.candidate, lane.a, lane.b = candidate, ends[candidate, 0], ends[candidate, 1]
-            lane.capacity = lane.room = capacity[links.technology[candidate]]
-            lane.committed = lane.excess = lane.history = lane.grudge = 0.0
-            lane.per_capacity, lane.segment = 1.0 / (lane.capacity + 1e-300), 0
+            lane.capacity = capacity[links.technology[candidate]]
+            lane.per_capacity = 1.0 / (lane.capacity + 1e-300)
             start[lane.a + 2] += 1
             start[lane.b + 2] += 1
             overlay.lane_of[candidate] = count
@@ -86,6 +90,12 @@ def lay_out(overlay: Overlay, ends: Array, capacity: Array, links: Links) -> Non
             start[here + 1] += 1
     overlay.state.lane_count = count
     overlay.state.work += 0.1 * len(ends) + count
+
+
+@inlined
+def clear(lane: Record) -> None:
+    lane.committed = lane.excess = lane.history = lane.overloads = 0.0
+    lane.room, lane.segment = lane.capacity, 0
 
 
 @inlined
@@ -146,24 +156,26 @@ def count_hops(overlay: Overlay, target: int) -> None:
 
 
 @inlined
-def _toll(lane: Record, zq: Array, committed: float, excess: float, pressure: float, base: float, grudge: float) -> float:
-    load = added_load(lane, zq, committed, excess)
+def _length(lane: Record, traffic: Traffic, demand: int, manner: Manner) -> float:
+    load = added_load(lane, traffic.zq, traffic.committed[demand], traffic.excess[demand])
     fill = min(1.0, 1.0 - lane.room * lane.per_capacity)
-    length = 1.0 + lane.history + _BALANCE * fill * fill * fill
+    length = 1.0 + lane.history + manner.balance * fill * fill * fill
     if load <= lane.room:
         return length
-    return length + (pressure + grudge * lane.grudge) * (base + min(1.0, (load - lane.room) / (load + 1e-300)))
+    if traffic.alone[demand] > lane.capacity:
+        return np.inf
+    share = min(1.0, (load - lane.room) / (load + 1e-300))
+    return length + (manner.pressure + manner.grudge * lane.overloads) * (0.25 + share)
 
 
 @inner
-def find_tunnel(overlay: Overlay, traffic: Traffic, demand: int, row: int, pressure: float) -> bool:
-    """Write the shortest tunnel into `row`, where overloading a lane adds about `pressure` to its length.
+def find_tunnel(overlay: Overlay, traffic: Traffic, demand: int, manner: Manner) -> bool:
+    """Write the shortest tunnel into the demand's row.
 
-    The demand must be off the network. False if its ends are not connected.
+    The demand must be off the network. False if no lanes that are large enough for it connect its ends.
     """
     routers, heap = overlay.routers, overlay.heap
     source, target = traffic.ends[demand, 0], traffic.ends[demand, 1]
-    committed, excess = traffic.committed[demand], traffic.excess[demand]
     count_hops(overlay, target)
     hops = overlay.hops_to[target]
     overlay.state.search += 1
@@ -180,7 +192,7 @@ def find_tunnel(overlay: Overlay, traffic: Traffic, demand: int, row: int, press
         for arc in range(overlay.arc_start[here], overlay.arc_start[here + 1]):
             there, lane = overlay.arcs[arc, 0], overlay.arcs[arc, 1]
             router = routers[there]
-            cost = so_far + _toll(overlay.lanes[lane], traffic.zq, committed, excess, pressure, overlay.state.base, overlay.state.grudge)
+            cost = so_far + _length(overlay.lanes[lane], traffic, demand, manner)
             if cost + hops[there] < best and (router.search != search or cost < router.cost - 1e-6):
                 router.cost, router.search, router.previous, router.lane = cost, search, here, lane
                 if there == target:
@@ -190,7 +202,7 @@ def find_tunnel(overlay: Overlay, traffic: Traffic, demand: int, row: int, press
     overlay.state.work += 4.0 * visits
     if best == np.inf:
         return False
-    here, count = target, 0
+    here, count, row = target, 0, overlay.row[demand]
     while here != source:
         count += 1
         overlay.tunnels[row, count] = routers[here].lane

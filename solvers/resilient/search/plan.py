@@ -12,7 +12,7 @@ from solvers.resilient.common.loads import useful_technologies
 from solvers.resilient.design import Design, Link, Tunnels
 from solvers.resilient.instance import Instance
 from solvers.resilient.search.links import UNBUILT, Links, no_links, total_cost
-from solvers.resilient.search.survival import Routing
+from solvers.resilient.search.checker import Routing
 
 
 @dataclass(frozen=True)

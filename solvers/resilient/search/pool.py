@@ -17,12 +17,15 @@ from solvers.resilient.search.links import UNBUILT, Links
 NEED = np.float32(2**16)
 NOISE = np.float32(2.0)
 _ZERO = np.float32(0.0)
+# In links: what a cut that is violated at all counts for, however slightly.
+_ANY_VIOLATION = np.float32(0.2)
 
 
 class Pool(NamedTuple):
     """The last axis of each array is the cut."""
 
     inside: Array  # [router]: one or zero
+    least: Array  # only links and demands of at least this size count
     unit: Array  # the supply for each unit of usable capacity
     surplus: Array  # supply less need, while nothing is down
     lost: Array  # [scenario]: the supply that is down, less the need that is excused
@@ -45,6 +48,7 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
         floats(len(arrays.mesh.site)),
         floats(),
         floats(),
+        floats(),
         floats(len(arrays.traffic.island)),
         floats(2),
         np.zeros((2, size), dtype=np.int32),
@@ -54,13 +58,14 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
         np.zeros(size, dtype=np.int64),
         np.zeros(size, dtype=np.int64),
         floats(2),
-        record(clock=np.int64, step=np.float32, floor=np.float32),
+        record(clock=np.int64),
     )
 
 
 @inlined
-def supply_of(usable: float, unit: float) -> float:
-    return min(NEED, np.ceil(np.float32(usable) * unit))
+def supply_of(pool: Pool, place: int, usable: float, capacity: float) -> float:
+    supply = min(NEED, np.ceil(np.float32(usable) * pool.unit[place]))
+    return supply * np.float32(np.float32(capacity) >= pool.least[place])
 
 
 @inlined
@@ -76,17 +81,19 @@ def first_to_meet(plant: Plant, links: Links, row: int, hop: int, scenario: int)
 
 @inner
 def count_link(
-    plant: Plant, pool: Pool, usable: float, ends: Array, links: Links, row: int, sign: float, estimate: bool
+    arrays: Arrays, pool: Pool, candidate: int, links: Links, row: int, sign: float, estimate: bool
 ) -> None:
     """Add a link's supply, or with a `sign` of -1 remove it.
 
     An `estimate` changes only `scratch[0]`, the surplus in the scenarios that were the worst so far.
     """
+    plant, ends, technology = arrays.plant, arrays.mesh.ends[candidate], links.technology[row]
+    usable, capacity = arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology]
     first, second = pool.inside[ends[0]], pool.inside[ends[1]]
     supply, worst = pool.scratch[1], pool.worst_scenario[0]
     surplus = pool.scratch[0] if estimate else pool.surplus
     for each in range(len(supply)):
-        supply[each] = np.float32(sign) * abs(first[each] - second[each]) * supply_of(usable, pool.unit[each])
+        supply[each] = np.float32(sign) * abs(first[each] - second[each]) * supply_of(pool, each, usable, capacity)
         surplus[each] += supply[each]
     for hop in range(links.hops[row]):
         fibre = links.fibres[row, hop]
@@ -125,7 +132,7 @@ def set_surplus_in_worst(pool: Pool, copy: int) -> None:
 @inner
 def violation(pool: Pool) -> float:
     """How badly `scratch[0]` falls short, in links; zero if it meets every cut."""
-    surplus, total, step = pool.scratch[0], _ZERO, pool.state.step
+    surplus, total, step = pool.scratch[0], _ZERO, _ANY_VIOLATION
     for each in range(len(surplus)):
         short = step - max(surplus[each] * pool.scale[each], np.float32(-2.0))
         short *= pool.weight[each] * np.float32(surplus[each] < -NOISE)
@@ -146,7 +153,7 @@ def note_violated(pool: Pool) -> None:
 
 
 @inner
-def reweigh(pool: Pool, growth: float, decay: float, random: Array) -> int:
+def reweigh(pool: Pool, growth: float, random: Array) -> int:
     """Make the cuts that `scratch[0]` violates heavier, and the others lighter. Returns one of the first, or -1."""
     surplus, count, chosen = pool.scratch[0], 0, -1
     pool.state.clock += 1
@@ -157,7 +164,7 @@ def reweigh(pool: Pool, growth: float, decay: float, random: Array) -> int:
             if below(random, count) == 0:
                 chosen = each
         else:
-            pool.weight[each] = max(pool.state.floor, pool.weight[each] * decay)
+            pool.weight[each] = max(1.0, pool.weight[each] * 0.99)
     return chosen
 
 

@@ -12,11 +12,11 @@ from solvers.resilient.search.links import UNBUILT, Links, cheapest_technology, 
 
 @kernel
 def buy_capacity(
-    arrays: Arrays, finder: Pathfinder, links: Links, span: Array, shortfall: float, scenario: int, random: Array
+    arrays: Arrays, finder: Pathfinder, links: Links, span: Array, least: float, shortfall: float, scenario: int, random: Array
 ) -> bool:
     """Add or enlarge the link that makes up the most `shortfall` in the scenario for its price.
 
-    A link supplies its usable capacity times its `span`. False if there is nothing left to buy.
+    A link supplies its usable capacity times its `span`, if it is of size `least` or more. False if there is nothing left to buy.
     """
     plant, catalogue = arrays.plant, arrays.catalogue
     for fibre in range(len(plant.km)):
@@ -32,7 +32,7 @@ def buy_capacity(
             a, b = arrays.mesh.site[arrays.mesh.ends[candidate, 0]], arrays.mesh.site[arrays.mesh.ends[candidate, 1]]
             usable = find_lightpath(plant, finder, a, b, 0.0, links, candidate) < np.inf
         else:
-            usable, supplied = True, catalogue.usable[present]
+            usable, supplied = True, catalogue.usable[present] * (catalogue.capacity[present] >= least)
             for fibre in links.fibres[candidate, : links.hops[candidate]]:
                 usable &= finder.toll[fibre] < np.inf
         if not usable:
@@ -40,7 +40,7 @@ def buy_capacity(
         km, luck = links.km[candidate], 1.0 + 0.2 * uniform(random)
         for size in range(present + 1, len(catalogue.capacity)):
             technology = cheapest_technology(catalogue, catalogue.capacity[size], km)
-            if technology > present:
+            if technology > present and catalogue.capacity[technology] >= least * (1 - 1e-6):
                 gain = (catalogue.usable[technology] - supplied) * span[candidate]
                 price = link_cost(catalogue, technology, km) - link_cost(catalogue, present, km)
                 # Some credit for what goes beyond the shortfall, since other failures will need it.

@@ -16,6 +16,8 @@ from solvers.resilient.search.walk import Walker, count_change, differs
 
 # Verdicts of `vet`, beside the place in the archive of a cut that the base itself violates.
 PASSED, REFUSED = -1, -2
+# The share of searches that grow a cut afresh; the others move a known one, for so many moves without gain.
+_GROWN, _PATIENCE = 0.4, 8
 
 
 class Vetter(NamedTuple):
@@ -44,9 +46,9 @@ def _count_changes(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) 
 
 
 @kernel
-def archive_walk(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) -> None:
-    """Make the archive count the walker's links in place of its base; with a `sign` of -1, undo that."""
-    _count_changes(arrays, walker, vetter, sign)
+def archive_walk(arrays: Arrays, walker: Walker, vetter: Vetter) -> None:
+    """Make the archive count the walker's links in place of its base."""
+    _count_changes(arrays, walker, vetter, 1.0)
     find_worst(vetter.archive, np.int64(0))
     walker.state.work += 0.003 * vetter.archive.lost.size
 
@@ -59,14 +61,14 @@ def recall_cut(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, place
         inside[router] = archive.inside[router, place]
     archive.state.clock += 1
     archive.last_use[place] = archive.state.clock
-    copy = learn(arrays, pool, inside, walker.links)
+    copy = learn(arrays, pool, inside, np.float64(archive.least[place]), walker.links)
     pool.surplus[copy] -= archive.raised[place] - pool.raised[copy]
     pool.raised[copy] = archive.raised[place]
     walker.state.work += 0.1 * (len(vetter.changed) + len(arrays.traffic.volume))
 
 
 @kernel
-def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: int, growing: float, patience: int) -> int:
+def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: int) -> int:
     """If the links have PASSED, the archive counts them. Else a cut that they violate is now in `pool`."""
     archive = vetter.archive
     count = _count_changes(arrays, walker, vetter, 1.0)
@@ -77,27 +79,27 @@ def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: in
         short = (archive.worst[1, each] - archive.surplus[each] - NOISE) * archive.scale[each]
         if short > most:
             place, most = each, short
-    if place < 0 and not _find_new_cut(arrays, walker, vetter, count, searches, growing, patience):
+    if place < 0 and not _find_new_cut(arrays, walker, vetter, count, searches):
         for each in range(len(archive.key)):
             archive.worst[0, each] = archive.worst[1, each]
             archive.worst_scenario[0, each] = archive.worst_scenario[1, each]
         return PASSED
     _count_changes(arrays, walker, vetter, -1.0)
     if place < 0:
-        place = learn(arrays, archive, vetter.web.inside, walker.base)
+        place = learn(arrays, archive, vetter.web.inside, 0.0, walker.base)
     recall_cut(arrays, walker, pool, vetter, place)
     return place if slack(archive, place) < 0.0 else REFUSED
 
 
 @inlined
-def _find_new_cut(arrays: Arrays, walker: Walker, vetter: Vetter, changes: int, searches: int, growing: float, patience: int) -> bool:
+def _find_new_cut(arrays: Arrays, walker: Walker, vetter: Vetter, changes: int, searches: int) -> bool:
     """Leave a violated cut near the changed links in the web: a new one, or a known one moved a little."""
     archive, web, random, routers = vetter.archive, vetter.web, walker.mover.random, len(vetter.web.inside)
     _spin_web(arrays, walker.links, web)
     for _ in range(searches * changes):
         ends, end = arrays.mesh.ends[vetter.changed[below(random, changes)]], below(random, np.int64(2))
         seed, scenario = ends[end], _scenario_near(web, ends[end], random)
-        if uniform(random) < growing:
+        if uniform(random) < _GROWN:
             most_nodes = 1 + int(routers * 0.6 * uniform(random) ** 2 + min(6.0, 0.5 * routers))
             strain = grow_cut(web, seed, scenario, most_nodes, random)
             walker.state.work += (4.0 + 0.1 * routers) * (most_nodes + 10)
@@ -108,8 +110,8 @@ def _find_new_cut(arrays: Arrays, walker: Walker, vetter: Vetter, changes: int, 
                 count += archive.inside[router, place] > 0.0
             if scenario == 0 and uniform(random) < 0.7:
                 scenario = np.int64(archive.worst_scenario[1, place])
-            strain = polish_cut(web, count, scenario, patience)
-            walker.state.work += (2.0 + 0.03 * routers) * (count + 4 * patience)
+            strain = polish_cut(web, count, scenario, np.int64(_PATIENCE))
+            walker.state.work += (2.0 + 0.03 * routers) * (count + 4 * _PATIENCE)
         if strain > 1.0002 and not knows(archive, web.inside):
             return True
     return False

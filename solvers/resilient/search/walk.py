@@ -12,6 +12,9 @@ from solvers.resilient.search.links import UNBUILT, Links, copy_link, link_cost,
 from solvers.resilient.search.moves import Mover, new_mover, stage_wishes, wish_move
 from solvers.resilient.search.pool import Pool, count_link, find_worst, note_violated, reweigh, set_surplus_in_worst, violation
 
+# The share of moves that are made at a violated cut while there is one, and of those that are two in one.
+_AIMED, _DOUBLED = 0.5, 0.2
+
 
 class Walker(NamedTuple):
     links: Links
@@ -27,14 +30,9 @@ def new_walker(arrays: Arrays, random: Array) -> Walker:
         base_cost=np.float64,
         fingerprint=np.int64,
         base_fingerprint=np.int64,
-        steps=np.int64,  # moves taken since the base
         temperature=np.float64,
         penalty=np.float64,  # the cost of one link's worth of violation
-        growth=np.float64,  # of the weights of inequalities that stay violated
-        double=np.float64,
-        decay=np.float64,
-        aim=np.float64,
-        tries=np.int64,
+        growth=np.float64,  # of the weights of cuts that stay violated
         work=np.float64,
     )
     return Walker(no_links(arrays), no_links(arrays), new_mover(arrays, random), np.zeros(len(arrays.mesh.site), dtype=np.int64), state)
@@ -62,11 +60,10 @@ def differs(links: Links, candidate: int, other: Links, row: int) -> bool:
 def count_change(
     arrays: Arrays, pool: Pool, links: Links, candidate: int, new: Links, row: int, sign: float, estimate: bool
 ) -> None:
-    usable, ends = arrays.catalogue.usable, arrays.mesh.ends[candidate]
     if links.technology[candidate] != UNBUILT:
-        count_link(arrays.plant, pool, usable[links.technology[candidate]], ends, links, candidate, -sign, estimate)
+        count_link(arrays, pool, candidate, links, candidate, -sign, estimate)
     if new.technology[row] != UNBUILT:
-        count_link(arrays.plant, pool, usable[new.technology[row]], ends, new, row, sign, estimate)
+        count_link(arrays, pool, candidate, new, row, sign, estimate)
 
 
 @inner
@@ -96,7 +93,6 @@ def jump(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
             count_change(arrays, pool, walker.links, candidate, target, candidate, 1.0, np.bool_(False))
             _change(arrays, walker, candidate, target, candidate)
     find_worst(pool, np.int64(0))
-    walker.state.steps = 0
     walker.state.work += 0.1 * len(target.technology) + 0.004 * pool.lost.size
 
 
@@ -107,14 +103,14 @@ def settle(walker: Walker) -> None:
         if walker.links.technology[candidate] != UNBUILT or walker.base.technology[candidate] != UNBUILT:
             copy_link(walker.links, candidate, walker.base, candidate)
     state = walker.state
-    state.base_cost, state.base_fingerprint, state.steps = state.cost, state.fingerprint, 0
+    state.base_cost, state.base_fingerprint = state.cost, state.fingerprint
 
 
 @kernel
-def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, steps: int, ceiling: float, tries: int) -> bool:
+def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, ceiling: float, tries: int) -> bool:
     """Try moves at the routers in `focus`, by Metropolis's rule on cost and violation.
 
-    True once it has taken `steps` moves and has new links that meet the pool and cost at most `ceiling`.
+    True once it has new links that meet the pool and cost at most `ceiling`.
     """
     mover, state, random = walker.mover, walker.state, walker.mover.random
     set_surplus_in_worst(pool, np.int64(0))
@@ -122,12 +118,11 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, steps: int, c
     for attempt in range(tries):
         if attempt % 64 == 0:
             set_surplus_in_worst(pool, np.int64(0))
-            place = reweigh(pool, state.growth, state.decay, random)
+            place = reweigh(pool, state.growth, random)
             violated = violation(pool)
             aims = 0 if place < 0 else _list_border(arrays.mesh.ends, walker, pool, place)
         state.work += 20.0
-        state.tries += 1
-        aimed = aims > 0 and violated > 0.0 and uniform(random) < state.aim
+        aimed = aims > 0 and violated > 0.0 and uniform(random) < _AIMED
         saving = _propose(arrays, walker, walker.border[below(random, aims)] if aimed else focus[below(random, len(focus))])
         allowance = saving - state.temperature * np.log(1.0 - uniform(random))
         if allowance + state.penalty * violated < 0.0:
@@ -136,9 +131,7 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, steps: int, c
         if after < 0.0:
             continue
         violated = after
-        state.steps += 1
-        arrived = violated == 0.0 and state.steps >= steps and state.cost <= ceiling
-        if arrived and state.fingerprint != state.base_fingerprint:
+        if violated == 0.0 and state.cost <= ceiling and state.fingerprint != state.base_fingerprint:
             return True
     return False
 
@@ -162,7 +155,7 @@ def _propose(arrays: Arrays, walker: Walker, router: int) -> float:
     mover, links, staged = walker.mover, walker.links, walker.mover.staged
     mover.state.wishes = mover.state.count = 0
     wish_move(arrays, mover, links, router)
-    if mover.state.count > 0 and uniform(mover.random) < walker.state.double:
+    if mover.state.count > 0 and uniform(mover.random) < _DOUBLED:
         ends = arrays.mesh.ends[mover.candidate[0]]
         wish_move(arrays, mover, links, ends[below(mover.random, np.int64(2))])
     if not stage_wishes(arrays, mover, links):
