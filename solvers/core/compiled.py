@@ -13,9 +13,12 @@ import numba
 import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Array = np.ndarray[Any, Any]
+Array = Any  # a numpy array, whose stubs do not fit how kernels index it
 # A numpy record or an array of them: named fields that a kernel can change in place.
 Record = Any
+# numba compiles a function again for each constant and each width of integer that it is called with.
+whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+flag: Callable[[bool], bool] = np.bool_  # type: ignore[assignment]
 
 
 @cache
@@ -29,7 +32,7 @@ def _digest(module_name: str) -> str:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    # numba keys its cache on a kernel's own file, and would go on running old copies of what the kernel calls.
+    # numba keys its cache on a kernel's own file, and would keep old copies of what the kernel calls.
     function.__qualname__ += "_" + _digest(function.__module__)
     # Reordering sums lets loops use vector instructions; infinities keep their meaning.
     compiler = numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "nsz"}, **options)

@@ -80,7 +80,8 @@ class ShortestPaths:
 
 def shortest_path(graph: Graph, weights: Sequence[float], a: int, b: int) -> Path | None:
     """For one pair. A list of weights is faster here than an array."""
-    distance, arrival, heap = {a: 0.0}, {}, [(0.0, a)]
+    distance, heap = {a: 0.0}, [(0.0, a)]
+    arrival: dict[int, tuple[int, int]] = {}
     while heap:
         so_far, node = heapq.heappop(heap)
         if node == b:

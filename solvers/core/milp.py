@@ -143,9 +143,8 @@ class Program:
     def set_row_bounds(self, rows: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
         indices = np.asarray(rows, dtype=np.int32)
         count = len(indices)
-        _check(
-            self._highs.changeRowsBounds(count, indices, _each(lower, count), _each(upper, count)), "bounds"
-        )
+        change = self._highs.changeRowsBounds  # type: ignore[attr-defined]
+        _check(change(count, indices, _each(lower, count), _each(upper, count)), "bounds")
 
     def solve(
         self,

@@ -105,7 +105,9 @@ def flatten(instance: Instance) -> Arrays:
         _floats(load_alone(demand, instance.zq) for demand in demands),
         _segments(instance.zq.points),
         island,
-        np.array([row.any() and (row[ends[:, 0]] != row[ends[:, 1]]).any() for row in island], dtype=np.bool_),
+        np.array(
+            [row.any() and (row[ends[:, 0]] != row[ends[:, 1]]).any() for row in island], dtype=np.bool_
+        ),
     )
     return Arrays(plant, mesh, catalogue, traffic)
 
@@ -131,7 +133,9 @@ def _pairs(pairs: Iterable[tuple[int, int]]) -> Array:
 
 def _graph(site_count: int, ends: Array, km: Array) -> csr_array:
     # A sparse matrix adds parallel entries up, so keep the shortest of each alone.
-    shortest = {(a, b): length for length, (a, b) in sorted(zip(km, ends.tolist(), strict=True), reverse=True)}
+    shortest = {
+        (a, b): length for length, (a, b) in sorted(zip(km, ends.tolist(), strict=True), reverse=True)
+    }
     pairs = _pairs(shortest).astype(np.int32)
     return csr_array((_floats(shortest.values()), (pairs[:, 0], pairs[:, 1])), shape=(site_count, site_count))
 
@@ -149,7 +153,9 @@ def _plant(instance: Instance, sites: dict[str, int]) -> Plant:
             failures[name].append(number)
     arc_start, flat_arcs = end_to_end(arcs)
     distance = distances(len(sites), ends, km)
-    return Plant(ends, km, arc_start, flat_arcs.reshape(-1, 2), distance, *end_to_end(list(failures.values())))
+    return Plant(
+        ends, km, arc_start, flat_arcs.reshape(-1, 2), distance, *end_to_end(list(failures.values()))
+    )
 
 
 def _mesh(ends: Array, site: Array, distance: Array) -> Mesh:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, inlined, inner, kernel, record, uniform
+from solvers.core.compiled import Array, Record, inlined, inner, kernel, record, uniform, whole
 
 
 class Web(NamedTuple):
@@ -39,7 +39,9 @@ def volume_between(node_count: int, ends: Array, volume: Array) -> Array:
 
 def new_web(between: Array, scenario_count: int, most_edges: int, most_failures: int) -> Web:
     nodes = len(between)
-    state = record(edge_count=np.int64, **dict.fromkeys(["traffic", "capacity", "most_lost", "noise"], np.float64))
+    state = record(
+        edge_count=np.int64, **dict.fromkeys(["traffic", "capacity", "most_lost", "noise"], np.float64)
+    )
     state.noise = 1e-10 * between.sum()
     return Web(
         between,
@@ -142,9 +144,9 @@ def grow_cut(web: Web, seed: int, scenario: int, most_nodes: int, random: Array)
 
     It grows a set greedily, as if `scenario` held, then moves single nodes to and from the best set.
     """
-    _restart(web, scenario, np.int64(0))
+    _restart(web, scenario, whole(0))
     inside, pull = web.inside, web.pull
-    node, best, best_count, best_scenario = np.int64(seed), -1.0, 1, 0
+    node, best, best_count, best_scenario = whole(seed), -1.0, 1, 0
     weight = 0.7 + 1.5 * uniform(random)
     for count in range(1, most_nodes + 1):
         web.order[count - 1] = node
@@ -156,12 +158,14 @@ def grow_cut(web: Web, seed: int, scenario: int, most_nodes: int, random: Array)
         node, gain = -1, -np.inf
         for other in range(len(inside)):
             if pull[1, other] < web.totals[1, other] and inside[other] == 0.0:
-                value = weight * pull[0, other] - pull[1, other] + 0.25 * uniform(random) * web.totals[1, other]
+                value = (
+                    weight * pull[0, other] - pull[1, other] + 0.25 * uniform(random) * web.totals[1, other]
+                )
                 if value > gain:
                     node, gain = other, value
         if node < 0:
             break
-    return polish_cut(web, best_count, best_scenario, np.int64(3))
+    return polish_cut(web, best_count, best_scenario, whole(3))
 
 
 @inner
@@ -179,7 +183,9 @@ def polish_cut(web: Web, count: int, scenario: int, patience: int) -> float:
         node, gain = 0, -np.inf
         weight = max(0.0, state.capacity - web.lost[scenario]) / max(state.traffic, 1e-9)
         for other in range(len(inside)):
-            value = (1.0 - 2.0 * inside[other]) * (weight * pull[0, other] - pull[1, other]) - web.fixed[other]
+            value = (1.0 - 2.0 * inside[other]) * (weight * pull[0, other] - pull[1, other]) - web.fixed[
+                other
+            ]
             if value > gain:
                 node, gain = other, value
         _flip(web, node)

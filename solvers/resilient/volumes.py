@@ -27,7 +27,12 @@ def volumes_and_usable(
     volumes = [demand.committed + share * demand.excess for demand in demands]
     mix = max((each.committed / each.excess if each.excess else math.inf for each in demands), default=0.0)
     usable = [_most_volume(zq, limit, share, mix, total_excess) for limit in limits]
-    return volumes, _fullest_packings(volumes, usable)
+    # A demand with no volume would vanish from every cut, although it needs a tunnel.
+    token = 1e-6 * max(limits, default=0.0) / max(1, len(demands))
+    tokens = token * volumes.count(0.0)
+    return [volume or token for volume in volumes], [
+        each + tokens for each in _fullest_packings(volumes, usable)
+    ]
 
 
 def _corners(zq: Zq, end: float) -> list[float]:
@@ -46,8 +51,13 @@ def _most_volume(zq: Zq, limit: float, share: float, mix: float, total_excess: f
 def _fullest_packings(volumes: Sequence[float], limits: Sequence[float]) -> list[float]:
     """Lower each limit to the largest sum of volumes within it, where the sums are few enough to list."""
     sums, top = {0.0}, max(limits, default=0.0) * (1 + 1e-9)
+    spent = None
     for volume in volumes:
-        sums |= {total + volume for total in sums if total + volume <= top}
+        if volume == spent:
+            continue
+        more = {total + volume for total in sums if total + volume <= top}
+        spent = volume if more <= sums else None
+        sums |= more
         if len(sums) > _MOST_SUBSET_SUMS:
             return [min(limit, sum(volumes)) for limit in limits]
     return [max(total for total in sums if total <= limit * (1 + 1e-9)) for limit in limits]

@@ -32,13 +32,19 @@ class Board:
     best_plan: bytes | None = None
     provers: list[BoundJob] = field(default_factory=list)
     proof_of_no_design: str = ""
+    faults: list[str] = field(default_factory=list)
 
     def allowance(self, amount: float, overtime: float = 0.0) -> Allowance:
         return Allowance(amount, self.options.work_limit is not None, overtime)
 
     @property
     def memory_mb(self) -> int:
-        return 400 + len(self.instance.scenarios) * (len(self.instance.demands) + len(self.instance.candidates)) // 4000
+        return (
+            400
+            + len(self.instance.scenarios)
+            * (len(self.instance.demands) + len(self.instance.candidates))
+            // 4000
+        )
 
 
 class Job(ABC):
@@ -54,7 +60,7 @@ class Job(ABC):
 
 
 class SearchJob(Job):
-    """Annealing cycles of growing length, so that an easy case ends early and a hard one gets a long cycle."""
+    """Annealing cycles of growing length, so an easy case ends early and a hard one gets a long cycle."""
 
     def __init__(self, board: Board, shared: Instance, number: int) -> None:
         self._board, self._shared, self._number = board, shared, number
@@ -64,7 +70,8 @@ class SearchJob(Job):
         self._length = max(0.4, len(board.instance.routers) ** 2.5 / 1500)
 
     def next_task(self, left: float) -> tuple[Task[SearchReport], float]:
-        board, adopt, hints = self._board, None, ()
+        board, adopt = self._board, None
+        hints: tuple[bytes, ...] = ()
         self._legs += 1
         seed = (board.options.seed, self._number, self._legs)
         if board.best_plan is None:
@@ -78,10 +85,22 @@ class SearchJob(Job):
         rest = min(left, (1 - self._phase) * self._length)
         amount = min(max(self._length / _LEGS_PER_CYCLE, _SHORTEST_LEG), _LONGEST_LEG)
         amount = rest if rest < 1.5 * amount else amount
-        begin, self._phase = self._phase, 1.0 if amount == rest else self._phase + (1 - self._phase) * amount / rest
+        begin, self._phase = (
+            self._phase,
+            1.0 if amount == rest else self._phase + (1 - self._phase) * amount / rest,
+        )
         if self._phase >= 1.0:
             self._length = min(2 * self._length, max(self._length, left / 4))
-        order = SearchOrder(board.allowance(amount, min(left - amount, 3 * amount)), seed, begin, self._phase, board.hub.cost, self._trail, adopt, hints)
+        order = SearchOrder(
+            board.allowance(amount, min(left - amount, 3 * amount)),
+            seed,
+            begin,
+            self._phase,
+            board.hub.cost,
+            self._trail,
+            adopt,
+            hints,
+        )
         return self._task(order)
 
     def _task(self, order: SearchOrder) -> tuple[Task[SearchReport], float]:

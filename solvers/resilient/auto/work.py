@@ -9,18 +9,18 @@ import numpy as np
 
 from solvers.resilient.arrays import Arrays, flatten
 from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
-from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.layer import Layer
+from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.packings import Packings
 from solvers.resilient.bounds.prover import Prover
 from solvers.resilient.effort import Allowance, Effort
 from solvers.resilient.instance import Candidate, Demand, Fibre, Instance, Site, Technology
+from solvers.resilient.search.checker import new_checker
 from solvers.resilient.search.leg import Leg, Trail
 from solvers.resilient.search.links import Links, no_links
 from solvers.resilient.search.obstacles import find_metric
 from solvers.resilient.search.plan import take_plan, to_design
 from solvers.resilient.search.sketches import along_fibres, from_counts, from_fractions
-from solvers.resilient.search.checker import new_checker
 
 
 def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchReport:
@@ -54,7 +54,9 @@ def _sketch(instance: Instance, arrays: Arrays, provers: list[Prover], seed: tup
             capacities = whole.amounts * part.catalogue.capacity[whole.columns.technology]
             found = from_fractions(part, whole.columns.candidate, capacities, whole.columns.uses, random)
         elif prover.units.counts is not None and not fibres.finished:
-            found = from_counts(part, np.pad(prover.units.counts, ((0, 0), (0, len(part.catalogue.usable) - 1))), random)
+            found = from_counts(
+                part, np.pad(prover.units.counts, ((0, 0), (0, len(part.catalogue.usable) - 1))), random
+            )
         else:
             found = along_fibres(part) if fibres.counts is None else from_counts(part, fibres.counts, random)
         rows = [place[candidate.id] for candidate in prover.part(instance).candidates]
@@ -81,7 +83,9 @@ def warm_up() -> None:
         (Demand("D", "A", "B", 1.0),),
     )
     arrays = flatten(triangle)
-    Leg(arrays, Trail(sketch=take_plan(arrays, no_links(arrays))), 0.0, 1.0, Effort(Allowance(0.01, True)), 0).anneal()
+    Leg(
+        arrays, Trail(sketch=take_plan(arrays, no_links(arrays))), 0.0, 1.0, Effort(Allowance(0.01, True)), 0
+    ).anneal()
     checker = new_checker(arrays, np.ones(1, dtype=np.uint64))
     find_metric(checker.overlay, checker.obstacle)
     LightpathBound().improve(arrays, np.inf, Effort(Allowance(0.1, True)), 0)

@@ -14,7 +14,7 @@ from solvers.resilient.bounds.fibre_cuts import SiteCuts, as_row, fibres_at_rout
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
 from solvers.resilient.bounds.packings import Packings, worth_trying
-from solvers.resilient.bounds.rows import CuttingPlanes, Row
+from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
 from solvers.resilient.bounds.units import UnitLayer, in_units
 from solvers.resilient.effort import Effort
 
@@ -30,16 +30,16 @@ class FibreBound:
     finished: bool = False
     counts: Array | None = None  # [fibre, technology], at the last point found
     rows: list[Row] = field(default_factory=list)
+    summaries: list[Summary] = field(default_factory=list)  # for an instance with port costs
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """There is no need to prove more than `ceiling`."""
         model = _Model(arrays, self.rows, self.by_units, seed)
-        try:
-            if self._tighten(model, ceiling, effort):
-                while not self.finished and effort.left > 0:
-                    self._branch(model, ceiling, effort)
-        finally:
-            self.rows = model.planes.rows
+        model.add([model.summary_row(summary) for summary in self.summaries if summary.need > 0])
+        if self._tighten(model, ceiling, effort):
+            while not self.finished and effort.left > 0:
+                self._branch(model, ceiling, effort)
+        self.rows, self.summaries = model.planes.rows, []
 
     def _tighten(self, model: _Model, ceiling: float, effort: Effort) -> bool:
         """Add violated inequalities to the linear relaxation; True once that no longer pays."""
@@ -54,8 +54,13 @@ class FibreBound:
             self.value, self.counts = max(self.value, relaxed.bound), model.counts(relaxed.values)
             self.finished = self.value >= ceiling
             history.append(relaxed.bound)
-            if __import__("os").environ.get("V"): print(f"{effort.spent:.1f} {relaxed.bound:.0f} {len(model.planes.rows)} {relaxed.iterations}")
-            stalled = [len(history) > rounds and history[-1] <= history[-1 - rounds] * 1.0002 for rounds in (2, 6)]
+            stalled = [
+                len(history) > rounds and history[-1] <= history[-1 - rounds] * 1.0002 for rounds in (2, 6)
+            ]
+            # Leave the branching some time.
+            stalled[1] |= (
+                len(history) > 6 and history[-1] <= history[-7] * 1.002 and effort.left < effort.spent
+            )
             rows = [] if self.finished or stalled[1] else model.violated(relaxed.values, effort, stalled[0])
             if not rows:
                 return True
@@ -72,7 +77,6 @@ class FibreBound:
         # HiGHS does not look past the ceiling, so what it reports beyond is not proven.
         proven = ceiling if solution.ending is Ending.INFEASIBLE else min(solution.bound, ceiling)
         self.value = max(self.value, proven)
-        if __import__("os").environ.get("V"): print("MIP", effort.spent, solution.ending, solution.bound, solution.objective)
         points = [np.rint(point) for point in model.program.incumbents()[-4:]]
         if solution.values is not None:
             self.counts = model.counts(np.rint(solution.values))
@@ -92,14 +96,18 @@ class _Model:
         self._site_cuts = SiteCuts(arrays, seed, layer)
         most = np.where(km[:, None] <= catalogue.reach_km * (1 + 1e-7), len(arrays.mesh.ends), 0)
         self._has_ports = bool(catalogue.fixed_cost.any())
-        if not self._has_ports:
+        packs = worth_trying(arrays) and not by_units
+        # Several small links may hold as much volume as a large one, but not the same demands.
+        if not self._has_ports and not packs:
             most = most * ~_replaceable(arrays)
-        self.program.add_columns(np.outer(km, catalogue.cost_per_km).ravel(), 0, np.where(most, np.inf, 0).ravel(), True)
+        self.program.add_columns(
+            np.outer(km, catalogue.cost_per_km).ravel(), 0, np.where(most, np.inf, 0).ravel(), True
+        )
         if self._has_ports:
             self._add_ports(seed)
         flows = 2 * len(km) * len(arrays.plant.distance)
         self._metrics = Metrics(arrays, self._site_cuts.layer) if 0 < flows <= MOST_FLOWS else None
-        self._packings = Packings(arrays, self._site_cuts.layer) if worth_trying(arrays) and not by_units else None
+        self._packings = Packings(arrays, self._site_cuts.layer) if packs else None
         self.planes: CuttingPlanes[Row] = CuttingPlanes(self.program)
         self.add(rows)
 
@@ -108,15 +116,21 @@ class _Model:
         arrays, passing = self._arrays, self._site_cuts.columns
         routers, technologies = len(arrays.mesh.site), passing.shape[1]
         self._fibres_at = fibres_at_routers(arrays)
-        self._router_needs = Layer(arrays, np.arange(routers), routers, seed).needs(np.eye(routers, dtype=bool))
+        self._router_needs = Layer(arrays, np.arange(routers), routers, seed).needs(
+            np.eye(routers, dtype=bool)
+        )
         self._ports = [
-            self.program.add_columns(np.tile(arrays.catalogue.fixed_cost / 2, len(fibres)), integer=True).reshape(-1, technologies)
+            self.program.add_columns(
+                np.tile(arrays.catalogue.fixed_cost / 2, len(fibres)), integer=True
+            ).reshape(-1, technologies)
             for fibres in self._fibres_at
         ]
         rows = []
         for site in range(len(arrays.plant.distance)):
             fibres = arrays.plant.arcs[arrays.plant.arc_start[site] : arrays.plant.arc_start[site + 1], 1]
-            ports = [self._ports[router][: len(fibres)] for router in np.flatnonzero(arrays.mesh.site == site)]
+            ports = [
+                self._ports[router][: len(fibres)] for router in np.flatnonzero(arrays.mesh.site == site)
+            ]
             columns, signs = np.stack([passing[fibres], *ports]), np.array([1.0, *[-1.0] * len(ports)])
             for index, technology in np.ndindex(len(fibres), technologies):
                 others = np.where(np.arange(len(fibres)) == index, -1.0, 1.0)
@@ -126,6 +140,13 @@ class _Model:
 
     def add(self, rows: list[Row]) -> None:
         self.planes.add(rows, [(row.columns, row.coefficients) for row in rows])
+
+    def summary_row(self, summary: Summary) -> Row:
+        prices = np.concatenate([summary.passing, *summary.ending]).ravel()
+        scale = max(float(np.abs(prices).max()), 1e-9)
+        # Rounding up what is next to nothing keeps the row valid where the solver would drop it.
+        coefficients = np.where(np.abs(prices) < 1e-7 * scale, 1e-7 * (prices > 0), prices / scale)
+        return Row(np.flatnonzero(coefficients), coefficients[coefficients != 0], summary.need / scale)
 
     def counts(self, point: Array) -> Array:
         return np.maximum(point[self._site_cuts.columns], 0.0)

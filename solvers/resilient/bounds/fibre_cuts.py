@@ -28,20 +28,24 @@ class FibreCut:
     need: float
 
 
-def violated_cuts(arrays: Arrays, counts: list[Array], across: list[Array], needs: Array, most: int) -> list[FibreCut]:
-    """`across[cut]` lists the cut's fibres, and `counts[cut]` [fibre of the cut, technology] their lightpaths.
+def violated_cuts(
+    arrays: Arrays, counts: list[Array], across: list[Array], needs: Array, most: int
+) -> list[FibreCut]:
+    """`across[cut]` lists the cut's fibres, and `counts[cut]` [fibre, technology] their lightpaths.
 
     A fibre of -1 stands for links within a site, which never fail.
     """
     usable, plant = arrays.catalogue.usable, arrays.plant
     groups = [np.flatnonzero(each) for each in fibre_failures(arrays)[:, len(plant.km) + 1 :].T.toarray()]
-    found: list[tuple[int, Array, int, float]] = []
+    found: list[tuple[int, Array, int, Array]] = []
     for cut, fibres in enumerate(across):
         need, real = needs[cut], np.flatnonzero(fibres >= 0)
         busiest = real[np.argsort(-(counts[cut][real] @ usable), kind="stable")]
         least = np.minimum.accumulate(need[fibres[busiest] + 1])
         found.append((cut, busiest[:0], 1, need[0]))
-        found += [(cut, busiest[i : i + 1], 1, need[fibres[busiest[i]] + 1]) for i in range(min(3, len(real)))]
+        found += [
+            (cut, busiest[i : i + 1], 1, need[fibres[busiest[i]] + 1]) for i in range(min(3, len(real)))
+        ]
         summed = {*range(2, min(len(real), _MOST_SUMMED) + 1), len(real)} - {0, 1}
         found += [(cut, busiest[:count], count, least[count - 1]) for count in sorted(summed)]
         for scenario, group in enumerate(groups, len(plant.km) + 1):
@@ -55,7 +59,13 @@ def violated_cuts(arrays: Arrays, counts: list[Array], across: list[Array], need
     totals = np.array([each.sum(axis=0) for each in counts])[list(cuts)]
     rounded = strongest(usable, np.array(need), np.array(failures), marked, totals - marked)
     return [
-        FibreCut(cuts[row], across[cuts[row]][marks[row]], rounded.marked[row], rounded.other[row], rounded.need[row])
+        FibreCut(
+            cuts[row],
+            across[cuts[row]][marks[row]],
+            rounded.marked[row],
+            rounded.other[row],
+            rounded.need[row],
+        )
         for row in rounded.best(np.array(cuts), most)
     ]
 
@@ -67,21 +77,24 @@ def as_row(cut: FibreCut, fibres: Array, columns: Array) -> Row:
 
 
 class SiteCuts:
-    """Cuts of the fibre plant. The count for fibre f and technology t must be column `f * technologies + t`."""
+    """Cuts of the fibre plant. Fibre f and technology t must be counted in column `f * technologies + t`."""
 
     def __init__(self, arrays: Arrays, seed: int, layer: Layer | None = None) -> None:
         self._arrays, plant = arrays, arrays.plant
         self.layer = layer or Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
         self._failures = fibre_failures(arrays)
         self._known = connected_sides(Graph(len(plant.distance), plant.ends.tolist()), 2500)
-        self.columns = np.arange(len(plant.km) * len(arrays.catalogue.usable)).reshape(len(plant.km), -1)
+        shape = len(plant.km), len(arrays.catalogue.usable)
+        self.columns = np.arange(shape[0] * shape[1]).reshape(shape)
 
     def violated(self, counts: Array, most: int) -> list[Row]:
         ends = self._arrays.plant.ends
         edges = Edges(ends, counts @ self._arrays.catalogue.usable, self._failures)
         sides = self.layer.tight_sides(edges, self._known, 2 * most)
         across = [np.flatnonzero(side[ends[:, 0]] != side[ends[:, 1]]) for side in sides]
-        cuts = violated_cuts(self._arrays, [counts[each] for each in across], across, self.layer.needs(sides), most)
+        cuts = violated_cuts(
+            self._arrays, [counts[each] for each in across], across, self.layer.needs(sides), most
+        )
         return [as_row(cut, across[cut.cut], self.columns[across[cut.cut]]) for cut in cuts]
 
 
@@ -90,6 +103,9 @@ def fibres_at_routers(arrays: Arrays) -> list[Array]:
     plant, mesh = arrays.plant, arrays.mesh
     local = set(mesh.ends[mesh.site[mesh.ends[:, 0]] == mesh.site[mesh.ends[:, 1]]].ravel().tolist())
     return [
-        np.array([*plant.arcs[plant.arc_start[site] : plant.arc_start[site + 1], 1], *[-1] * (router in local)], dtype=np.int64)
+        np.array(
+            [*plant.arcs[plant.arc_start[site] : plant.arc_start[site + 1], 1], *[-1] * (router in local)],
+            dtype=np.int64,
+        )
         for router, site in enumerate(mesh.site)
     ]

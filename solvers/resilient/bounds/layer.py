@@ -46,8 +46,10 @@ class Layer:
     def needs(self, sides: Array) -> Array:
         """[side, scenario]: the volume that must cross."""
         needs = np.repeat(across(self.between, sides)[:, None], len(self._traffic.severs), axis=1)
-        for scenario in np.flatnonzero(self._traffic.severs):
-            needs[:, scenario] = across(volume_between(len(self.between), self._ends, self.owed(scenario)), sides)
+        for scenario in np.flatnonzero(self._traffic.severs).tolist():
+            needs[:, scenario] = across(
+                volume_between(len(self.between), self._ends, self.owed(scenario)), sides
+            )
         return needs
 
     def tight_sides(self, edges: Edges, known: Array, most: int) -> Array:
@@ -55,7 +57,9 @@ class Layer:
         sides = distinct_sides(np.concatenate([known, self._grown_sides(edges)]))
         crossing = (sides[:, edges.ends[:, 0]] != sides[:, edges.ends[:, 1]]) * edges.capacity
         needs = self.needs(sides)
-        spare = np.where(needs > 0, crossing.sum(axis=1)[:, None] - crossing @ edges.down - needs, np.inf).min(axis=1)
+        spare = np.where(
+            needs > 0, crossing.sum(axis=1)[:, None] - crossing @ edges.down - needs, np.inf
+        ).min(axis=1)
         order = np.argsort(spare, kind="stable")
         order = order[np.isfinite(spare[order])]
         # Rounding can also make a cut with more to spare violated, so those get a turn.
@@ -80,6 +84,8 @@ class Layer:
             rank[web.order[:size][::-1]] = np.arange(size)[::-1]
             counts = np.arange(1, size + 1)
             if size * nodes > _MOST_SIDES:
-                counts = np.unique(np.geomspace(1, size, 1 + _MOST_SIDES // nodes) + self._shuffler.random()).astype(int)
+                counts = np.unique(
+                    np.geomspace(1, size, 1 + _MOST_SIDES // nodes) + self._shuffler.random()
+                ).astype(int)
             found += [web.inside[None] > 0, rank < counts[:, None]]
         return np.concatenate(found)

@@ -1,8 +1,8 @@
 """A linear relaxation over whole links: each column is a candidate, a technology and a lightpath.
 
 Traffic can change lightpath only at a router, so its cuts are on the router layer, where a link counts once
-and is lost with any of its fibres. They are tied to the counts of lightpaths by fibre, which have cuts of their
-own. Columns and cuts are generated in turn; the bound is Lagrange's, so it holds before either is complete.
+and is lost with any of its fibres. They are tied to the counts of lightpaths by fibre, which have cuts of
+their own. Columns and cuts are generated in turn; the bound is Lagrange's, so it holds at every step.
 """
 
 from __future__ import annotations
@@ -10,20 +10,22 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy import sparse
 
 from solvers.core.compiled import Array
 from solvers.core.milp import Program, Solution
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.bounds.fibre_cuts import SiteCuts
+from solvers.resilient.bounds.fibre_cuts import SiteCuts, fibres_at_routers
 from solvers.resilient.bounds.pricing import Prices, price_lightpaths
 from solvers.resilient.bounds.router_cuts import Columns, RouterCut, RouterCuts, coefficients
-from solvers.resilient.bounds.rows import CuttingPlanes, Row
+from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
 from solvers.resilient.effort import Effort
 from solvers.resilient.search.lightpaths import new_pathfinder
 from solvers.resilient.search.links import no_links
 
-Q = dict(rows=150, cols=300, idle=3, colidle=5, site=60, v=0)
+_ROUTER_CUTS_PER_ROUND, _SITE_CUTS_PER_ROUND, _COLUMNS_PER_ROUND = 150, 60, 300
+_IDLE_ROUNDS_OF_A_CUT, _IDLE_ROUNDS_OF_A_COLUMN = 3, 5
+_MOST_SUMMARIES = 25
+_RESCUES = 500
 
 
 @dataclass
@@ -35,6 +37,7 @@ class LightpathBound:
     columns: Columns | None = None
     amounts: Array | None = None  # of each column, at the last point found
     rows: list[Row | RouterCut] = field(default_factory=list)
+    summaries: list[Summary] = field(default_factory=list)
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """There is no need to prove more than `ceiling`."""
@@ -48,15 +51,18 @@ class LightpathBound:
             if solution.values is None or solution.duals is None:
                 break
             self.columns, self.amounts = model.columns, solution.values[model.first_column :]
-            bound, columns = model.price(solution.duals)
+            bound, columns, summary = model.price(solution.duals)
+            if bound > 0.998 * solution.objective:
+                self.summaries = [*self.summaries[1 - _MOST_SUMMARIES :], summary]
             self.value = max(self.value, bound)
             rows = []
             # Cuts for a point that lacks many columns would soon be idle.
-            if bound > 0.97 * solution.objective or not len(columns):
+            if bound > 0.9 * solution.objective or not len(columns):
                 history.append(solution.objective)
                 rows = model.violated(solution.values)
-            if Q["v"]: print(f"{effort.spent:.1f} {solution.objective:.0f} {bound:.0f} it {solution.iterations} rows {len(model.planes.rows)} +{len(rows)} cols {len(model.columns)} +{len(columns)}")
-            stalled = len(history) > 8 and self.value <= history[-9] * 1.0002 and history[-1] <= self.value * 1.0002
+            stalled = (
+                len(history) > 8 and self.value <= history[-9] * 1.0002 and history[-1] <= self.value * 1.0002
+            )
             self.finished = self.value >= ceiling or stalled or not (rows or len(columns))
             model.drop_idle(solution, bool(rows))
             model.add_columns(columns)
@@ -65,7 +71,7 @@ class LightpathBound:
 
 
 class _Model:
-    """Columns: the counts by fibre and technology, one that meets every cut at a high price, then the links."""
+    """Columns: the counts by fibre and technology, some that meet cuts at a high price, then the links."""
 
     def __init__(self, arrays: Arrays, seed: int) -> None:
         self._arrays, plant, catalogue = arrays, arrays.plant, arrays.catalogue
@@ -74,14 +80,21 @@ class _Model:
         self._program = program = Program(seed, presolve="off")
         program.add_columns(self._fibre_costs.ravel())
         dearest = catalogue.fixed_cost.max() + self._fibre_costs.sum(axis=0).max()
-        (self._rescue,) = program.add_columns([dearest * min(len(arrays.mesh.ends), 4 * len(arrays.mesh.site))])
+        self._rescues = program.add_columns(np.full(_RESCUES, 2 * dearest + 1))
+        self._cuts_added = 0
         self.first_column = program.column_count
-        self._counted = program.add_rows([([column], 1.0) for column in range(self._rescue)], lower=0.0)
+        self._counted = program.add_rows(
+            [([column], 1.0) for column in range(self._fibre_costs.size)], lower=0.0
+        )
         self._built_once = program.add_rows([((), ())] * len(arrays.mesh.ends), lower=-1.0)
         self.planes: CuttingPlanes[Row | RouterCut] = CuttingPlanes(program)
         self.columns = Columns.none(len(plant.km))
         self._idle = np.zeros(0, dtype=np.int64)
+        self._least_reduced_cost = np.zeros(
+            0
+        )  # by column: over all lightpaths of its candidate and technology
         self._flat = plant._replace(km=np.zeros_like(plant.km), distance=np.zeros_like(plant.distance))
+        self._fibres_at = fibres_at_routers(arrays)
         self._finder = new_pathfinder(plant)
         self._found = no_links(arrays, len(arrays.mesh.ends) * len(catalogue.usable))
 
@@ -94,7 +107,9 @@ class _Model:
     def _router_rows(self) -> tuple[Array, list[RouterCut]]:
         rows = self.planes.rows
         places = [place for place, row in enumerate(rows) if isinstance(row, RouterCut)]
-        return self.planes.first + np.array(places, dtype=np.int64), [row for row in rows if isinstance(row, RouterCut)]
+        return self.planes.first + np.array(places, dtype=np.int64), [
+            row for row in rows if isinstance(row, RouterCut)
+        ]
 
     def add_columns(self, columns: Columns) -> None:
         technologies = len(self._arrays.catalogue.usable)
@@ -103,38 +118,52 @@ class _Model:
         for index, in_cuts in enumerate(coefficients(self._arrays, cuts, columns).T):
             counted = np.flatnonzero(columns.uses[index]) * technologies + columns.technology[index]
             rows = [counted, [self._built_once[columns.candidate[index]]], places[in_cuts != 0]]
-            entries.append((np.concatenate(rows), np.concatenate([-np.ones(len(counted) + 1), in_cuts[in_cuts != 0]])))
+            entries.append(
+                (np.concatenate(rows), np.concatenate([-np.ones(len(counted) + 1), in_cuts[in_cuts != 0]]))
+            )
         self._program.add_columns(self._arrays.catalogue.fixed_cost[columns.technology], entries=entries)
         self.columns = self.columns + columns
         self._idle = np.concatenate([self._idle, np.zeros(len(columns), dtype=np.int64)])
 
     def add_rows(self, rows: list[Row | RouterCut]) -> None:
         on_counts = [row for row in rows if isinstance(row, Row)]
-        entries = [([*row.columns, self._rescue], [*row.coefficients, row.need]) for row in on_counts]
-        self.planes.add(on_counts, entries)
-        if cuts := [row for row in rows if isinstance(row, RouterCut)]:
-            links = np.column_stack([[cut.need for cut in cuts], coefficients(self._arrays, cuts, self.columns)])
-            self.planes.add(cuts, sparse.hstack([sparse.csr_array((len(cuts), self._rescue)), sparse.csr_array(links)]).tocsr())
+        self.planes.add(on_counts, [(row.columns, row.coefficients) for row in on_counts])
+        cuts, entries = [row for row in rows if isinstance(row, RouterCut)], []
+        for links in coefficients(self._arrays, cuts, self.columns):
+            self._cuts_added += 1
+            columns = np.append(
+                self.first_column + np.flatnonzero(links), self._rescues[self._cuts_added % _RESCUES]
+            )
+            entries.append((columns, np.append(links[links != 0], 1.0)))
+        self.planes.add(cuts, entries)
 
     def violated(self, point: Array) -> list[Row | RouterCut]:
         amounts = point[self.first_column :]
         used = amounts > 1e-7
         counts = np.maximum(point[self._site_cuts.columns], 0.0)
-        return [*self._router_cuts.violated(self.columns[used], amounts[used], Q["rows"]), *self._site_cuts.violated(counts, Q["site"])]
+        return [
+            *self._router_cuts.violated(self.columns[used], amounts[used], _ROUTER_CUTS_PER_ROUND),
+            *self._site_cuts.violated(counts, _SITE_CUTS_PER_ROUND),
+        ]
 
     def drop_idle(self, solution: Solution, rows_too: bool) -> None:
         assert solution.values is not None and solution.duals is not None
         if rows_too:
-            self.planes.drop_idle(solution.duals, Q["idle"])
+            self.planes.drop_idle(solution.duals, _IDLE_ROUNDS_OF_A_CUT)
         self._idle = np.where(solution.values[self.first_column :] > 1e-9, 0, self._idle + 1)
-        stale = (self._idle > Q["colidle"]) & (self._reduced > 1e-6 * solution.objective)
+        unpromising = self._least_reduced_cost > 1e-6 * solution.objective
+        stale = self._idle > _IDLE_ROUNDS_OF_A_COLUMN * np.where(unpromising, 1, 3)
         self._program.delete_columns(self.first_column + np.flatnonzero(stale))
         self.columns, self._idle = self.columns[~stale], self._idle[~stale]
 
-    def price(self, duals: Array) -> tuple[float, Columns]:
+    def price(self, duals: Array) -> tuple[float, Columns, Summary]:
         """The bound that these prices of the cuts prove, and the columns that would lower the cost."""
         arrays, technologies = self._arrays, len(self._arrays.catalogue.usable)
-        priced = [(price, row) for price, row in zip(duals[self.planes.first :], self.planes.rows, strict=True) if price > 0]
+        priced = [
+            (price, row)
+            for price, row in zip(duals[self.planes.first :], self.planes.rows, strict=True)
+            if price > 0
+        ]
         fibre_prices = self._fibre_costs.ravel().copy()
         for price, row in priced:
             if isinstance(row, Row):
@@ -145,16 +174,36 @@ class _Model:
         price_lightpaths(arrays, self._flat, self._finder, prices, self._found, reduced)
         # A price that the solver's tolerance left below zero could earn that much on every link.
         slip = np.minimum(fibre_prices, 0.0).sum() * len(reduced)
-        bound = sum(price * row.need for price, row in priced) + np.minimum(reduced.min(axis=1), 0.0).sum() + slip
+        profit = float(np.minimum(reduced.min(axis=1), 0.0).sum())
+        bound = sum(price * row.need for price, row in priced) + profit + slip
         reduced += duals[self._built_once][:, None]
-        self._reduced = reduced[self.columns.candidate, self.columns.technology] + 1e18 * (self._idle > 3 * Q["colidle"])
+        self._least_reduced_cost = reduced[self.columns.candidate, self.columns.technology]
         best = np.arange(len(reduced)) * technologies + reduced.argmin(axis=1)
-        order = best[np.argsort(reduced.ravel()[best], kind="stable")][: Q["cols"]]
+        order = best[np.argsort(reduced.ravel()[best], kind="stable")][:_COLUMNS_PER_ROUND]
         chosen = order[reduced.ravel()[order] < -1e-7 * abs(bound) - 1e-6]
         uses = np.zeros((len(chosen), len(arrays.plant.km)), dtype=bool)
-        for row, index in zip(uses, chosen, strict=True):
-            row[self._found.fibres[index, : self._found.hops[index]]] = True
-        return float(bound), Columns(chosen // technologies, chosen % technologies, uses)
+        for fibres, index in zip(uses, chosen, strict=True):
+            fibres[self._found.fibres[index, : self._found.hops[index]]] = True
+        return (
+            float(bound),
+            Columns(chosen // technologies, chosen % technologies, uses),
+            self._summary(prices, cuts, profit),
+        )
+
+    def _summary(self, prices: Prices, cuts: list[tuple[float, RouterCut]], profit: float) -> Summary:
+        ending = [
+            np.tile(self._arrays.catalogue.fixed_cost / 2, (len(fibres), 1)) for fibres in self._fibres_at
+        ]
+        for price, cut in cuts:
+            if cut.router is not None:
+                ending[cut.router] -= price * (
+                    cut.gain - np.outer(np.isin(self._fibres_at[cut.router], cut.fibres), cut.loss)
+                )
+        return Summary(
+            prices.fibre.T,
+            ending,
+            sum(price * cut.need for price, cut in cuts if cut.router is None) + profit,
+        )
 
 
 def _prices(arrays: Arrays, fibre_prices: Array, cuts: list[tuple[float, RouterCut]]) -> Prices:
@@ -165,4 +214,10 @@ def _prices(arrays: Arrays, fibre_prices: Array, cuts: list[tuple[float, RouterC
     losses = np.array([price * cut.loss for price, cut in cuts]).reshape(-1, technologies)
     owner = np.repeat(np.arange(len(cuts)), [len(cut.fibres) for _, cut in cuts])
     fibres = np.concatenate([np.zeros(0, dtype=np.int64), *(cut.fibres for _, cut in cuts)])
-    return Prices(fibre_prices.T.copy(), crosses @ rewards, np.ascontiguousarray(crosses[:, owner]), fibres, losses[owner])
+    return Prices(
+        fibre_prices.T.copy(),
+        crosses @ rewards,
+        np.ascontiguousarray(crosses[:, owner]),
+        fibres,
+        losses[owner],
+    )

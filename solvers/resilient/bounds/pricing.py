@@ -30,13 +30,20 @@ def price_lightpaths(
     """
     catalogue, technologies = arrays.catalogue, len(arrays.catalogue.usable)
     for candidate in range(len(arrays.mesh.ends)):
-        a, b = arrays.mesh.site[arrays.mesh.ends[candidate, 0]], arrays.mesh.site[arrays.mesh.ends[candidate, 1]]
+        a, b = (
+            arrays.mesh.site[arrays.mesh.ends[candidate, 0]],
+            arrays.mesh.site[arrays.mesh.ends[candidate, 1]],
+        )
         for technology in range(technologies):
             cost = np.inf
             if arrays.plant.distance[a, b] <= catalogue.reach_km[technology] * (1 + 1e-7):
                 for fibre in range(len(finder.toll)):
                     finder.toll[fibre] = prices.fibre[technology, fibre]
                 for index in range(len(prices.loss_fibre)):
-                    finder.toll[prices.loss_fibre[index]] += prices.crosses[candidate, index] * prices.loss[index, technology]
+                    finder.toll[prices.loss_fibre[index]] += (
+                        prices.crosses[candidate, index] * prices.loss[index, technology]
+                    )
                 cost = find_lightpath(flat, finder, a, b, 0.0, found, candidate * technologies + technology)
-            reduced_cost[candidate, technology] = cost + catalogue.fixed_cost[technology] - prices.reward[candidate, technology]
+            reduced_cost[candidate, technology] = (
+                cost + catalogue.fixed_cost[technology] - prices.reward[candidate, technology]
+            )

@@ -7,9 +7,13 @@ from dataclasses import dataclass, field, replace
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.bounds.fibre_bound import FibreBound
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
+from solvers.resilient.bounds.rows import Row
 from solvers.resilient.bounds.units import comes_in_steps
 from solvers.resilient.effort import Effort
 from solvers.resilient.instance import Instance
+
+_FAIR_CHANCE = 8.0  # seconds, or work
+_MANY_ROUTERS = 60
 
 
 @dataclass
@@ -26,7 +30,9 @@ class Prover:
         return Prover(frozenset(candidate.id for candidate in part.candidates))
 
     def part(self, instance: Instance) -> Instance:
-        return replace(instance, candidates=tuple(each for each in instance.candidates if each.id in self.candidates))
+        return replace(
+            instance, candidates=tuple(each for each in instance.candidates if each.id in self.candidates)
+        )
 
     @property
     def value(self) -> float:
@@ -40,6 +46,18 @@ class Prover:
         """Counts by fibre are nearly exact when cost is by the kilometre; ports call for whole links."""
         has_ports = bool(arrays.catalogue.fixed_cost.any())
         self.units.finished |= not comes_in_steps(arrays.catalogue)
-        for relaxation in (self.lightpaths, self.fibres) if has_ports else (self.units, self.fibres, self.lightpaths):
-            if not relaxation.finished and effort.left > 0 and self.value < ceiling:
-                relaxation.improve(arrays, ceiling, effort, seed)
+        if has_ports and len(arrays.mesh.site) > _MANY_ROUTERS and not self.fibres.rows:
+            # Whole links take long to prove anything here, so start with the counts.
+            self.fibres.improve(arrays, ceiling, effort, seed)
+        for relaxation in (
+            (self.lightpaths, self.fibres) if has_ports else (self.units, self.fibres, self.lightpaths)
+        ):
+            if relaxation.finished or effort.left <= 0 or self.value >= ceiling:
+                continue
+            if relaxation is self.fibres and has_ports and self.lightpaths.rows:
+                self.fibres.rows += [row for row in self.lightpaths.rows if isinstance(row, Row)]
+                self.fibres.summaries, self.lightpaths.rows = self.lightpaths.summaries, []
+            before, time = self.value, effort.left
+            relaxation.improve(arrays, ceiling, effort, seed)
+            # The core is of more use to the search than to a relaxation that lags behind.
+            relaxation.finished |= time > _FAIR_CHANCE and self.value <= before * 1.0005

@@ -2,7 +2,7 @@
 
 The links across are in two classes. One failure takes down the marked class, which leaves
 `usable . other >= need`. Adding that up for q failures, where a marked link falls in just one, gives
-`(q - 1) usable . marked + q usable . other >= q need`. Mixed-integer rounding applies before and after the sum.
+`(q - 1) usable . marked + q usable . other >= q need`. Mixed-integer rounding applies before and after.
 """
 
 from __future__ import annotations

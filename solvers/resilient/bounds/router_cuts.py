@@ -23,7 +23,9 @@ class Columns:
 
     @staticmethod
     def none(fibre_count: int) -> Columns:
-        return Columns(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros((0, fibre_count), dtype=bool))
+        return Columns(
+            np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros((0, fibre_count), dtype=bool)
+        )
 
     def __len__(self) -> int:
         return len(self.candidate)
@@ -44,6 +46,7 @@ class RouterCut:
     loss: Array
     fibres: Array
     need: float
+    router: int | None = None  # if it is that router alone, and `fibres` are at its site
 
 
 def coefficients(arrays: Arrays, cuts: Sequence[RouterCut], columns: Columns) -> Array:
@@ -78,11 +81,19 @@ class RouterCuts:
         leaving = []
         for router, fibres in enumerate(self._fibres_at):
             own = (ends == router).any(axis=1)
-            by_fibre = np.where(fibres >= 0, uses[own][:, fibres], ~uses[own].any(axis=1, keepdims=True))
+            within_site = ~uses[own].any(axis=1, keepdims=True)
+            by_fibre = np.hstack([uses[own], within_site])[:, fibres]
             leaving.append(by_fibre.T @ counts[own])
         cuts = violated_cuts(self._arrays, leaving, self._fibres_at, self._needs_alone, 2 * len(leaving))
         return [
-            RouterCut(self._alone[cut.cut], cut.other, np.maximum(cut.other - cut.marked, 0.0), cut.fibres, cut.need)
+            RouterCut(
+                self._alone[cut.cut],
+                cut.other,
+                np.maximum(cut.other - cut.marked, 0.0),
+                cut.fibres,
+                cut.need,
+                cut.cut,
+            )
             for cut in cuts
         ]
 
@@ -109,7 +120,9 @@ class RouterCuts:
             gain = rounded.other[index] if row < len(cut) else rounded.marked[index]
             fibres = scenario[row : row + 1][scenario[row : row + 1] > 0] - 1
             found.append(RouterCut(sides[cut_of[row]], gain, gain, fibres, rounded.need[index]))
-        self._known = np.concatenate([sides[np.unique(cut_of[rows][rounded.violation > -0.1])], self._known])[:1500]
+        self._known = np.concatenate([sides[np.unique(cut_of[rows][rounded.violation > -0.1])], self._known])[
+            :1500
+        ]
         return found
 
     def _bonds(self, sides: Array, needs: Array) -> tuple[Array, Array, Array]:

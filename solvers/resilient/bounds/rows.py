@@ -21,6 +21,15 @@ class Row:
     need: float
 
 
+@dataclass(frozen=True)
+class Summary:
+    """What the router layer's cuts imply for the counts alone: at these prices, they cost at least `need`."""
+
+    passing: Array  # [fibre, technology]
+    ending: list[Array]  # by router: [fibre at its site, technology]
+    need: float
+
+
 class HasNeed(Protocol):
     @property
     def need(self) -> float: ...

@@ -52,7 +52,9 @@ class UnitLayer(Layer):
         sizes, self._most_volume = _sizes(arrays.catalogue), np.zeros(_TABLE_SIZE)
         for units in range(1, _TABLE_SIZE):
             fits = sizes <= units
-            self._most_volume[units] = (self._most_volume[units - sizes[fits]] + arrays.catalogue.usable[fits]).max()
+            self._most_volume[units] = (
+                self._most_volume[units - sizes[fits]] + arrays.catalogue.usable[fits]
+            ).max()
         self._committed = volume_between(len(self.between), self._ends, arrays.traffic.committed)
         self._excess = volume_between(len(self.between), self._ends, arrays.traffic.excess)
 
@@ -64,5 +66,7 @@ class UnitLayer(Layer):
             excess = across(self._excess, sides)
             segment = zq[np.searchsorted(zq[:, 0], excess)]
             load = across(self._committed, sides) + segment[:, 1] * excess + segment[:, 2]
-            units = np.maximum(units, round_up(load / self._unit.capacity[0] * (1 - 1e-7))[:, None] * ~self._traffic.severs)
+            units = np.maximum(
+                units, round_up(load / self._unit.capacity[0] * (1 - 1e-7))[:, None] * ~self._traffic.severs
+            )
         return np.maximum(volumes, units * self._unit.usable[0])

@@ -10,10 +10,10 @@ import numpy as np
 from solvers.core.compiled import Array, new_random
 from solvers.resilient.arrays import flatten
 from solvers.resilient.instance import Instance
+from solvers.resilient.search.checker import FITS, new_checker
 from solvers.resilient.search.lightpaths import find_lightpath, new_pathfinder
 from solvers.resilient.search.links import UNBUILT, no_links
 from solvers.resilient.search.plan import Plan, take_plan
-from solvers.resilient.search.checker import FITS, new_checker
 from solvers.resilient.search.survival import check, keep
 
 # In the units in which the kernels count their work.

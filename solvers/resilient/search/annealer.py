@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -19,7 +18,7 @@ from solvers.resilient.search.vetting import PASSED, REFUSED, vet
 from solvers.resilient.search.walk import settle, walk
 from solvers.resilient.search.workbench import Workbench
 
-# In the units in which the kernels count their work: a call from Python, and the time between looks at the clock.
+# In the kernels' units of work: a call from Python, and the stretch between two looks at the clock.
 _CALL, _WORK_BETWEEN_LOOKS = 1000.0, 3e6
 _WALKS_PER_STEP = 5
 
@@ -27,8 +26,8 @@ _WALKS_PER_STEP = 5
 class Annealer:
     """`routed` is the latest plan that was recorded, and `best` the cheapest.
 
-    The anchor is the latest set of links that survived. A loose step only moves the base; a strict one soon has
-    it routed, and goes back to the anchor if that fails.
+    The anchor is the latest set of links that survived. A loose step only moves the base; a strict one soon
+    has it routed, and goes back to the anchor if that fails.
     """
 
     def __init__(self, arrays: Arrays, settings: Settings, margin: float, *seed: int) -> None:
@@ -43,7 +42,6 @@ class Annealer:
         self._stuck_moves: set[int] = set()
         self._stride = 1.0  # strict steps from one routing to the next
         self._drop_anchor()
-        self.stats = Counter()
 
     @property
     def work(self) -> float:
@@ -73,14 +71,11 @@ class Annealer:
         """Route every scenario over the base, and buy what it lacks. False if that has not succeeded."""
         bench, checker, resumed = self.bench, self._checker, 0
         checker.state.tidiness = 1.0
-        c0 = bench.walker.state.cost
         while go_on():
             verdict = check(self._arrays, checker, bench.walker.links, resumed, _WORK_BETWEEN_LOOKS)
             keep(checker)
             bench.walker.state.work += 5 * _CALL
-            self.stats["route", verdict] += 1
             if verdict == FITS:
-                self.stats["bought"] += (bench.walker.state.cost - c0) / bench.link_cost
                 self._drop_anchor()
                 self.record()
                 return True
@@ -119,7 +114,9 @@ class Annealer:
         if verdict == PASSED:
             self._unrouted_steps += 1
             record = self.best is None or self.bench.walker.state.cost < self.best.cost * (1 - 1e-9)
-            if self._unrouted_steps >= int(self._stride) or (record and self._unrouted_steps > self._stride / 8):
+            if self._unrouted_steps >= int(self._stride) or (
+                record and self._unrouted_steps > self._stride / 8
+            ):
                 self._confirm(record)
         elif verdict != REFUSED:
             self._return_to_anchor()
@@ -129,20 +126,24 @@ class Annealer:
         bench, settings, state = self.bench, self._settings, self.bench.walker.state
         self._refocus()
         unit = bench.link_cost
-        state.temperature, state.penalty, state.growth = heat * unit, settings.penalty * unit, settings.penalty_growth
+        state.temperature, state.penalty, state.growth = (
+            heat * unit,
+            settings.penalty * unit,
+            settings.penalty_growth,
+        )
         bench.pool.weight[:] = 1.0
         ceiling = state.base_cost + settings.leniency * heat * unit * self.random.exponential()
         verdict = REFUSED
         for _ in range(_WALKS_PER_STEP):
             state.work += 3 * _CALL
             if not walk(bench.arrays, bench.walker, bench.pool, self._focus, ceiling, settings.tries):
-                self.stats["lost"] += 1
                 break
             if state.fingerprint ^ state.base_fingerprint in stuck_moves and self.random.random() < 0.9:
                 continue
-            if (verdict := vet(bench.arrays, bench.walker, bench.pool, bench.vetter, settings.searches)) != REFUSED:
+            if (
+                verdict := vet(bench.arrays, bench.walker, bench.pool, bench.vetter, settings.searches)
+            ) != REFUSED:
                 break
-        self.stats[min(0, verdict)] += 1
         if verdict == PASSED:
             settle(bench.walker)
         else:
@@ -154,10 +155,7 @@ class Annealer:
         bench, checker = self.bench, self._checker
         checker.state.tidiness = 0.2
         bench.walker.state.work += 3 * _CALL
-        w0 = self.work
         verdict = check(self._arrays, checker, bench.walker.base, 0, np.inf)
-        self.stats["c", verdict] += 1
-        self.stats["w", verdict] += (self.work - w0) / 1e6
         # Most steps are kept for the work when about half the checks pass.
         self._stride = min(max(1.0, self._stride * (1.15 if verdict == FITS else 0.85)), 50.0)
         if verdict == FITS:
@@ -181,5 +179,7 @@ class Annealer:
     def _refocus(self) -> None:
         site, size = self._arrays.mesh.site, self._settings.focus
         if len(site) > 1.3 * size and self.work >= self._refocus_at:
-            self._focus = np.argsort(self._arrays.plant.distance[self.random.choice(site), site], kind="stable")[:size]
+            self._focus = np.argsort(
+                self._arrays.plant.distance[self.random.choice(site), site], kind="stable"
+            )[:size]
             self._refocus_at = self.work + self._settings.dwell

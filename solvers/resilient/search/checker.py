@@ -9,10 +9,14 @@ import numpy as np
 from solvers.core.compiled import Array, Record, inlined, record
 from solvers.resilient.arrays import Arrays, Traffic
 from solvers.resilient.search.obstacles import Obstacle, new_obstacle
-from solvers.resilient.search.overlay import Overlay, carry, new_lanes, new_overlay
+from solvers.resilient.search.overlay import Manner, Overlay, carry, new_lanes, new_overlay
 
 # Verdicts. CUT leaves its proof in the obstacle; STUCK, which proves nothing, leaves a tight cut there.
 FITS, CUT, STUCK, PAUSED = range(4)
+
+# Going round every overload at once is quick, and packs large demands well; but its detours waste capacity.
+HASTY = Manner(pressure=10.0, grudge=4.0, step=1.0, balance=4.0, patience=2)
+THRIFTY = Manner(pressure=0.5, grudge=1.0, step=0.5, balance=0.5, patience=25)
 
 
 class Routing(NamedTuple):
@@ -37,6 +41,7 @@ class Checker(NamedTuple):
     down: Array  # [scenario, 1 + index]: a count of lanes, then the lanes
     moved: Array  # the demands that have left their nominal tunnel
     waiting: Array
+    manners: tuple[Manner, Manner]  # in the order in which a failure tries them
     random: Array
     state: Record
 
@@ -64,6 +69,7 @@ def new_checker(arrays: Arrays, random: Array) -> Checker:
         np.zeros((scenarios, len(arrays.mesh.ends) + 1), dtype=np.int32),
         np.zeros(demands, dtype=np.int64),
         np.zeros(demands, dtype=np.int64),
+        (HASTY, THRIFTY),
         random,
         state,
     )
@@ -78,5 +84,3 @@ def lift(traffic: Traffic, checker: Checker, scenario: int, demand: int) -> None
         overlay.row[demand] = demand + len(overlay.row)
         checker.moved[checker.state.moved_count] = demand
         checker.state.moved_count += 1
-
-

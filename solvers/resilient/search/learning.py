@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.compiled import Array, inlined, inner, kernel
+from solvers.core.compiled import Array, inlined, inner, kernel, whole
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.search.links import UNBUILT, Links
 from solvers.resilient.search.pool import NEED, Pool, first_to_meet, supply_of
@@ -51,7 +51,7 @@ def learn(arrays: Arrays, pool: Pool, inside: Array, least: float, links: Links)
 
     Only links and demands of size `least` or more count. `links` are those that the pool counts.
     """
-    traffic, need, key = arrays.traffic, 0.0, _key(inside) + 7919 * np.int64(np.float32(least))
+    traffic, need, key = arrays.traffic, 0.0, _key(inside) + 7919 * whole(np.float32(least))
     place = _place_for(pool, key)
     if pool.key[place] == key:
         return place
@@ -81,8 +81,10 @@ def _count_links(arrays: Arrays, pool: Pool, place: int, inside: Array, links: L
         if links.technology[candidate] == UNBUILT or not _crosses(inside, arrays.mesh.ends, candidate):
             continue
         technology = links.technology[candidate]
-        supply = supply_of(pool, place, arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology])
-        total, largest = total + supply, max(largest, supply)
+        supply = supply_of(
+            pool, place, arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology]
+        )
+        total, largest = total + float(supply), max(largest, float(supply))
         for hop in range(links.hops[candidate]):
             fibre = links.fibres[candidate, hop]
             for scenario in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:

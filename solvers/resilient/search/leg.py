@@ -28,7 +28,9 @@ class Trail:
 class Leg:
     """From phase `begin` to phase `end` of a cycle, which cools from 0 to 1."""
 
-    def __init__(self, arrays: Arrays, trail: Trail, begin: float, end: float, effort: Effort, *seed: int) -> None:
+    def __init__(
+        self, arrays: Arrays, trail: Trail, begin: float, end: float, effort: Effort, *seed: int
+    ) -> None:
         self._arrays, self._begin, self._end, self._effort = arrays, begin, end, effort
         self._settings = settings = settings_for(arrays)
         margin = settings.lasting_margin + settings.fading_margin * max(0.0, 1 - (begin / 0.9) ** 4)
@@ -89,4 +91,10 @@ class Leg:
         if self._strict:
             annealer.record()
         sketch = None if self._strict else take_plan(self._arrays, annealer.bench.walker.base)
-        return Trail(annealer.routed, sketch, annealer.bench.known_cuts(), self._routing_work, annealer.work - self._routed_at)
+        return Trail(
+            annealer.routed,
+            sketch,
+            annealer.bench.known_cuts(),
+            self._routing_work,
+            annealer.work - self._routed_at,
+        )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, kernel, new_heap, pop, push, record, records
+from solvers.core.compiled import Array, Record, kernel, new_heap, pop, push, record, records, whole
 from solvers.resilient.arrays import Plant
 from solvers.resilient.search.links import Links
 
@@ -31,11 +31,13 @@ def find_lightpath(
 
     A fibre costs its length, its toll and `surcharge`; toll and surcharge may not add up to less than zero.
     """
+    if plant.distance[a, b] == np.inf:
+        return np.inf
     sites, heap = finder.sites, finder.heap
     finder.last.search += 1
     search = finder.last.search
     sites[b].cost, sites[b].search = 0.0, search
-    size = push(heap, np.int64(0), plant.distance[a, b], b)
+    size = push(heap, whole(0), plant.distance[a, b], b)
     while size > 0 and heap[0].item != a:
         here, key = heap[0].item, heap[0].key
         size = pop(heap, size)
@@ -50,7 +52,7 @@ def find_lightpath(
                 size = push(heap, size, cost + plant.distance[a, there], there)
     if size == 0:
         return np.inf
-    here, hops, km = np.int64(a), 0, 0.0
+    here, hops, km = whole(a), 0, 0.0
     while here != b:
         links.fibres[row, hops] = sites[here].fibre
         km += plant.km[sites[here].fibre]

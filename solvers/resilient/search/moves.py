@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, below, inlined, inner, record, uniform
+from solvers.core.compiled import Array, Record, below, inlined, inner, record, uniform, whole
 from solvers.resilient.arrays import Arrays, Mesh
 from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath, new_pathfinder
 from solvers.resilient.search.links import UNBUILT, Links, cheapest_technology, copy_link, no_links
@@ -102,11 +102,11 @@ def _stage(mover: Mover, links: Links, candidate: int) -> int:
 def _take(arrays: Arrays, mover: Mover, links: Links, candidate: int, capacity: float) -> None:
     """Take capacity from a link, and drop it if none is left."""
     row = _stage(mover, links, candidate)
-    whole = arrays.catalogue.capacity[links.technology[candidate]]
+    size = arrays.catalogue.capacity[links.technology[candidate]]
     mover.staged.technology[row] = (
         UNBUILT
-        if whole - capacity <= 1e-5 * whole
-        else cheapest_technology(arrays.catalogue, whole - capacity, links.km[candidate])
+        if size - capacity <= 1e-5 * size
+        else cheapest_technology(arrays.catalogue, size - capacity, links.km[candidate])
     )
 
 
@@ -123,14 +123,19 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
         _wish(mover, here, _near(mesh, random, here), some)
         return
     there, technology = _far_end(mesh, link, here), links.technology[link]
-    whole = capacities[technology]
-    step = whole - capacities[technology - 1] if technology > 0 else whole
-    taken = whole if kind in (DROP, REROUTE) or uniform(random) < 0.75 else step
+    size = capacities[technology]
+    step = size - capacities[technology - 1] if technology > 0 else size
+    taken = size if kind in (DROP, REROUTE) or uniform(random) < 0.75 else step
     given = taken if uniform(random) < 0.8 else some
     if kind == RESIZE:
-        row, jump = _stage(mover, links, link), 1 if uniform(random) < 0.8 else 1 + below(random, len(capacities))
+        row, jump = (
+            _stage(mover, links, link),
+            1 if uniform(random) < 0.8 else 1 + below(random, len(capacities)),
+        )
         wanted = max(0, min(technology + (jump if uniform(random) < 0.4 else -jump), len(capacities) - 1))
-        mover.staged.technology[row] = cheapest_technology(arrays.catalogue, capacities[wanted], links.km[link])
+        mover.staged.technology[row] = cheapest_technology(
+            arrays.catalogue, capacities[wanted], links.km[link]
+        )
         return
     pivot = _around(mesh, mover, there) if kind == EXCHANGE else here
     second = _any_link(mover, pivot)
@@ -139,11 +144,11 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
             second = _any_link(mover, pivot)
         if second == link or second < 0:
             return
-        second_whole = capacities[links.technology[second]]
+        second_size = capacities[links.technology[second]]
         if uniform(random) < 0.7:
-            taken = given = min(taken, second_whole)
-            second_whole = taken
-        _take(arrays, mover, links, second, second_whole)
+            taken = given = min(taken, second_size)
+            second_size = taken
+        _take(arrays, mover, links, second, second_size)
     _take(arrays, mover, links, link, step if kind == SHIFT else taken)
     if kind == REROUTE:
         _wish(mover, here, there, given)
@@ -156,7 +161,7 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
         middle = _around(mesh, mover, here)
         if links.hops[link] > 1 and uniform(random) < 0.6:
             fibre = links.fibres[link, below(random, links.hops[link])]
-            middle = _router_at(mesh, arrays.plant.ends[fibre, below(random, np.int64(2))], middle)
+            middle = _router_at(mesh, arrays.plant.ends[fibre, below(random, whole(2))], middle)
         _wish(mover, here, middle, taken)
         _wish(mover, middle, there, given)
     elif kind == EXCHANGE:
@@ -167,10 +172,10 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
         host = _near(mesh, random, here)
         third = _any_link(mover, host) if kind == RELOCATE else -1
         if third >= 0 and third != link and third != second:
-            whole = capacities[links.technology[third]]
-            _take(arrays, mover, links, third, whole)
-            _wish(mover, host, here, whole)
-            _wish(mover, here, _far_end(mesh, third, host), whole)
+            size = capacities[links.technology[third]]
+            _take(arrays, mover, links, third, size)
+            _wish(mover, host, here, size)
+            _wish(mover, here, _far_end(mesh, third, host), size)
 
 
 @inlined
@@ -199,7 +204,7 @@ def stage_wishes(arrays: Arrays, mover: Mover, links: Links) -> bool:
     follow = freed > 0 and uniform(mover.random) < 0.4
     for wish in range(mover.state.wishes):
         a, b = mover.wished_ends[wish, 0], mover.wished_ends[wish, 1]
-        candidate, capacity = np.int64(mesh.between[a, b]), mover.wished_capacity[wish]
+        candidate, capacity = whole(mesh.between[a, b]), mover.wished_capacity[wish]
         if candidate < 0:
             return False
         while mesh.parallel[candidate] != candidate and uniform(mover.random) < 0.7:
@@ -234,6 +239,8 @@ def _lay_lightpath(arrays: Arrays, mover: Mover, links: Links, row: int, followe
             toll[links.fibres[candidate, below(random, links.hops[candidate])]] = 1e3 * mover.state.detour
         if len(toll) > 0 and uniform(random) < 0.2:
             toll[below(random, len(toll))] = 1e3 * mover.state.detour
-    cost = find_lightpath(plant, mover.finder, arrays.mesh.site[a], arrays.mesh.site[b], surcharge, mover.staged, row)
+    cost = find_lightpath(
+        plant, mover.finder, arrays.mesh.site[a], arrays.mesh.site[b], surcharge, mover.staged, row
+    )
     toll[:] = 0.0
     return cost < np.inf

@@ -10,18 +10,17 @@ from solvers.resilient.search.checker import CUT, FITS, STUCK, Checker, lift
 from solvers.resilient.search.obstacles import find_cut, mark_component
 from solvers.resilient.search.overlay import Manner, Overlay, bit, carry, find_tunnel
 
-# Going round every overload at once is quick, and packs large demands well; but its detours waste capacity.
-HASTY = Manner(pressure=10.0, grudge=4.0, step=1.0, balance=4.0, patience=2)
-THRIFTY = Manner(pressure=0.5, grudge=1.0, step=0.5, balance=0.5, patience=15)
 # Rounds that reroute few demands are cheap and likely to end well, so patience lasts longer within this work.
-_CHEAP_WORK_PER_DEMAND, _CHEAP_WORK = 8.0, 1500.0
+_CHEAP_WORK_PER_DEMAND, _CHEAP_WORK = 5.0, 1500.0
 
 
 @inner
 def negotiate(traffic: Traffic, checker: Checker, scenario: int, waiting: int, manner: Manner) -> int:
     """Route the first `waiting` of `checker.waiting`, and return a verdict."""
     overlay, island = checker.overlay, traffic.island[scenario]
-    cheap_until = overlay.state.work + _CHEAP_WORK + _CHEAP_WORK_PER_DEMAND * manner.patience * len(overlay.row)
+    cheap_until = (
+        overlay.state.work + _CHEAP_WORK + _CHEAP_WORK_PER_DEMAND * manner.patience * len(overlay.row)
+    )
     least, stale, rounds = np.inf, 0, 0
     while True:
         for demand in checker.waiting[:waiting]:

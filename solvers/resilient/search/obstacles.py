@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, inlined, inner, kernel, pop, push, uniform
+from solvers.core.compiled import Array, inlined, inner, kernel, pop, push, uniform, whole
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.cuts import volume_between
 from solvers.resilient.search.overlay import Overlay, spread
@@ -42,7 +42,9 @@ def mark_component(overlay: Overlay, obstacle: Obstacle, router: int, load: floa
     """The cut round all that `router` can still reach over lanes that can take `load`."""
     obstacle.least[0] = 0.0
     for lane in range(overlay.state.lane_count):
-        obstacle.lengths[lane] = overlay.lanes[lane].history if overlay.lanes[lane].capacity >= load else np.inf
+        obstacle.lengths[lane] = (
+            overlay.lanes[lane].history if overlay.lanes[lane].capacity >= load else np.inf
+        )
     spread(overlay, router, obstacle.lengths, obstacle.side)
     for other in range(len(obstacle.side)):
         obstacle.side[other] = 1.0 if obstacle.side[other] < np.inf else -1.0
@@ -105,10 +107,10 @@ def _order_from_lane(overlay: Overlay, obstacle: Obstacle, overloaded: int, rand
         lane = overlay.lanes[index]
         fill = min(1.0, 1.0 - lane.room * lane.per_capacity) ** 8
         obstacle.lengths[index] = 0.02 + 0.02 * uniform(random) + fill + lane.history
-    ends = (np.int64(overlay.lanes[overloaded].a), np.int64(overlay.lanes[overloaded].b))
+    ends = (whole(overlay.lanes[overloaded].a), whole(overlay.lanes[overloaded].b))
     for end in range(2):
         spread(overlay, ends[end], obstacle.lengths, obstacle.scratch[end])
-    lean, size = uniform(random), np.int64(0)
+    lean, size = uniform(random), whole(0)
     for router in range(len(obstacle.order)):
         near, far = min(obstacle.scratch[0, router], 1e9), min(obstacle.scratch[1, router], 1e8)
         size = push(overlay.heap, size, lean * near - (1.0 - lean) * far, router)

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, inlined, inner, new_heap, pop, push, record, records
+from solvers.core.compiled import Array, Record, inlined, inner, new_heap, pop, push, record, records, whole
 from solvers.resilient.arrays import Arrays, Traffic
 from solvers.resilient.search.links import UNBUILT, Links
 
 
 class Manner(NamedTuple):
-    """How tunnels are steered, in hops. Overloads are let through at a toll, and priced out round by round."""
+    """How tunnels are steered, in hops. Overloads pass at a toll, and are priced out round by round."""
 
     pressure: float  # the toll for overloading a lane by a whole demand
     grudge: float  # added to that toll for each round in which the lane was overloaded
@@ -38,7 +38,9 @@ class Overlay(NamedTuple):
 
 
 def new_lanes(count: int) -> Record:
-    loads = dict.fromkeys(["room", "history", "per_capacity", "overloads", "committed", "excess", "capacity"], np.float64)
+    loads = dict.fromkeys(
+        ["room", "history", "per_capacity", "overloads", "committed", "excess", "capacity"], np.float64
+    )
     return records(count, **loads, **dict.fromkeys(["segment", "candidate", "a", "b"], np.int32))
 
 
@@ -181,7 +183,7 @@ def find_tunnel(overlay: Overlay, traffic: Traffic, demand: int, manner: Manner)
     overlay.state.search += 1
     search, best, visits = overlay.state.search, np.inf, 2
     routers[source].cost, routers[source].search = 0.0, search
-    size = push(heap, np.int64(0), 0.0, source)
+    size = push(heap, whole(0), 0.0, source)
     while size > 0 and heap[0].key < best:
         here, key = heap[0].item, heap[0].key
         size = pop(heap, size)
@@ -198,7 +200,7 @@ def find_tunnel(overlay: Overlay, traffic: Traffic, demand: int, manner: Manner)
                 if there == target:
                     best = cost
                 else:
-                    size = push(heap, size, cost + hops[there], np.int64(there))
+                    size = push(heap, size, cost + hops[there], whole(there))
     overlay.state.work += 4.0 * visits
     if best == np.inf:
         return False
@@ -217,7 +219,7 @@ def spread(overlay: Overlay, source: int, lengths: Array, distance: Array) -> No
     heap = overlay.heap
     distance[:] = np.inf
     distance[source] = 0.0
-    size = push(heap, np.int64(0), 0.0, source)
+    size = push(heap, whole(0), 0.0, source)
     while size > 0:
         here, so_far = heap[0].item, heap[0].key
         size = pop(heap, size)
@@ -226,5 +228,5 @@ def spread(overlay: Overlay, source: int, lengths: Array, distance: Array) -> No
                 there, cost = overlay.arcs[arc, 0], so_far + lengths[overlay.arcs[arc, 1]]
                 if cost < distance[there]:
                     distance[there] = cost
-                    size = push(heap, size, cost, np.int64(there))
+                    size = push(heap, size, cost, whole(there))
     overlay.state.work += 3.0 * len(distance)

@@ -11,8 +11,8 @@ from solvers.resilient.arrays import Arrays, routed_demands
 from solvers.resilient.common.loads import useful_technologies
 from solvers.resilient.design import Design, Link, Tunnels
 from solvers.resilient.instance import Instance
-from solvers.resilient.search.links import UNBUILT, Links, no_links, total_cost
 from solvers.resilient.search.checker import Routing
+from solvers.resilient.search.links import UNBUILT, Links, no_links, total_cost
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,9 @@ def to_design(instance: Instance, plan: Plan) -> Design:
         found, position = {}, 0
         while position < len(entries):
             end = position + 2 + entries[position + 1]
-            found[demands[entries[position]]] = tuple([candidates[each] for each in entries[position + 2 : end]])
+            found[demands[entries[position]]] = tuple(
+                [candidates[each] for each in entries[position + 2 : end]]
+            )
             position = end
         return found
 

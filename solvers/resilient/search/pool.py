@@ -1,6 +1,6 @@
 """Cuts that the search has run into. They judge a move in about a microsecond.
 
-In every scenario, the links that are up must supply each cut with as much usable capacity as its traffic needs.
+In every scenario, the links that are up must give each cut as much usable capacity as its traffic needs.
 """
 
 from __future__ import annotations
@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, below, inlined, inner, kernel, record
+from solvers.core.compiled import Array, Record, below, inlined, inner, record
 from solvers.resilient.arrays import Arrays, Plant
-from solvers.resilient.search.links import UNBUILT, Links
+from solvers.resilient.search.links import Links
 
 # Each need is scaled to this and supplies are whole numbers, so that sums are exact in single precision.
 NEED = np.float32(2**16)
@@ -63,7 +63,7 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
 
 
 @inlined
-def supply_of(pool: Pool, place: int, usable: float, capacity: float) -> float:
+def supply_of(pool: Pool, place: int, usable: float, capacity: float) -> np.float32:
     supply = min(NEED, np.ceil(np.float32(usable) * pool.unit[place]))
     return supply * np.float32(np.float32(capacity) >= pool.least[place])
 
@@ -93,7 +93,9 @@ def count_link(
     supply, worst = pool.scratch[1], pool.worst_scenario[0]
     surplus = pool.scratch[0] if estimate else pool.surplus
     for each in range(len(supply)):
-        supply[each] = np.float32(sign) * abs(first[each] - second[each]) * supply_of(pool, each, usable, capacity)
+        supply[each] = (
+            np.float32(sign) * abs(first[each] - second[each]) * supply_of(pool, each, usable, capacity)
+        )
         surplus[each] += supply[each]
     for hop in range(links.hops[row]):
         fibre = links.fibres[row, hop]
@@ -154,7 +156,7 @@ def note_violated(pool: Pool) -> None:
 
 @inner
 def reweigh(pool: Pool, growth: float, random: Array) -> int:
-    """Make the cuts that `scratch[0]` violates heavier, and the others lighter. Returns one of the first, or -1."""
+    """Make the cuts that `scratch[0]` violates heavier and the rest lighter. Returns one of those, or -1."""
     surplus, count, chosen = pool.scratch[0], 0, -1
     pool.state.clock += 1
     for each in range(len(surplus)):

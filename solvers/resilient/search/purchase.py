@@ -12,11 +12,19 @@ from solvers.resilient.search.links import UNBUILT, Links, cheapest_technology, 
 
 @kernel
 def buy_capacity(
-    arrays: Arrays, finder: Pathfinder, links: Links, span: Array, least: float, shortfall: float, scenario: int, random: Array
+    arrays: Arrays,
+    finder: Pathfinder,
+    links: Links,
+    span: Array,
+    least: float,
+    shortfall: float,
+    scenario: int,
+    random: Array,
 ) -> bool:
     """Add or enlarge the link that makes up the most `shortfall` in the scenario for its price.
 
-    A link supplies its usable capacity times its `span`, if it is of size `least` or more. False if there is nothing left to buy.
+    A link supplies its usable capacity times its `span`, if it is of size `least` or more.
+    False if there is nothing left to buy.
     """
     plant, catalogue = arrays.plant, arrays.catalogue
     for fibre in range(len(plant.km)):
@@ -29,7 +37,10 @@ def buy_capacity(
         if span[candidate] <= 0.0:
             continue
         if present == UNBUILT:
-            a, b = arrays.mesh.site[arrays.mesh.ends[candidate, 0]], arrays.mesh.site[arrays.mesh.ends[candidate, 1]]
+            a, b = (
+                arrays.mesh.site[arrays.mesh.ends[candidate, 0]],
+                arrays.mesh.site[arrays.mesh.ends[candidate, 1]],
+            )
             usable = find_lightpath(plant, finder, a, b, 0.0, links, candidate) < np.inf
         else:
             usable, supplied = True, catalogue.usable[present] * (catalogue.capacity[present] >= least)

@@ -31,7 +31,9 @@ def from_counts(arrays: Arrays, counts: Array, random: np.random.Generator) -> L
     wanted, least = counts @ catalogue.capacity, 0.5 * catalogue.capacity[0]
     sites = arrays.mesh.site[arrays.mesh.ends]
     shuffled = random.permutation(len(sites))
-    nearest_first = shuffled[np.argsort(plant.distance[sites[shuffled, 0], sites[shuffled, 1]], kind="stable")]
+    nearest_first = shuffled[
+        np.argsort(plant.distance[sites[shuffled, 0], sites[shuffled, 1]], kind="stable")
+    ]
     for most_hops in (1, 2, 3, 4):
         for candidate in nearest_first[links.technology[nearest_first] == UNBUILT].tolist():
             finder.toll[:] = np.where(wanted >= least, 0.0, np.inf)
@@ -58,5 +60,7 @@ def from_fractions(
         finder.toll[:] = np.where(uses[own.argmax()], 0.0, np.inf)
         a, b = arrays.mesh.site[arrays.mesh.ends[candidate]].tolist()
         if size > 0 and find_lightpath(arrays.plant, finder, a, b, 0.0, links, candidate) < np.inf:
-            links.technology[candidate] = cheapest_technology(arrays.catalogue, sizes[size - 1], links.km[candidate])
+            links.technology[candidate] = cheapest_technology(
+                arrays.catalogue, sizes[size - 1], links.km[candidate]
+            )
     return links

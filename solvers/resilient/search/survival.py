@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, inlined, kernel, uniform
+from solvers.core.compiled import Array, Record, inlined, kernel, uniform, whole
 from solvers.resilient.arrays import Arrays, Plant, Traffic
 from solvers.resilient.search.checker import FITS, PAUSED, STUCK, Checker, Routing, lift
 from solvers.resilient.search.links import Links
-from solvers.resilient.search.negotiation import HASTY, THRIFTY, negotiate
+from solvers.resilient.search.negotiation import negotiate
 from solvers.resilient.search.overlay import Overlay, added_load, bit, carry, clear, count_hops, lay_out
 
 # The share of nominal tunnels that a check routes anew if they are longer than they need be.
@@ -17,16 +17,18 @@ _STRAIGHTENED = 0.02
 
 @kernel
 def check(arrays: Arrays, checker: Checker, links: Links, resumed: int, most_work: float) -> int:
-    """Try to route all scenarios over `links`. Unless it FITS, `order[state.passed]` is the one that failed or is next.
+    """Try to route all scenarios over `links`. Unless it FITS, it stops at `order[state.passed]`.
 
-    It skips the failures before `order[resumed]`: those have been passed and kept, and links only added since.
+    It skips the failures before `order[resumed]`: they are passed and kept, and links only added since.
     """
     checker.state.resumed, pause_at = resumed, checker.overlay.state.work + most_work
     overlay, traffic = checker.overlay, arrays.traffic
     lay_out(overlay, arrays.mesh.ends, arrays.catalogue.capacity, links)
     _list_down_lanes(arrays.plant, checker, links)
     for lane in range(overlay.state.lane_count):
-        checker.obstacle.usable[lane] = arrays.catalogue.usable[links.technology[overlay.lanes[lane].candidate]]
+        checker.obstacle.usable[lane] = arrays.catalogue.usable[
+            links.technology[overlay.lanes[lane].candidate]
+        ]
     for position, scenario in enumerate(checker.order):
         checker.state.passed = position
         if 0 < position < resumed:
@@ -51,8 +53,10 @@ def _route_scenario(traffic: Traffic, checker: Checker, scenario: int) -> int:
     verdict = STUCK
     for attempt in range(2):
         if verdict == STUCK:
-            waiting = _enter_failure(traffic, checker, scenario) if scenario else _enter_nominal(traffic, checker)
-            manner = THRIFTY if (attempt == 0) == (scenario == 0) else HASTY
+            waiting = (
+                _enter_failure(traffic, checker, scenario) if scenario else _enter_nominal(traffic, checker)
+            )
+            manner = checker.manners[attempt if scenario else 1 - attempt]
             verdict = negotiate(traffic, checker, scenario, waiting, manner)
     return verdict
 
@@ -107,14 +111,14 @@ def _copy_lanes(source: Record, target: Record, count: int) -> None:
 @inlined
 def _enter_nominal(traffic: Traffic, checker: Checker) -> int:
     """Put the kept tunnels on the network. Returns how many demands are left waiting."""
-    overlay, entries = checker.overlay, checker.routing.entries[_kept(checker.routing, np.int64(0))]
+    overlay, entries = checker.overlay, checker.routing.entries[_kept(checker.routing, whole(0))]
     for demand in range(len(overlay.row)):
         overlay.row[demand], overlay.signature[demand] = demand, 0
     for lane in overlay.lanes[: overlay.state.lane_count]:
         clear(lane)
     checker.state.moved_count, position = 0, 0
     while position < len(entries):
-        demand, count = np.int64(entries[position]), entries[position + 1]
+        demand, count = whole(entries[position]), entries[position + 1]
         if _recall(overlay, entries, position, demand):
             detour = False
             if checker.state.resumed == 0 and uniform(checker.random) < _STRAIGHTENED:
@@ -150,7 +154,7 @@ def _enter_failure(traffic: Traffic, checker: Checker, scenario: int) -> int:
         overlay.lanes[lane].history = np.inf
         suspects |= bit(lane)
     while position < len(entries):
-        demand = np.int64(entries[position])
+        demand = whole(entries[position])
         if _recall(overlay, entries, position, demand + len(overlay.row)):
             lift(traffic, checker, scenario, demand)
             carry(overlay, traffic, demand, 1.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, below, inlined, inner, kernel, uniform
+from solvers.core.compiled import Array, below, flag, inlined, inner, kernel, uniform, whole
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.cuts import Web, connect, grow_cut, new_web, polish_cut, volume_between
 from solvers.resilient.search.learning import knows, learn
@@ -38,7 +38,9 @@ def _count_changes(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) 
     count = 0
     for candidate in range(len(vetter.changed)):
         if differs(walker.base, candidate, walker.links, candidate):
-            count_change(arrays, vetter.archive, walker.base, candidate, walker.links, candidate, sign, np.bool_(False))
+            count_change(
+                arrays, vetter.archive, walker.base, candidate, walker.links, candidate, sign, flag(False)
+            )
             vetter.changed[count] = candidate
             count += 1
     walker.state.work += 0.05 * len(vetter.changed) + 0.01 * count * len(vetter.archive.key)
@@ -49,7 +51,7 @@ def _count_changes(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) 
 def archive_walk(arrays: Arrays, walker: Walker, vetter: Vetter) -> None:
     """Make the archive count the walker's links in place of its base."""
     _count_changes(arrays, walker, vetter, 1.0)
-    find_worst(vetter.archive, np.int64(0))
+    find_worst(vetter.archive, whole(0))
     walker.state.work += 0.003 * vetter.archive.lost.size
 
 
@@ -72,7 +74,7 @@ def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: in
     """If the links have PASSED, the archive counts them. Else a cut that they violate is now in `pool`."""
     archive = vetter.archive
     count = _count_changes(arrays, walker, vetter, 1.0)
-    find_worst(archive, np.int64(1))
+    find_worst(archive, whole(1))
     walker.state.work += 0.003 * archive.lost.size
     place, most = -1, 0.0
     for each in range(len(archive.key)):
@@ -97,7 +99,7 @@ def _find_new_cut(arrays: Arrays, walker: Walker, vetter: Vetter, changes: int, 
     archive, web, random, routers = vetter.archive, vetter.web, walker.mover.random, len(vetter.web.inside)
     _spin_web(arrays, walker.links, web)
     for _ in range(searches * changes):
-        ends, end = arrays.mesh.ends[vetter.changed[below(random, changes)]], below(random, np.int64(2))
+        ends, end = arrays.mesh.ends[vetter.changed[below(random, changes)]], below(random, whole(2))
         seed, scenario = ends[end], _scenario_near(web, ends[end], random)
         if uniform(random) < _GROWN:
             most_nodes = 1 + int(routers * 0.6 * uniform(random) ** 2 + min(6.0, 0.5 * routers))
@@ -109,8 +111,8 @@ def _find_new_cut(arrays: Arrays, walker: Walker, vetter: Vetter, changes: int, 
                 web.order[count] = router
                 count += archive.inside[router, place] > 0.0
             if scenario == 0 and uniform(random) < 0.7:
-                scenario = np.int64(archive.worst_scenario[1, place])
-            strain = polish_cut(web, count, scenario, np.int64(_PATIENCE))
+                scenario = whole(archive.worst_scenario[1, place])
+            strain = polish_cut(web, count, scenario, whole(_PATIENCE))
             walker.state.work += (2.0 + 0.03 * routers) * (count + 4 * _PATIENCE)
         if strain > 1.0002 and not knows(archive, web.inside):
             return True
@@ -156,7 +158,9 @@ def _spin_web(arrays: Arrays, links: Links, web: Web) -> None:
         for hop in range(links.hops[candidate]):
             fibre = links.fibres[candidate, hop]
             for scenario in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
-                if not arrays.traffic.severs[scenario] and first_to_meet(plant, links, candidate, hop, scenario):
+                if not arrays.traffic.severs[scenario] and first_to_meet(
+                    plant, links, candidate, hop, scenario
+                ):
                     web.failures[size] = scenario
                     size += 1
         edge += 1

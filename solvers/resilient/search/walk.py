@@ -6,11 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, below, inlined, inner, kernel, record, uniform
+from solvers.core.compiled import Array, Record, below, flag, inlined, inner, kernel, record, uniform, whole
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.search.links import UNBUILT, Links, copy_link, link_cost, no_links, same_lightpath
 from solvers.resilient.search.moves import Mover, new_mover, stage_wishes, wish_move
-from solvers.resilient.search.pool import Pool, count_link, find_worst, note_violated, reweigh, set_surplus_in_worst, violation
+from solvers.resilient.search.pool import (
+    Pool,
+    count_link,
+    find_worst,
+    note_violated,
+    reweigh,
+    set_surplus_in_worst,
+    violation,
+)
 
 # The share of moves that are made at a violated cut while there is one, and of those that are two in one.
 _AIMED, _DOUBLED = 0.5, 0.2
@@ -35,7 +43,13 @@ def new_walker(arrays: Arrays, random: Array) -> Walker:
         growth=np.float64,  # of the weights of cuts that stay violated
         work=np.float64,
     )
-    return Walker(no_links(arrays), no_links(arrays), new_mover(arrays, random), np.zeros(len(arrays.mesh.site), dtype=np.int64), state)
+    return Walker(
+        no_links(arrays),
+        no_links(arrays),
+        new_mover(arrays, random),
+        np.zeros(len(arrays.mesh.site), dtype=np.int64),
+        state,
+    )
 
 
 @inlined
@@ -58,7 +72,14 @@ def differs(links: Links, candidate: int, other: Links, row: int) -> bool:
 
 @inner
 def count_change(
-    arrays: Arrays, pool: Pool, links: Links, candidate: int, new: Links, row: int, sign: float, estimate: bool
+    arrays: Arrays,
+    pool: Pool,
+    links: Links,
+    candidate: int,
+    new: Links,
+    row: int,
+    sign: float,
+    estimate: bool,
 ) -> None:
     if links.technology[candidate] != UNBUILT:
         count_link(arrays, pool, candidate, links, candidate, -sign, estimate)
@@ -90,9 +111,9 @@ def jump(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
     """Make the walker's links those of `target`, which may be its own base."""
     for candidate in range(len(target.technology)):
         if differs(walker.links, candidate, target, candidate):
-            count_change(arrays, pool, walker.links, candidate, target, candidate, 1.0, np.bool_(False))
+            count_change(arrays, pool, walker.links, candidate, target, candidate, 1.0, flag(False))
             _change(arrays, walker, candidate, target, candidate)
-    find_worst(pool, np.int64(0))
+    find_worst(pool, whole(0))
     walker.state.work += 0.1 * len(target.technology) + 0.004 * pool.lost.size
 
 
@@ -112,18 +133,20 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, ceiling: floa
 
     True once it has new links that meet the pool and cost at most `ceiling`.
     """
-    mover, state, random = walker.mover, walker.state, walker.mover.random
-    set_surplus_in_worst(pool, np.int64(0))
+    state, random = walker.state, walker.mover.random
+    set_surplus_in_worst(pool, whole(0))
     violated, aims = 0.0, 0
     for attempt in range(tries):
         if attempt % 64 == 0:
-            set_surplus_in_worst(pool, np.int64(0))
+            set_surplus_in_worst(pool, whole(0))
             place = reweigh(pool, state.growth, random)
             violated = violation(pool)
             aims = 0 if place < 0 else _list_border(arrays.mesh.ends, walker, pool, place)
         state.work += 20.0
         aimed = aims > 0 and violated > 0.0 and uniform(random) < _AIMED
-        saving = _propose(arrays, walker, walker.border[below(random, aims)] if aimed else focus[below(random, len(focus))])
+        saving = _propose(
+            arrays, walker, walker.border[below(random, aims)] if aimed else focus[below(random, len(focus))]
+        )
         allowance = saving - state.temperature * np.log(1.0 - uniform(random))
         if allowance + state.penalty * violated < 0.0:
             continue
@@ -157,7 +180,7 @@ def _propose(arrays: Arrays, walker: Walker, router: int) -> float:
     wish_move(arrays, mover, links, router)
     if mover.state.count > 0 and uniform(mover.random) < _DOUBLED:
         ends = arrays.mesh.ends[mover.candidate[0]]
-        wish_move(arrays, mover, links, ends[below(mover.random, np.int64(2))])
+        wish_move(arrays, mover, links, ends[below(mover.random, whole(2))])
     if not stage_wishes(arrays, mover, links):
         return -np.inf
     saving, changed = 0.0, False
@@ -181,20 +204,20 @@ def _count_move(arrays: Arrays, walker: Walker, pool: Pool, sign: float, estimat
 def _try_move(arrays: Arrays, walker: Walker, pool: Pool, most: float, note: bool) -> float:
     """Take the staged move and return the new violation, if that is at most `most`; else return -1."""
     mover = walker.mover
-    set_surplus_in_worst(pool, np.int64(0))
-    _count_move(arrays, walker, pool, 1.0, np.bool_(True))
+    set_surplus_in_worst(pool, whole(0))
+    _count_move(arrays, walker, pool, 1.0, flag(True))
     if violation(pool) > most:
         if note:
             note_violated(pool)
         return -1.0
-    _count_move(arrays, walker, pool, 1.0, np.bool_(False))
-    find_worst(pool, np.int64(1))
+    _count_move(arrays, walker, pool, 1.0, flag(False))
+    find_worst(pool, whole(1))
     walker.state.work += 0.004 * pool.lost.size
-    set_surplus_in_worst(pool, np.int64(1))
+    set_surplus_in_worst(pool, whole(1))
     after = violation(pool)
     if after > most:
         note_violated(pool)
-        _count_move(arrays, walker, pool, -1.0, np.bool_(False))
+        _count_move(arrays, walker, pool, -1.0, flag(False))
         return -1.0
     for each in range(len(pool.surplus)):
         pool.worst[0, each], pool.worst_scenario[0, each] = pool.worst[1, each], pool.worst_scenario[1, each]

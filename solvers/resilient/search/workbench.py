@@ -36,7 +36,9 @@ class Workbench:
 
     @property
     def link_cost(self) -> float:
-        return max(float(self.walker.state.base_cost), 1e-9) / max(1, int(self.walker.mover.degree.sum()) // 2)
+        return max(float(self.walker.state.base_cost), 1e-9) / max(
+            1, int(self.walker.mover.degree.sum()) // 2
+        )
 
     def move_to(self, links: Links) -> None:
         jump(self.arrays, self.walker, self.pool, links)
@@ -68,7 +70,7 @@ class Workbench:
             self.recall(cut)
 
     def is_tight(self, slack: float) -> bool:
-        return 0 <= slack < _TIGHT * NEED
+        return 0 <= slack < _TIGHT * float(NEED)
 
     def forgive(self) -> None:
         """Lower each need that the base does not meet to what it supplies."""
@@ -82,7 +84,9 @@ class Workbench:
 
     def buy(self, span: Array, least: float, shortfall: float, scenario: int) -> bool:
         links, mover = Links(*(part.copy() for part in self.walker.base)), self.walker.mover
-        bought = buy_capacity(self.arrays, mover.finder, links, span, least, shortfall, scenario, mover.random)
+        bought = buy_capacity(
+            self.arrays, mover.finder, links, span, least, shortfall, scenario, mover.random
+        )
         self.walker.state.work += 0.02 * links.fibres.size + 20.0 * np.count_nonzero(span)
         if bought:
             self.move_to(links)
@@ -93,7 +97,9 @@ class Workbench:
         archive, (a, b) = self.archive, self.arrays.mesh.ends.T
         span = (archive.inside[a, cut] != archive.inside[b, cut]) * float(archive.unit[cut])
         while self.slack(cut) < 0:
-            if not self.buy(span, float(archive.least[cut]), -self.slack(cut), int(archive.worst_scenario[0, cut])):
+            if not self.buy(
+                span, float(archive.least[cut]), -self.slack(cut), int(archive.worst_scenario[0, cut])
+            ):
                 return False
         return True
 
