@@ -54,10 +54,10 @@ def violated_cuts(
     found = [each for each in found if each[3] > 0]
     if not found:
         return []
-    cuts, marks, failures, need = zip(*found, strict=True)
+    cuts, marks, failures, lower = zip(*found, strict=True)
     marked = np.array([counts[cut][mark].sum(axis=0) for cut, mark in zip(cuts, marks, strict=True)])
     totals = np.array([each.sum(axis=0) for each in counts])[list(cuts)]
-    rounded = strongest(usable, np.array(need), np.array(failures), marked, totals - marked)
+    rounded = strongest(usable, np.array(lower), np.array(failures), marked, totals - marked)
     return [
         FibreCut(
             cuts[row],

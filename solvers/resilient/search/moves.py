@@ -8,12 +8,13 @@ import numpy as np
 
 from solvers.core.compiled import Array, Record, below, inlined, inner, record, uniform, whole
 from solvers.resilient.arrays import Arrays, Mesh
-from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath, new_pathfinder
+from solvers.resilient.search.lightpaths import Pathfinder, new_pathfinder
 from solvers.resilient.search.links import UNBUILT, Links, cheapest_technology, copy_link, no_links
 
-DROP, RESIZE, REROUTE, ADD, MOVE_END, SPLIT, JOIN, EXCHANGE, RELOCATE, SHIFT = range(10)
-_ODDS = (1.0, 2.0, 1.5, 1.0, 3.0, 2.0, 2.0, 2.0, 2.0, 1.5)
-_ROWS = 12
+DROP, RESIZE, REROUTE, ADD, MOVE_END, SPLIT, JOIN, EXCHANGE, RELOCATE, SHIFT, BYPASS, UNFOLD = range(12)
+_ODDS = (1.0, 2.0, 1.5, 1.0, 3.0, 2.0, 2.0, 2.0, 2.0, 1.5, 2.5, 1.0)
+_LONGEST_CHAIN = 4
+_ROWS = 4 * _LONGEST_CHAIN
 
 
 class Mover(NamedTuple):
@@ -87,7 +88,7 @@ def _wish(mover: Mover, a: int, b: int, capacity: float) -> None:
 
 
 @inner
-def _stage(mover: Mover, links: Links, candidate: int) -> int:
+def stage(mover: Mover, links: Links, candidate: int) -> int:
     """The row that holds the candidate's new state, which starts as its present one."""
     for row in range(mover.state.count):
         if mover.candidate[row] == candidate:
@@ -101,7 +102,7 @@ def _stage(mover: Mover, links: Links, candidate: int) -> int:
 @inlined
 def _take(arrays: Arrays, mover: Mover, links: Links, candidate: int, capacity: float) -> None:
     """Take capacity from a link, and drop it if none is left."""
-    row = _stage(mover, links, candidate)
+    row = stage(mover, links, candidate)
     size = arrays.catalogue.capacity[links.technology[candidate]]
     mover.staged.technology[row] = (
         UNBUILT
@@ -122,16 +123,17 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
     if link < 0 or kind == ADD:
         _wish(mover, here, _near(mesh, random, here), some)
         return
+    if kind == BYPASS:
+        _wish_bypass(arrays, mover, links, here, link, some)
+        return
     there, technology = _far_end(mesh, link, here), links.technology[link]
     size = capacities[technology]
     step = size - capacities[technology - 1] if technology > 0 else size
     taken = size if kind in (DROP, REROUTE) or uniform(random) < 0.75 else step
     given = taken if uniform(random) < 0.8 else some
     if kind == RESIZE:
-        row, jump = (
-            _stage(mover, links, link),
-            1 if uniform(random) < 0.8 else 1 + below(random, len(capacities)),
-        )
+        row = stage(mover, links, link)
+        jump = 1 if uniform(random) < 0.8 else 1 + below(random, len(capacities))
         wanted = max(0, min(technology + (jump if uniform(random) < 0.4 else -jump), len(capacities) - 1))
         mover.staged.technology[row] = cheapest_technology(
             arrays.catalogue, capacities[wanted], links.km[link]
@@ -164,6 +166,8 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
             middle = _router_at(mesh, arrays.plant.ends[fibre, below(random, whole(2))], middle)
         _wish(mover, here, middle, taken)
         _wish(mover, middle, there, given)
+    elif kind == UNFOLD:
+        _wish_along(arrays, mover, links, link, given)
     elif kind == EXCHANGE:
         _wish(mover, here, pivot, given)
         _wish(mover, there, _far_end(mesh, second, pivot), taken)
@@ -179,6 +183,41 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
 
 
 @inlined
+def _wish_bypass(arrays: Arrays, mover: Mover, links: Links, start: int, link: int, capacity: float) -> None:
+    """Take capacity from most of a chain of links that leads away, and give it to one from end to end."""
+    mesh, random, here = arrays.mesh, mover.random, start
+    away = arrays.plant.distance[mesh.site[start]]
+    for _ in range(2 + below(random, whole(_LONGEST_CHAIN - 1))):
+        technology = links.technology[link]
+        if uniform(random) < 0.85:
+            size = arrays.catalogue.capacity[technology]
+            step = size - arrays.catalogue.capacity[technology - 1] if technology > 0 else size
+            _take(arrays, mover, links, link, max(step, capacity))
+        here, last = _far_end(mesh, link, here), link
+        for _ in range(3):
+            onward = _any_link(mover, here)
+            if away[mesh.site[_far_end(mesh, onward, here)]] > away[mesh.site[here]]:
+                link = onward
+        if link == last:
+            break
+    _wish(mover, start, here, capacity)
+
+
+@inlined
+def _wish_along(arrays: Arrays, mover: Mover, links: Links, link: int, capacity: float) -> None:
+    """Give capacity to a chain of links that stops at most of the routers on a link's lightpath."""
+    mesh, (here, end), stops = arrays.mesh, arrays.mesh.ends[link], 1
+    site = mesh.site[here]
+    for fibre in links.fibres[link, : max(0, links.hops[link] - 1)]:
+        site = arrays.plant.ends[fibre, 0] + arrays.plant.ends[fibre, 1] - site
+        stop = _router_at(mesh, site, here)
+        if stop != here and stops < _LONGEST_CHAIN and uniform(mover.random) < 0.8:
+            _wish(mover, here, stop, capacity)
+            here, stops = stop, stops + 1
+    _wish(mover, here, end, capacity)
+
+
+@inlined
 def _router_at(mesh: Mesh, site: int, otherwise: int) -> int:
     """A router at the site that `otherwise` could be linked to."""
     if site < len(mesh.site) and mesh.site[site] == site:
@@ -187,60 +226,3 @@ def _router_at(mesh: Mesh, site: int, otherwise: int) -> int:
         if mesh.site[router] == site:
             return router
     return otherwise
-
-
-@inlined
-def _charge(toll: Array, links: Links, candidate: int, amount: float) -> None:
-    """Set the toll of a link's fibres."""
-    for fibre in links.fibres[candidate, : links.hops[candidate]]:
-        toll[fibre] = amount
-
-
-@inner
-def stage_wishes(arrays: Arrays, mover: Mover, links: Links) -> bool:
-    """Give each wish a candidate, a lightpath and a technology. False if one cannot be had."""
-    mesh, catalogue, staged = arrays.mesh, arrays.catalogue, mover.staged
-    freed = mover.state.count
-    follow = freed > 0 and uniform(mover.random) < 0.4
-    for wish in range(mover.state.wishes):
-        a, b = mover.wished_ends[wish, 0], mover.wished_ends[wish, 1]
-        candidate, capacity = whole(mesh.between[a, b]), mover.wished_capacity[wish]
-        if candidate < 0:
-            return False
-        while mesh.parallel[candidate] != candidate and uniform(mover.random) < 0.7:
-            candidate = mesh.parallel[candidate]
-        row = _stage(mover, links, candidate)
-        if staged.technology[row] != UNBUILT:
-            capacity += catalogue.capacity[staged.technology[row]]
-        elif not _lay_lightpath(arrays, mover, links, row, freed if follow else 0):
-            return False
-        staged.technology[row] = cheapest_technology(catalogue, capacity, staged.km[row])
-        if staged.technology[row] == UNBUILT:
-            return False
-    return True
-
-
-@inlined
-def _lay_lightpath(arrays: Arrays, mover: Mover, links: Links, row: int, followed: int) -> bool:
-    """Along the first `followed` staged links' old fibres; or the shortest; or away from some neighbours'."""
-    plant, random, toll, candidate = arrays.plant, mover.random, mover.finder.toll, mover.candidate[row]
-    a, b = arrays.mesh.ends[candidate, 0], arrays.mesh.ends[candidate, 1]
-    rerouted = links.technology[candidate] != UNBUILT
-    surcharge = 4.0 * mover.state.detour if followed and not rerouted else 0.0
-    for other in mover.candidate[:followed]:
-        _charge(toll, links, other, -surcharge)
-    if surcharge == 0.0 and (rerouted or uniform(random) < 0.6):
-        penalty = mover.state.detour * (30.0 if uniform(random) < 0.5 else 3.0 * uniform(random))
-        for end in (a, b):
-            for other in mover.incident[end, : mover.degree[end]]:
-                if other != candidate and uniform(random) < 0.6:
-                    _charge(toll, links, other, penalty)
-        if rerouted and links.hops[candidate] > 0 and uniform(random) < 0.8:
-            toll[links.fibres[candidate, below(random, links.hops[candidate])]] = 1e3 * mover.state.detour
-        if len(toll) > 0 and uniform(random) < 0.2:
-            toll[below(random, len(toll))] = 1e3 * mover.state.detour
-    cost = find_lightpath(
-        plant, mover.finder, arrays.mesh.site[a], arrays.mesh.site[b], surcharge, mover.staged, row
-    )
-    toll[:] = 0.0
-    return cost < np.inf

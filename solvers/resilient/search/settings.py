@@ -35,12 +35,13 @@ def settings_for(arrays: Arrays) -> Settings:
     tunnels = len(arrays.traffic.island) * len(arrays.traffic.volume)
     if tunnels <= 25_000:
         return Settings()
+    huge = tunnels > 150_000  # strict steps are then too slow to win a margin back
     return Settings(
         hot=0.05,
         cold=0.01,
         searches=40,
         focus=16,
-        loose_share=0.75,
-        fading_margin=0.02,
+        loose_share=0.95 if huge else 0.75,
+        fading_margin=0.02 if huge else 0.035,
         lasting_margin=0.035 * min(1.0, tunnels / 1e6),
     )

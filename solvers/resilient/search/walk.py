@@ -9,7 +9,7 @@ import numpy as np
 from solvers.core.compiled import Array, Record, below, flag, inlined, inner, kernel, record, uniform, whole
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.search.links import UNBUILT, Links, copy_link, link_cost, no_links, same_lightpath
-from solvers.resilient.search.moves import Mover, new_mover, stage_wishes, wish_move
+from solvers.resilient.search.moves import Mover, new_mover, wish_move
 from solvers.resilient.search.pool import (
     Pool,
     count_link,
@@ -19,6 +19,7 @@ from solvers.resilient.search.pool import (
     set_surplus_in_worst,
     violation,
 )
+from solvers.resilient.search.staging import stage_wishes
 
 # The share of moves that are made at a violated cut while there is one, and of those that are two in one.
 _AIMED, _DOUBLED = 0.5, 0.2
