@@ -72,7 +72,7 @@ def violated_cuts(
 
 def as_row(cut: FibreCut, fibres: Array, columns: Array) -> Row:
     """`columns` [fibre of the cut, technology] are the variables that count its lightpaths."""
-    coefficients = np.where(np.isin(fibres, cut.fibres)[:, None], cut.marked, cut.other)
+    coefficients: Array = np.where(np.isin(fibres, cut.fibres)[:, None], cut.marked, cut.other)
     return Row(columns[coefficients > 0], coefficients[coefficients > 0], float(cut.need))
 
 
