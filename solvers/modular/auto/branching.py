@@ -50,7 +50,8 @@ class Gains:
 
 
 class Brancher:
-    def __init__(self, model: RouteModel, gains: Gains, budget: Budget) -> None:
+    def __init__(self, model: RouteModel, gains: Gains, budget: Budget, even: bool = False) -> None:
+        """With `even` it skips the odd counts that need three disjoint paths, and so proves nothing."""
         self._model, self._gains, self._budget = model, gains, budget
         arrays, equipment = model.arrays, model.equipment
         self.integer = np.array(equipment.master.integer)
@@ -58,7 +59,7 @@ class Brancher:
         self._step = np.ones(equipment.size)
         if arrays.paired:
             apart = np.array([arrays.lightpaths_apart(bundle) for bundle in arrays.bundle_of.tolist()])
-            self._step[equipment.links] = np.where(apart == 2, 2, 1)
+            self._step[equipment.links] = np.where(apart <= (3 if even else 2), 2, 1)
 
     def evaluate(self, node: Node) -> Solution:
         self._model.restrict(node.lower, node.upper)

@@ -5,13 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from solvers.core.allowance import ITERATIONS_PER_WORK, Grant
 from solvers.core.benders_master import Cut
 from solvers.core.milp import Budget, Solution
-from solvers.modular.arrays import Arrays
+from solvers.modular.arrays import Arrays, Floats
 from solvers.modular.auto.branching import Brancher, Gains, Mask
 from solvers.modular.auto.cutsets import Separator
 from solvers.modular.auto.metrics import Metrics
@@ -24,6 +25,7 @@ _FINE = 0.1
 _MOST_CUTS = 150
 _ROUNDING_GAP = 2e-3
 _ROUNDING_WORK = 3.5
+_LAYING_WORK = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,10 +138,35 @@ class Workshop:
             lower, upper = (np.where(self.coarse, point, each) for each in (self.root.lower, self.root.upper))
             node = Node(0.0, lower, upper)
             if (fixed := self.brancher.evaluate(node)).objective < (before := self.cost):
-                if not self.solve_within(node, fixed, _ROUNDING_WORK):
+                if self.has_fine:
+                    self._round_in_stages(lower)
+                close = self.has_fine and self.cost <= fixed.objective * (1 + _ROUNDING_GAP)
+                if not close and not self.solve_within(node, fixed, _ROUNDING_WORK):
                     self._tried.remove(key)
                 if self.cost < before:
                     self.rounding_loss = 1 - fixed.objective / self.cost
+
+    @cached_property
+    def _even_brancher(self) -> Brancher:
+        return Brancher(self.model, self._gains, self.budget, even=True)
+
+    def _round_in_stages(self, bought: Floats) -> None:
+        """A dive makes all counts whole, buying more if it must. The MILP solver only lays the lightpaths.
+
+        Asked for both at once on a dense plant, that solver often finds no whole point at all.
+        """
+        brancher, random = self._even_brancher, np.random.default_rng(self.seed)
+        solution = brancher.evaluate(node := Node(0.0, bought, self.root.upper))
+        while solution.values is not None and solution.objective < self.cost:
+            if self.model.lacks_capacity(solution.values):
+                return
+            if not (fractional := brancher.fractional(solution.values)).any():
+                point = np.rint(solution.values[: self.model.equipment.size])
+                lower, upper = (np.where(brancher.integer, point, each) for each in (node.lower, node.upper))
+                self.solve_within(Node(0.0, lower, upper), solution, _LAYING_WORK)
+                return
+            candidates = coarse if (coarse := fractional & self.coarse).any() else fractional
+            node, solution = brancher.step_down(node, solution, candidates, self.cost, random)
 
     def learnt(self) -> Knowledge:
         """Routes and cuts that were not used are dropped, to keep the next task's model small."""
