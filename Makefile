@@ -14,7 +14,7 @@ dashboard: $(READY)
 	@$(BIN)/overlay dashboard $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
 
 smoke: $(READY)
 	$(BIN)/python -m pipeline.sweep.smoke

@@ -84,7 +84,7 @@ class Solving:
     ) -> None:
         self._scheduler, self._store, self._watcher, self._stored = scheduler, store, watcher, stored
         self._running: set[_RunningCase] = set()
-        self._ended: queue.SimpleQueue[tuple[_RunningCase, BaseException | None]] = queue.SimpleQueue()
+        self._ended: queue.Queue[tuple[_RunningCase, BaseException | None]] = queue.Queue()
         self._fault: BaseException | None = None
         self._watched = time.monotonic()
 

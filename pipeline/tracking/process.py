@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Queue
 from typing import Any
 
 from filelock import FileLock
@@ -25,7 +25,7 @@ class _Inbox:
     """The cases that the driver names. `orphaned` is set if it goes without saying that it has finished."""
 
     def __init__(self) -> None:
-        self.cases: SimpleQueue[str | None] = SimpleQueue()
+        self.cases: Queue[str | None] = Queue()
         self.closed, self.orphaned = threading.Event(), threading.Event()
         self.unchanged = False
         threading.Thread(target=self._read, daemon=True).start()

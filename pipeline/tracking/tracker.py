@@ -11,7 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
-from queue import SimpleQueue
+from queue import Queue
 from typing import Any, Self
 
 from pipeline.tracking.settings import TrackingSettings, mlflow_environment, without_passwords
@@ -25,7 +25,7 @@ class Tracker:
     def __init__(self, folder: Path, settings: TrackingSettings, warn: Callable[[str], None]) -> None:
         self._folder, self._settings, self._warn = folder, settings, warn
         self._process: subprocess.Popen[str] | None = None
-        self._outbox: SimpleQueue[dict[str, Any] | None] = SimpleQueue()
+        self._outbox: Queue[dict[str, Any] | None] = Queue()
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._heard = 0.0
         self._answer: dict[str, Any] = {"error": "its process ended early"}

@@ -38,7 +38,7 @@ class Shared:
 
 
 class _Worker:
-    def __init__(self, answers: queue.SimpleQueue[tuple[_Worker, Outcome[Any]]]) -> None:
+    def __init__(self, answers: queue.Queue[tuple[_Worker, Outcome[Any]]]) -> None:
         search_path = [str(Path(__file__).parents[2]), *filter(None, sys.path)]
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "solvers.core.process_worker"],
@@ -98,7 +98,7 @@ class ProcessRunner(Runner):
 
     def __init__(self, workers: int, on_progress: Callable[[Progress], None] | None = None) -> None:
         super().__init__(workers, on_progress)
-        self._answers: queue.SimpleQueue[tuple[_Worker, Outcome[Any]]] = queue.SimpleQueue()
+        self._answers: queue.Queue[tuple[_Worker, Outcome[Any]]] = queue.Queue()
         self._pool: list[_Worker] = []
         self._queue: deque[Ticket[Any]] = deque()
         self._shared_count = 0

@@ -40,7 +40,8 @@ def interrupted_at_seed_one(instance, options, runner):
     hub.offer(two_step.solve(instance, options, runner).design)
     if options.seed == 1:
         os.kill(os.getpid(), signal.SIGINT)
-        runner.run_all([Task(chores.nap, (3600,), seconds=3600)])
+        sum(range(10**7))  # holds the interpreter, so that the driver sees the signal late
+        runner.run_all([Task(chores.nap, (30,), seconds=30)])
     return hub.result()
 
 

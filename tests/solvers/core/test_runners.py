@@ -1,5 +1,7 @@
 import operator
 import os
+import signal
+import threading
 import time
 
 import pytest
@@ -38,3 +40,17 @@ def test_the_deadline_ends_a_task_and_the_runner_goes_on(runner):
 def test_a_task_that_hangs_is_ended(runner, monkeypatch):
     monkeypatch.setattr(Task, "patience", 0.2)
     assert runner.run_all([Task(time.sleep, (600,), seconds=0.1)])[0].timed_out
+
+
+def test_a_signal_that_is_handled_late_still_interrupts(runner):
+    def interrupt_slowly(*_):
+        time.sleep(0.2)
+        runner.interrupted = True
+
+    before = signal.signal(signal.SIGUSR1, interrupt_slowly)
+    threading.Timer(0.5, signal.pthread_kill, (threading.get_ident(), signal.SIGUSR1)).start()
+    try:
+        (outcome,) = runner.run_all([Task(time.sleep, (20,))])
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+    assert outcome.timed_out
