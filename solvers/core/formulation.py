@@ -20,6 +20,8 @@ def solve_model(
 
     A variable that no constraint and no cost mentions keeps its value, which may be None.
     """
+    if budget is not None and budget.seconds_left <= 0:
+        return Solution(Ending.STOPPED)
     try:
         form = LinearStandardFormCompiler().write(model, format=StandardFormFormat.MIXED_STANDARD_FORM)
     except InfeasibleConstraintException:

@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import Any, TypeVar
 
 import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+T = TypeVar("T")
 Floats = NDArray[np.float64]
 Row = tuple[ArrayLike, ArrayLike]  # indices, coefficients
 
@@ -48,6 +49,13 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         return max(0.0, self._end - time.monotonic())
+
+    def in_time(self, steps: Iterable[T]) -> Iterator[T]:
+        """The steps of building a model; `TimeoutError` once no time would be left to solve it."""
+        for step in steps:
+            if self.seconds_left <= 0:
+                raise TimeoutError
+            yield step
 
 
 @dataclass(frozen=True)

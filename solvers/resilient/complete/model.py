@@ -7,6 +7,7 @@ from typing import Any
 
 from pyomo.core import Objective, quicksum
 
+from solvers.core.milp import Budget
 from solvers.resilient.common.loads import equip, link_loads, useful_technologies
 from solvers.resilient.common.overlay import Overlay
 from solvers.resilient.common.path_model import PathFlow, is_on, new_model, start_from_zero
@@ -20,7 +21,8 @@ from solvers.resilient.instance import TOLERANCE, Candidate, Scenario, Technolog
 
 
 class CompleteModel:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: Plant, budget: Budget) -> None:
+        """Raises `TimeoutError` if the budget runs out, so that the core is free for another task."""
         self._plant, self._instance = plant, plant.instance
         self._technologies = useful_technologies(self._instance.technologies)
         self._stand_ins = stand_ins(plant)
@@ -28,17 +30,17 @@ class CompleteModel:
         self._built = {link: self._add_technology_choice() for link in self._instance.candidates}
         self._lightpaths = {
             (link, technology): self._add_lightpath(link, technology)
-            for link in self._built
+            for link in budget.in_time(self._built)
             for technology in self._technologies
         }
         self._add_cost()
         self._in_service = {
-            each: self._add_survival(each) for each in dict.fromkeys(self._stand_ins.values())
+            each: self._add_survival(each) for each in budget.in_time(dict.fromkeys(self._stand_ins.values()))
         }
         sizing = sizing_for(plant.demands, self._technologies, self._instance.zq)
         self._blocks = {
             scenario: TunnelBlock(self.model, in_service, plant.demands_due(scenario), sizing)
-            for scenario, in_service in self._in_service.items()
+            for scenario, in_service in budget.in_time(self._in_service.items())
         }
         add_cut_sets(self.model, plant, self._in_service, sizing)
 

@@ -65,7 +65,10 @@ def solve_exactly(
     plant = Plant(instance)
     if not plant.demands:
         return ExactAnswer(Design(0.0, (), {}, {}), 0.0, solved=True)
-    complete = CompleteModel(plant)
+    try:
+        complete = CompleteModel(plant, budget)
+    except TimeoutError:
+        return ExactAnswer()
     if start is not None:
         complete.start_from(start)
     solution = solve_model(complete.model, budget, gap, seed)

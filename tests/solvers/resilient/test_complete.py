@@ -10,12 +10,13 @@ from hypothesis import strategies as st
 from pipeline.documents import load_document
 from pipeline.problem import problem_named
 from solvers.core.errors import InputError
+from solvers.core.milp import Budget
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Status
 from solvers.core.runner import SerialRunner
 from solvers.resilient.common.plant import Plant
 from solvers.resilient.common.sizing import sizing_for
-from solvers.resilient.complete import CompleteOptions, model_size, solve
+from solvers.resilient.complete import CompleteOptions, ExactAnswer, model_size, solve
 from solvers.resilient.complete.model import CompleteModel
 from solvers.resilient.complete.task import solve_exactly
 from solvers.resilient.instance import Technology, Zq
@@ -99,7 +100,7 @@ def test_a_model_too_large_for_the_work_limit_leaves_the_greedy_design():
 def test_a_valid_design_is_a_feasible_point_of_the_model():
     designs = [(each, cheapest_design(each)) for each in map(tiny_instance, range(40)) if optimum(each)]
     for instance, design in designs:
-        complete = CompleteModel(Plant(instance))
+        complete = CompleteModel(Plant(instance), Budget())
         complete.start_from(design)
         model = complete.model
         assert model.cost() == pytest.approx(design.cost)
@@ -206,3 +207,9 @@ def test_every_proven_reference_value(shared):
         if name == "pooling":
             assert run(instance, zq_model="per_demand").cost == references[name]["cost_per_demand"]
     assert proven
+
+
+def test_a_model_is_not_built_past_its_time():
+    with pytest.raises(TimeoutError):
+        CompleteModel(Plant(POOLING), Budget(seconds=0.0))
+    assert solve_exactly(POOLING, seconds=0.0) == ExactAnswer()
