@@ -1,6 +1,6 @@
 """What a sweep costs beyond its solving, each figure beside its baseline. It wants an idle machine.
 
-python -m benchmarks.sweep [speedup] [busy] [task] [overhead] [--cases 1000]
+python -m benchmarks.sweep [speedup] [busy] [task] [overhead] [--cases 1000 10000]
 """
 
 from __future__ import annotations
@@ -111,9 +111,14 @@ def task(_: argparse.Namespace) -> Iterator[Row]:
 
 
 def overhead(args: argparse.Namespace) -> Iterator[Row]:
+    solving = solving_seconds(plan_of([*TINY, f"seed=range({BASELINE_CASES})"]).cases) / CORES
+    for count in args.cases:
+        yield from overhead_of(count, solving)
+
+
+def overhead_of(count: int, solving: float) -> Iterator[Row]:
     """The whole command, with the start of Ray and the making of MLflow's database."""
-    count, words = args.cases, [*TINY, f"seed=range({args.cases})"]
-    solving = solving_seconds(plan_of(words).cases[:BASELINE_CASES]) / CORES
+    words = [*TINY, f"seed=range({count})"]
     with tempfile.TemporaryDirectory() as folder:
         seconds, megabytes, cpu = run_command(words, folder)
         resuming, _, _ = run_command(words, folder)
@@ -159,7 +164,7 @@ def main() -> None:
     measures = {measure.__name__: measure for measure in (speedup, busy, task, overhead)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"of {', '.join(measures)}; default: all")
-    parser.add_argument("--cases", type=int, default=1000, help="for `overhead`")
+    parser.add_argument("--cases", type=int, nargs="+", default=[1000], help="the sizes for `overhead`")
     args = parser.parse_args()
     if unknown := set(args.measures) - measures.keys():
         parser.error(f"no such measure: {', '.join(unknown)}")

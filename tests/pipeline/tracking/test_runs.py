@@ -1,9 +1,9 @@
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
+from contextlib import contextmanager
 from dataclasses import replace
 from http.client import HTTPConnection
 
@@ -64,7 +64,7 @@ def client_of(settings):
 def runs_of(folder, settings):
     """The parent, and the children by their folders."""
     client, wanted = client_of(settings), f"tags.`overlay.sweep` = '{read_manifest(folder)['id']}'"
-    runs = client.search_runs([client.get_experiment_by_name("tests").experiment_id], wanted)
+    runs = client.search_runs([client.get_experiment_by_name(settings.experiment).experiment_id], wanted)
     by_case = {run.data.tags.get("overlay.case"): run for run in runs}
     assert len(by_case) == len(runs)
     return by_case.pop(None, None), by_case
@@ -156,30 +156,46 @@ def test_bad_input_to_track_and_dashboard(tmp_path, monkeypatch, capsys):
     assert list(tmp_path.iterdir()) == []
 
 
-def test_the_dashboard_serves_the_runs_on_loopback_and_ends_whole(tmp_path, settings):
-    swept(tmp_path, "dem=low,high")
-    track(tmp_path, settings)
-    command = [
-        sys.executable,
-        "-m",
-        "pipeline.cli",
-        "dashboard",
-        "--port=0",
-    ]
+@contextmanager
+def dashboard():
+    """The link to the latest sweep, and the server's processes."""
+    command = [sys.executable, "-m", "pipeline.cli", "dashboard", "--port=0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             link = next(line for line in server.stdout if "viewStateShareKey" in line)
             family = psutil.Process(server.pid).children(recursive=True)
-            sockets = [each for member in family for each in member.net_connections()]
-            assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
-            view = "mlflow.sharedViewState." + re.search(r"viewStateShareKey=(\w+)", link)[1]
-            view = client_of(settings).get_experiment_by_name("tests").tags[view]
-            assert read_manifest(tmp_path)["id"] in view and "params.`dem`" in view
-            line = HTTPConnection("127.0.0.1", int(re.search(r":(\d+)/", link)[1]))
-            run_id = runs_of(tmp_path, settings)[1].popitem()[1].info.run_id
-            line.request("GET", f"/get-artifact?run_uuid={run_id}&path=design.json")
-            assert json.load(line.getresponse())["format"] == "overlay-design/1"
+            yield link, family
         finally:
-            server.send_signal(signal.SIGINT)
+            server.terminate()
     assert server.returncode == 0
     wait_for(lambda: not any(member.is_running() and member.status() != "zombie" for member in family))
+
+
+def served_design(port, run):
+    line = HTTPConnection("127.0.0.1", port)
+    line.request("GET", f"/get-artifact?run_uuid={run.info.run_id}&path=design.json")
+    return json.load(line.getresponse())
+
+
+def test_the_dashboard_serves_the_runs_on_loopback_and_a_server_takes_runs(tmp_path, settings):
+    local, sent = tmp_path / "local", tmp_path / "sent"
+    swept(local, "dem=low,high")
+    track(local, settings)
+    rows = swept(sent, "seed=0,1")
+    with dashboard() as (link, family):
+        sockets = [each for member in family for each in member.net_connections()]
+        assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+        view = "mlflow.sharedViewState." + re.search(r"viewStateShareKey=(\w+)", link)[1]
+        view = client_of(settings).get_experiment_by_name("tests").tags[view]
+        assert read_manifest(local)["id"] in view and "params.`dem`" in view
+        port = int(re.search(r":(\d+)/", link)[1])
+        assert served_design(port, runs_of(local, settings)[1].popitem()[1])["format"] == "overlay-design/1"
+
+        remote = replace(settings, uri=f"http://127.0.0.1:{port}", experiment="remote")
+        assert main(["track", str(sent), f"tracking.uri={remote.uri}", "tracking.experiment=remote"]) == 0
+        track(sent, remote)
+        parent, children = runs_of(sent, remote)
+        assert {run.info.status for run in [parent, *children.values()]} == {"FINISHED"}
+        for row in rows:
+            assert children[row["folder"]].info.artifact_uri.startswith("mlflow-artifacts:")
+            assert served_design(port, children[row["folder"]])["cost"] == row["cost"]
