@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from solvers.core.errors import InputError
+from solvers.core.errors import Complaint, InputError, cure_of
 
 COMMANDS = {
     "solve": "design one case",
@@ -76,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAULT
     except OSError as fault:
-        print(f"error: {fault}", file=sys.stderr)
+        print(f"error: {Complaint(str(fault), cure_of(fault))}", file=sys.stderr)
         return FAULT
 
 

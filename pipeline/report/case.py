@@ -43,8 +43,9 @@ def write_case_report(
         brief=brief,
         charts=not brief and bool(record.get("course")),
     )
-    write_whole(folder / REPORT_FILE, page.encode(errors="replace"))
+    # The page comes last, since a sweep draws both again only where the page is missing.
     write_whole(folder / MAP_FILE, map_image(view, layout, record).encode(errors="replace"))
+    write_whole(folder / REPORT_FILE, page.encode(errors="replace"))
     if view.sheets and not brief:
         write_purchase(folder / PURCHASE_FILE, view, record, whole)
     else:

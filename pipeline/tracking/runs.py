@@ -29,8 +29,9 @@ from solvers.core.result import Status
 _CASE, _SOLVED, _HOLDS = "overlay.case", "overlay.solved", "overlay.holds"
 _NEVER = "never"
 _PARENT = ""  # in place of a case's folder
-_CASE_ARTIFACTS = (DESIGN_FILE, "map.svg", "report.html")
-_SWEEP_ARTIFACTS = ("results.parquet", "report.html")
+_REPORT = "report.html"
+_CASE_ARTIFACTS = (DESIGN_FILE, "map.svg", _REPORT)
+_SWEEP_ARTIFACTS = ("results.parquet", _REPORT)
 _LONGEST_TAG = 5000
 
 
@@ -72,6 +73,8 @@ class SweepRuns:
             return
         failed = record["status"] == Status.ERROR
         status, tags = "FAILED" if failed else "FINISHED", _case_tags(record)
+        if not (self._folder / case / _REPORT).exists():
+            tags[_HOLDS] += " without its report"  # a full disk; the sweep draws it later
         run = self._known.get(case)
         if run and (run.status, run.holds) == (status, tags[_HOLDS]):
             return

@@ -13,7 +13,7 @@ from typing import Any
 
 from pipeline.documents import write_atomically
 from pipeline.readers.limits import SHEET_ROWS
-from solvers.core.errors import Complaint, InputError
+from solvers.core.errors import Complaint, InputError, cure_of
 
 Value = str | float | bool | None
 
@@ -59,7 +59,7 @@ def write_whole(path: str | Path, content: bytes) -> None:
     try:
         write_atomically(Path(path), content)
     except OSError as error:
-        cure = "Close it if it is open, or choose another path."
+        cure = cure_of(error) or "Close it if it is open, or choose another path."
         raise InputError(Complaint(f"it cannot be written: {error.strerror}", cure, file=str(path))) from None
 
 

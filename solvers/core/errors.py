@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -44,3 +45,9 @@ def refuse(complaints: Iterable[Complaint]) -> None:
     """Raise all the complaints at once, if there are any."""
     if found := tuple(complaints):
         raise InputError(*found)
+
+
+def cure_of(fault: OSError) -> str:
+    """Empty if none is known."""
+    full = fault.errno in (errno.ENOSPC, errno.EDQUOT)
+    return "Free some space, and run the same command again." if full else ""

@@ -132,7 +132,7 @@ def test_a_full_disk_stops_the_sweep_and_loses_nothing(tmp_path, monkeypatch, ca
 
     monkeypatch.setattr(store, "write_atomically", until_full)
     assert main(["sweep", *overrides("seed=0,1,2,3,4,5", "tracking=off"), "--out", str(tmp_path)]) == 1
-    assert "No space left on device" in capsys.readouterr().err
+    assert "No space left on device. Free some space" in capsys.readouterr().err
     before = ended(tmp_path)
     assert len(before) == len(list((tmp_path / "cases").iterdir())) == 2
     monkeypatch.undo()

@@ -132,6 +132,19 @@ def test_tracking_that_is_cut_off_anywhere_can_be_done_again(tmp_path, settings,
     assert children[row["folder"]].data.metrics["cost"] == row["cost"]
 
 
+def test_a_report_that_is_drawn_late_reaches_its_run(tmp_path, settings):
+    (row,) = swept(tmp_path)
+    for name in ("map.svg", "report.html"):
+        (tmp_path / row["folder"] / name).unlink()
+    (tmp_path / "report.html").unlink()
+    track(tmp_path, settings)
+    run_sweep(tiny_plan(), tmp_path)
+    track(tmp_path, settings)
+    (run,) = runs_of(tmp_path, settings)[1].values()
+    artifacts = {file.path for file in client_of(settings).list_artifacts(run.info.run_id)}
+    assert artifacts == {"design.json", "map.svg", "report.html"}
+
+
 def test_the_parent_run_ends_when_the_driver_vanishes(tmp_path, settings):
     swept(tmp_path)
     track(tmp_path, settings)
