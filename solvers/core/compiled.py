@@ -67,6 +67,11 @@ def new_random(*seed: int) -> Array:
     return np.random.SeedSequence([part % 2**63 for part in seed]).generate_state(1, np.uint64) | np.uint64(1)
 
 
+def new_generator(*seed: int) -> np.random.Generator:
+    """For code that is not compiled."""
+    return np.random.default_rng([part % 2**63 for part in seed])
+
+
 @inlined
 def uniform(random: Array) -> float:
     """In [0, 1), by xorshift64*."""

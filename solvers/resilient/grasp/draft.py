@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.compiled import Array, new_random
+from solvers.core.compiled import Array, new_generator, new_random
 from solvers.resilient.arrays import flatten
 from solvers.resilient.instance import Instance
-from solvers.resilient.search.checker import FITS, new_checker
+from solvers.resilient.search.checker import FITS, new_checker, try_passed_last, try_refuser_first
 from solvers.resilient.search.lightpaths import find_lightpath, new_pathfinder
 from solvers.resilient.search.links import UNBUILT, no_links
 from solvers.resilient.search.plan import Plan, take_plan
@@ -33,7 +33,7 @@ class Draft:
     def __init__(self, instance: Instance, *seed: int) -> None:
         self.arrays = flatten(instance)
         self.links = no_links(self.arrays)
-        self.random = np.random.default_rng([part % 2**63 for part in seed])
+        self.random = new_generator(*seed)
         self._checker = new_checker(self.arrays, new_random(*seed))
         self._finder = new_pathfinder(self.arrays.plant)
         self._sites = self.arrays.mesh.site[self.arrays.mesh.ends].tolist()
@@ -83,9 +83,7 @@ class Draft:
         if self._check() == FITS:
             keep(self._checker)
             return True
-        # The failure that has just refused is the most likely to refuse next.
-        tried = self._checker.order[1 : self._checker.state.passed + 1]
-        tried[:] = np.roll(tried, 1)
+        try_refuser_first(self._checker)
         return False
 
     def shortage(self) -> Shortage | None:
@@ -94,10 +92,9 @@ class Draft:
         keep(checker)
         if verdict == FITS:
             return None
-        passed, (a, b) = int(checker.state.passed), self.arrays.mesh.ends.T
-        scenario, side = int(checker.order[passed]), checker.obstacle.side
-        # The failures that have just passed are the least likely to fail next.
-        checker.order[1:] = np.roll(checker.order[1:], 1 - max(1, passed))
+        a, b = self.arrays.mesh.ends.T
+        scenario, side = int(checker.order[checker.state.passed]), checker.obstacle.side
+        try_passed_last(checker)
         return Shortage(scenario, side[a] != side[b])
 
     def plan(self) -> Plan:

@@ -6,8 +6,9 @@ import math
 import time
 from dataclasses import dataclass
 
+from solvers.resilient.common.triangle import TRIANGLE
 from solvers.resilient.design import Design
-from solvers.resilient.instance import Candidate, Demand, Fibre, Instance, Site, Technology
+from solvers.resilient.instance import Instance
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,4 @@ def iterate(instance: Instance, batch: Batch) -> Harvest:
 
 def warm_up() -> None:
     """Compile or load the kernels."""
-    pairs = ("AB", "BC", "AC")
-    triangle = Instance(
-        "warm-up",
-        tuple(map(Site, "ABC")),
-        tuple(Fibre(pair, pair[0], pair[1], 1.0) for pair in pairs),
-        tuple(Candidate(pair, pair[0], pair[1]) for pair in pairs),
-        (Technology("small", 1.0, 1.0), Technology("large", 2.0, 2.0)),
-        (Demand("D", "A", "B", 1.0),),
-    )
-    iterate(triangle, Batch(0, 0, 0.0, math.inf, True))
+    iterate(TRIANGLE, Batch(0, 0, 0.0, math.inf, True))

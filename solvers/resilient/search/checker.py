@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, inlined, record
+from solvers.core.compiled import Array, Record, inlined, kernel, record
 from solvers.resilient.arrays import Arrays, Traffic
 from solvers.resilient.search.obstacles import Obstacle, new_obstacle
 from solvers.resilient.search.overlay import Manner, Overlay, carry, new_lanes, new_overlay
@@ -41,7 +41,6 @@ class Checker(NamedTuple):
     down: Array  # [scenario, 1 + index]: a count of lanes, then the lanes
     moved: Array  # the demands that have left their nominal tunnel
     waiting: Array
-    manners: tuple[Manner, Manner]  # in the order in which a failure tries them
     random: Array
     state: Record
 
@@ -56,9 +55,12 @@ def new_checker(arrays: Arrays, random: Array) -> Checker:
         np.zeros((2, scenarios), dtype=np.int64),
         np.zeros(scenarios, dtype=np.int64),
     )
-    state = record(passed=np.int64, resumed=np.int64, moved_count=np.int64, tidiness=np.float64)
+    state = record(
+        passed=np.int64, resumed=np.int64, moved_count=np.int64, tidiness=np.float64, persistence=np.int64
+    )
     # The share of failures in which a check sends tunnels back to their nominal paths, where there is room.
     state.tidiness = 0.3
+    state.persistence = 1  # multiplies the manners' patience
     return Checker(
         new_overlay(arrays),
         new_obstacle(arrays),
@@ -69,10 +71,22 @@ def new_checker(arrays: Arrays, random: Array) -> Checker:
         np.zeros((scenarios, len(arrays.mesh.ends) + 1), dtype=np.int32),
         np.zeros(demands, dtype=np.int64),
         np.zeros(demands, dtype=np.int64),
-        (HASTY, THRIFTY),
         random,
         state,
     )
+
+
+@kernel
+def try_refuser_first(checker: Checker) -> None:
+    """The failure that refused the last check is the most likely to refuse the next."""
+    order = checker.order
+    for position in range(checker.state.passed, 1, -1):
+        order[position], order[position - 1] = order[position - 1], order[position]
+
+
+def try_passed_last(checker: Checker) -> None:
+    """While links are only added, the failures that passed the last check are the least likely to refuse."""
+    checker.order[1:] = np.roll(checker.order[1:], 1 - max(1, checker.state.passed))
 
 
 @inlined

@@ -72,15 +72,14 @@ class Leg:
             if loose and self._strict:
                 annealer.record()
                 self._strict, self._routed_at = False, annealer.work
-            step = annealer.step_loosely if loose else annealer.step_strictly
-            step(settings.hot * (settings.cold / settings.hot) ** phase)
+            annealer.step(settings.hot * (settings.cold / settings.hot) ** phase, strict=not loose)
 
     def _route(self) -> None:
         annealer, before = self.annealer, self.annealer.work
         self._strict = annealer.route(self._go_on)
         if not self._strict and annealer.routed is not None and self._go_on():
             annealer.resume(annealer.routed)
-            annealer.bench.forget_guesses(1.0, annealer.random)
+            annealer.bench.forget_guesses()
             annealer.bench.forgive()
             self._strict = True
         if self._strict:

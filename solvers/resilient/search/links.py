@@ -36,6 +36,13 @@ def copy_link(source: Links, row: int, target: Links, target_row: int) -> None:
 
 
 @inlined
+def copy_links(source: Links, target: Links) -> None:
+    for candidate in range(len(source.technology)):
+        if source.technology[candidate] != UNBUILT or target.technology[candidate] != UNBUILT:
+            copy_link(source, candidate, target, candidate)
+
+
+@inlined
 def same_lightpath(first: Links, row: int, second: Links, second_row: int) -> bool:
     same = first.hops[row] == second.hops[second_row]
     for hop in range(first.hops[row]):

@@ -18,9 +18,8 @@ _CHEAP_WORK_PER_DEMAND, _CHEAP_WORK = 5.0, 1500.0
 def negotiate(traffic: Traffic, checker: Checker, scenario: int, waiting: int, manner: Manner) -> int:
     """Route the first `waiting` of `checker.waiting`, and return a verdict."""
     overlay, island = checker.overlay, traffic.island[scenario]
-    cheap_until = (
-        overlay.state.work + _CHEAP_WORK + _CHEAP_WORK_PER_DEMAND * manner.patience * len(overlay.row)
-    )
+    patience = manner.patience * checker.state.persistence
+    cheap_until = overlay.state.work + _CHEAP_WORK + _CHEAP_WORK_PER_DEMAND * patience * len(overlay.row)
     least, stale, rounds = np.inf, 0, 0
     while True:
         for demand in checker.waiting[:waiting]:
@@ -38,7 +37,7 @@ def negotiate(traffic: Traffic, checker: Checker, scenario: int, waiting: int, m
         rounds += 1
         stale = 0 if overload < 0.95 * least else stale + 1
         least = min(least, overload)
-        hopeless = stale >= manner.patience * (8 if overlay.state.work < cheap_until else 1)
+        hopeless = stale >= patience * (8 if overlay.state.work < cheap_until else 1)
         if hopeless or rounds in (2, 8, 32):
             if find_cut(overlay, checker.obstacle, island, worst, checker.random):
                 return CUT

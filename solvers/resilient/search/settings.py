@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from solvers.resilient.arrays import Arrays
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(NamedTuple):
     hot: float = 0.12
     cold: float = 0.025
     # How much warmer the end of a walk is judged than its single moves.
@@ -25,6 +24,8 @@ class Settings:
     # The first part of a cycle in which steps are loose.
     loose_share: float = 0.0
     walking_per_routing: float = 5.0
+    # How much longer routing tries when giving up means buying a link.
+    persistence: int = 4
     # Capacity that the cuts keep free, so that routing seldom has to pack tightly: at first, and always.
     fading_margin: float = 0.0
     lasting_margin: float = 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.core.compiled import Array, Record, inlined, kernel, uniform, whole
 from solvers.resilient.arrays import Arrays, Plant, Traffic
-from solvers.resilient.search.checker import FITS, PAUSED, STUCK, Checker, Routing, lift
+from solvers.resilient.search.checker import FITS, HASTY, PAUSED, STUCK, THRIFTY, Checker, Routing, lift
 from solvers.resilient.search.links import Links
 from solvers.resilient.search.negotiation import negotiate
 from solvers.resilient.search.overlay import Overlay, added_load, bit, carry, clear, count_hops, lay_out
@@ -56,7 +56,7 @@ def _route_scenario(traffic: Traffic, checker: Checker, scenario: int) -> int:
             waiting = (
                 _enter_failure(traffic, checker, scenario) if scenario else _enter_nominal(traffic, checker)
             )
-            manner = checker.manners[attempt if scenario else 1 - attempt]
+            manner = HASTY if (attempt == 0) == (scenario != 0) else THRIFTY
             verdict = negotiate(traffic, checker, scenario, waiting, manner)
     return verdict
 

@@ -12,7 +12,7 @@ from solvers.resilient.cuts import Web, connect, grow_cut, new_web, polish_cut, 
 from solvers.resilient.search.learning import knows, learn
 from solvers.resilient.search.links import UNBUILT, Links
 from solvers.resilient.search.pool import NOISE, Pool, find_worst, first_to_meet, new_pool, slack
-from solvers.resilient.search.walk import Walker, count_change, differs
+from solvers.resilient.search.walk import Walker, count_change, differs, jump, settle
 
 # Verdicts of `vet`, beside the place in the archive of a cut that the base itself violates.
 PASSED, REFUSED = -1, -2
@@ -48,11 +48,13 @@ def _count_changes(arrays: Arrays, walker: Walker, vetter: Vetter, sign: float) 
 
 
 @kernel
-def archive_walk(arrays: Arrays, walker: Walker, vetter: Vetter) -> None:
-    """Make the archive count the walker's links in place of its base."""
+def move_base_to(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, target: Links) -> None:
+    """Make `target` the walker's links and its base, as the pool and the archive count them."""
+    jump(arrays, walker, pool, target)
     _count_changes(arrays, walker, vetter, 1.0)
     find_worst(vetter.archive, whole(0))
     walker.state.work += 0.003 * vetter.archive.lost.size
+    settle(walker)
 
 
 @kernel
@@ -69,7 +71,7 @@ def recall_cut(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, place
     walker.state.work += 0.1 * (len(vetter.changed) + len(arrays.traffic.volume))
 
 
-@kernel
+@inner
 def vet(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, searches: int) -> int:
     """If the links have PASSED, the archive counts them. Else a cut that they violate is now in `pool`."""
     archive = vetter.archive

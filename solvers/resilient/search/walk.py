@@ -8,7 +8,15 @@ import numpy as np
 
 from solvers.core.compiled import Array, Record, below, flag, inlined, inner, kernel, record, uniform, whole
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.search.links import UNBUILT, Links, copy_link, link_cost, no_links, same_lightpath
+from solvers.resilient.search.links import (
+    UNBUILT,
+    Links,
+    copy_link,
+    copy_links,
+    link_cost,
+    no_links,
+    same_lightpath,
+)
 from solvers.resilient.search.moves import Mover, new_mover, wish_move
 from solvers.resilient.search.pool import (
     Pool,
@@ -107,7 +115,7 @@ def _change(arrays: Arrays, walker: Walker, candidate: int, new: Links, row: int
                     mover.incident[end, index] = mover.incident[end, mover.degree[end]]
 
 
-@kernel
+@inner
 def jump(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
     """Make the walker's links those of `target`, which may be its own base."""
     for candidate in range(len(target.technology)):
@@ -118,14 +126,18 @@ def jump(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
     walker.state.work += 0.1 * len(target.technology) + 0.004 * pool.lost.size
 
 
-@kernel
+@inner
 def settle(walker: Walker) -> None:
     """Make the present links the base."""
-    for candidate in range(len(walker.links.technology)):
-        if walker.links.technology[candidate] != UNBUILT or walker.base.technology[candidate] != UNBUILT:
-            copy_link(walker.links, candidate, walker.base, candidate)
+    copy_links(walker.links, walker.base)
     state = walker.state
     state.base_cost, state.base_fingerprint = state.cost, state.fingerprint
+
+
+@kernel
+def link_unit(walker: Walker) -> float:
+    """The mean cost of a link of the base, in which temperatures and penalties are given."""
+    return max(walker.state.base_cost, 1e-9) / max(1, walker.mover.degree.sum() // 2)
 
 
 @kernel

@@ -8,17 +8,16 @@ import numpy as np
 
 from solvers.core.compiled import Array
 from solvers.resilient.arrays import Arrays
+from solvers.resilient.search.guesses import TIGHT, forget_guesses, forgive, raise_need
 from solvers.resilient.search.learning import learn
 from solvers.resilient.search.links import Links
 from solvers.resilient.search.moves import REROUTE
-from solvers.resilient.search.pool import NEED, NOISE, new_pool
+from solvers.resilient.search.pool import NOISE, new_pool
 from solvers.resilient.search.purchase import buy_capacity
-from solvers.resilient.search.vetting import archive_walk, new_vetter, recall_cut
-from solvers.resilient.search.walk import jump, new_walker, settle, walk
+from solvers.resilient.search.vetting import move_base_to, new_vetter, recall_cut
+from solvers.resilient.search.walk import link_unit, new_walker, walk
 
 _POOL_SIZE, _ARCHIVE_SIZE = 192, 2048
-# A cut with less than this share to spare is taken to be the cause when routing sticks at it.
-_TIGHT = 0.05
 
 
 class Workbench:
@@ -33,20 +32,10 @@ class Workbench:
         self.pool = new_pool(arrays, min(_POOL_SIZE, cuts))
         self.vetter = new_vetter(arrays, min(_ARCHIVE_SIZE, 4 * cuts))
         self.archive = self.vetter.archive
-
-    @property
-    def link_cost(self) -> float:
-        return max(float(self.walker.state.base_cost), 1e-9) / max(
-            1, int(self.walker.mover.degree.sum()) // 2
-        )
+        self.parts = self.arrays, self.walker, self.pool, self.vetter
 
     def move_to(self, links: Links) -> None:
-        jump(self.arrays, self.walker, self.pool, links)
-        archive_walk(self.arrays, self.walker, self.vetter)
-        settle(self.walker)
-
-    def go_back(self) -> None:
-        jump(self.arrays, self.walker, self.pool, self.walker.base)
+        move_base_to(*self.parts, links)
 
     def known_cuts(self) -> tuple[Array, Array]:
         """What `learn` takes, for each cut, the longest unused first."""
@@ -58,29 +47,21 @@ class Workbench:
         return learn(self.arrays, self.archive, inside.astype(np.float64), float(least), self.walker.base)
 
     def recall(self, cut: int) -> None:
-        recall_cut(self.arrays, self.walker, self.pool, self.vetter, cut)
+        recall_cut(*self.parts, cut)
 
     def slack(self, cut: int) -> float:
         return float(self.archive.surplus[cut] - self.archive.worst[0, cut] + NOISE)
 
-    def raise_need(self, cut: int, amount: float) -> None:
-        self.archive.surplus[cut] -= amount
-        self.archive.raised[cut] += amount
-        if self.archive.key[cut] in self.pool.key:
-            self.recall(cut)
-
-    def is_tight(self, slack: float) -> bool:
-        return 0 <= slack < _TIGHT * float(NEED)
+    def suspect(self, cut: int) -> None:
+        """If the cut is barely met, guess that it needs more."""
+        if 0 <= (spare := self.slack(cut)) < TIGHT:
+            raise_need(*self.parts, cut, spare + 1)
 
     def forgive(self) -> None:
-        """Lower each need that the base does not meet to what it supplies."""
-        for cut in np.flatnonzero(self.archive.surplus - self.archive.worst[0] + NOISE < 0).tolist():
-            self.raise_need(cut, self.slack(cut))
+        forgive(*self.parts)
 
-    def forget_guesses(self, chance: float, random: np.random.Generator) -> None:
-        for cut in np.flatnonzero(self.archive.raised > 0).tolist():
-            if random.random() < chance:
-                self.raise_need(cut, -float(self.archive.raised[cut]))
+    def forget_guesses(self) -> None:
+        forget_guesses(*self.parts, 1.0)
 
     def buy(self, span: Array, least: float, shortfall: float, scenario: int) -> bool:
         links, mover = Links(*(part.copy() for part in self.walker.base)), self.walker.mover
@@ -106,7 +87,7 @@ class Workbench:
     def rearrange(self) -> bool:
         """Move lightpaths, at any cost, until they meet the pool. False if they do not yet."""
         walker, state, odds = self.walker, self.walker.state, self.walker.mover.odds.copy()
-        state.penalty, state.temperature, state.growth = 100 * self.link_cost, 2 * self.link_cost, 1.3
+        state.penalty, state.temperature, state.growth = 100 * link_unit(walker), 2 * link_unit(walker), 1.3
         walker.mover.odds[:] = np.arange(len(odds)) >= REROUTE
         met = walk(self.arrays, walker, self.pool, np.arange(len(self.arrays.mesh.site)), math.inf, 2000)
         walker.mover.odds[:], self.pool.weight[:] = odds, 1.0

@@ -59,7 +59,7 @@ def test_the_pool_agrees_with_a_fresh_count_after_many_moves(instance):
     annealer = Annealer(arrays, Settings(tries=200), 0.0, 1)
     annealer.bench.move_to(along_fibres(arrays))
     for _ in range(30):
-        annealer.step_loosely(0.5)
+        annealer.step(0.5, strict=False)
     used, fresh = annealer.bench, Workbench(arrays, 0.0, np.ones(1, dtype=np.uint64))
     fresh.move_to(used.walker.base)
     assert used.walker.state.cost == pytest.approx(take_plan(arrays, used.walker.base).cost, abs=1e-6)
