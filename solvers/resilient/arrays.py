@@ -112,6 +112,11 @@ def flatten(instance: Instance) -> Arrays:
     return Arrays(plant, mesh, catalogue, traffic)
 
 
+def without_lengths(plant: Plant) -> Plant:
+    """For shortest paths by tolls alone."""
+    return plant._replace(km=np.zeros_like(plant.km), distance=np.zeros_like(plant.distance))
+
+
 def end_to_end(lists: Sequence[Sequence[object]]) -> tuple[Array, Array]:
     """The starts and the entries of a list of lists."""
     starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)

@@ -43,6 +43,6 @@ class Effort:
     def exhausted(self) -> bool:
         return self.spent >= self.allowance.amount + self.allowance.overtime
 
-    def budget(self) -> Budget:
+    def budget(self, share: float = 1.0) -> Budget:
         """For one call of the MILP solver."""
-        return Budget(work=self.left) if self.allowance.counted else Budget(self.left)
+        return Budget(work=share * self.left) if self.allowance.counted else Budget(share * self.left)

@@ -18,6 +18,7 @@ from solvers.resilient.effort import Allowance
 from solvers.resilient.instance import Instance
 
 _LEGS_PER_CYCLE = 10
+_WIDE_GAP = 0.8  # the bound as a share of the cost
 # In seconds or work. The longest leg is what Ctrl-C can lose.
 _SHORTEST_LEG, _LONGEST_LEG = 0.4, 8.0
 
@@ -79,7 +80,9 @@ class SearchJob(Job):
             return self._task(SearchOrder(board.allowance(amount), seed, trail=self._trail))
         if self._phase >= 1.0:
             self._cycles, self._phase, adopt = self._cycles + 1, 0.0, board.best_plan
-            self._length = left if 3 * self._length > left else self._length
+            # With a wide gap the run will not end early, and one long cycle gets further than several.
+            wide = 0 < (board.hub.lower_bound or 0.0) < _WIDE_GAP * board.hub.cost
+            self._length = left if (5 if wide else 3) * self._length > left else self._length
             if (self._cycles + self._number) % 2 == 0 and all(job.state for job in board.provers):
                 hints = tuple(job.state or b"" for job in board.provers)
         rest = min(left, (1 - self._phase) * self._length)

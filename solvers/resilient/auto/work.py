@@ -7,14 +7,17 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.core.compiled import new_generator
 from solvers.resilient.arrays import Arrays, flatten
 from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
+from solvers.resilient.bounds.hulls import Hull
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
-from solvers.resilient.bounds.packings import Packings
+from solvers.resilient.bounds.packings import Packings, Tuning
 from solvers.resilient.bounds.prover import Prover
+from solvers.resilient.common.triangle import TRIANGLE
 from solvers.resilient.effort import Allowance, Effort
-from solvers.resilient.instance import Candidate, Demand, Fibre, Instance, Site, Technology
+from solvers.resilient.instance import Instance
 from solvers.resilient.search.checker import new_checker
 from solvers.resilient.search.leg import Leg, Trail
 from solvers.resilient.search.links import Links, no_links
@@ -46,10 +49,11 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
 
 def _sketch(instance: Instance, arrays: Arrays, provers: list[Prover], seed: tuple[int, ...]) -> Links:
     """Links that round the relaxations' last points."""
-    links, random = no_links(arrays), np.random.default_rng([part % 2**63 for part in seed])
+    links, random = no_links(arrays), new_generator(*seed)
     place = {candidate.id: index for index, candidate in enumerate(instance.candidates)}
     for prover in provers:
-        part, whole, fibres = flatten(prover.part(instance)), prover.lightpaths, prover.fibres
+        own = prover.part(instance)
+        part, whole, fibres = flatten(own), prover.lightpaths, prover.fibres
         if whole.columns is not None and whole.amounts is not None:
             capacities = whole.amounts * part.catalogue.capacity[whole.columns.technology]
             found = from_fractions(part, whole.columns.candidate, capacities, whole.columns.uses, random)
@@ -59,7 +63,7 @@ def _sketch(instance: Instance, arrays: Arrays, provers: list[Prover], seed: tup
             )
         else:
             found = along_fibres(part) if fibres.counts is None else from_counts(part, fibres.counts, random)
-        rows = [place[candidate.id] for candidate in prover.part(instance).candidates]
+        rows = [place[candidate.id] for candidate in own.candidates]
         for target, source in zip(links, found, strict=True):
             target[rows] = source
     return links
@@ -73,20 +77,13 @@ def bound(instance: Instance, order: BoundOrder, effort: Effort) -> BoundReport:
 
 
 def warm_up() -> None:
-    pairs = ("AB", "BC", "AC")
-    triangle = Instance(
-        "warm-up",
-        tuple(map(Site, "ABC")),
-        tuple(Fibre(pair, pair[0], pair[1], 1.0) for pair in pairs),
-        tuple(Candidate(pair, pair[0], pair[1]) for pair in pairs),
-        (Technology("small", 1.0, 1.0, 1.0), Technology("large", 2.0, 2.0, 1.0)),
-        (Demand("D", "A", "B", 1.0),),
-    )
-    arrays = flatten(triangle)
+    arrays = flatten(TRIANGLE)
     Leg(
         arrays, Trail(sketch=take_plan(arrays, no_links(arrays))), 0.0, 1.0, Effort(Allowance(0.01, True)), 0
     ).anneal()
     checker = new_checker(arrays, np.ones(1, dtype=np.uint64))
     find_metric(checker.overlay, checker.obstacle)
     LightpathBound().improve(arrays, np.inf, Effort(Allowance(0.1, True)), 0)
-    Packings(arrays, Layer(arrays, arrays.mesh.site, 3, 0)).violated(np.ones((3, 2)), Effort(Allowance(0.0)))
+    packings = Packings(arrays, Layer(arrays, arrays.mesh.site, 3, 0), Tuning())
+    packings.violated(np.ones((3, 2)), Effort(Allowance(0.0)))
+    Hull(2, (1,), 1).violated(np.zeros((2, 1)))

@@ -10,15 +10,25 @@ import numpy as np
 from solvers.core.compiled import Array
 from solvers.core.milp import Ending, Program
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.bounds.fibre_cuts import SiteCuts, as_row, fibres_at_routers, violated_cuts
+from solvers.resilient.bounds.fibre_cuts import HullCuts, SiteCuts, fibres_at_routers, violated_cuts
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
-from solvers.resilient.bounds.packings import Packings, worth_trying
+from solvers.resilient.bounds.packings import Packings, Tuning, worth_trying
 from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
 from solvers.resilient.bounds.units import UnitLayer, in_units
 from solvers.resilient.effort import Effort
 
 _ROWS_PER_ROUND = 150
+# A long task, whose bound is far below the ceiling, first tries branching for this share of its time.
+_LONG_TASK, _FAR, _TRIAL_SHARE = 12.0, 0.9, 0.15
+# With ports the relaxation's own solutions lie far above its bound, so looking for them only costs nodes.
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 
 
 @dataclass
@@ -31,15 +41,21 @@ class FibreBound:
     counts: Array | None = None  # [fibre, technology], at the last point found
     rows: list[Row] = field(default_factory=list)
     summaries: list[Summary] = field(default_factory=list)  # for an instance with port costs
+    tuning: Tuning = field(default_factory=Tuning)  # for one with few, large demands
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """There is no need to prove more than `ceiling`."""
-        model = _Model(arrays, self.rows, self.by_units, seed)
+        model = _Model(arrays, self.rows, self.by_units, self.tuning, seed)
         model.add([model.summary_row(summary) for summary in self.summaries if summary.need > 0])
         if self._tighten(model, ceiling, effort):
+            if effort.left > _LONG_TASK and self._is_far_from(ceiling):
+                self._try_branching(model, ceiling, effort)
             while not self.finished and effort.left > 0:
                 self._branch(model, ceiling, effort)
         self.rows, self.summaries = model.planes.rows, []
+
+    def _is_far_from(self, ceiling: float) -> bool:
+        return self.value < _FAR * ceiling < math.inf
 
     def _tighten(self, model: _Model, ceiling: float, effort: Effort) -> bool:
         """Add violated inequalities to the linear relaxation; True once that no longer pays."""
@@ -57,10 +73,8 @@ class FibreBound:
             stalled = [
                 len(history) > rounds and history[-1] <= history[-1 - rounds] * 1.0002 for rounds in (2, 6)
             ]
-            # Leave the branching some time.
-            stalled[1] |= (
-                len(history) > 6 and history[-1] <= history[-7] * 1.002 and effort.left < effort.spent
-            )
+            if effort.left < effort.spent and not self._is_far_from(ceiling):  # leave the branching some time
+                stalled[1] |= len(history) > 6 and history[-1] <= history[-7] * 1.002
             rows = [] if self.finished or stalled[1] else model.violated(relaxed.values, effort, stalled[0])
             if not rows:
                 return True
@@ -69,11 +83,18 @@ class FibreBound:
             model.add(rows)
         return False
 
-    def _branch(self, model: _Model, ceiling: float, effort: Effort) -> None:
+    def _try_branching(self, model: _Model, ceiling: float, effort: Effort) -> None:
+        """Where branching barely narrows a wide gap, the core is of more use to the search."""
+        before = self.value
+        self._branch(model, ceiling, effort, _TRIAL_SHARE)
+        self.finished |= self.value < before * 1.0015
+
+    def _branch(self, model: _Model, ceiling: float, effort: Effort, share: float = 1.0) -> None:
         model.program.configure(objective_bound=ceiling)
-        solution = model.program.solve(effort.budget(), gap=1e-7)
+        solution = model.program.solve(effort.budget(share), gap=1e-7)
         model.program.configure(objective_bound=math.inf)
-        effort.count(effort.left if solution.ending is Ending.STOPPED else 0.2 + 2e-4 * solution.iterations)
+        stopped = solution.ending is Ending.STOPPED
+        effort.count(share * effort.left if stopped else 0.2 + 2e-4 * solution.iterations)
         # HiGHS does not look past the ceiling, so what it reports beyond is not proven.
         proven = ceiling if solution.ending is Ending.INFEASIBLE else min(solution.bound, ceiling)
         self.value = max(self.value, proven)
@@ -89,7 +110,7 @@ class FibreBound:
 
 
 class _Model:
-    def __init__(self, arrays: Arrays, rows: list[Row], by_units: bool, seed: int) -> None:
+    def __init__(self, arrays: Arrays, rows: list[Row], by_units: bool, tuning: Tuning, seed: int) -> None:
         layer, arrays = (UnitLayer(arrays, seed), in_units(arrays)) if by_units else (None, arrays)
         self._arrays, catalogue, km = arrays, arrays.catalogue, arrays.plant.km
         self.program = Program(seed, mip_improving_solution_save=True)
@@ -105,9 +126,10 @@ class _Model:
         )
         if self._has_ports:
             self._add_ports(seed)
+            self.program.configure(**_NO_HEURISTICS)
         flows = 2 * len(km) * len(arrays.plant.distance)
         self._metrics = Metrics(arrays, self._site_cuts.layer) if 0 < flows <= MOST_FLOWS else None
-        self._packings = Packings(arrays, self._site_cuts.layer) if packs else None
+        self._packings = Packings(arrays, self._site_cuts.layer, tuning) if packs else None
         self.planes: CuttingPlanes[Row] = CuttingPlanes(self.program)
         self.add(rows)
 
@@ -115,7 +137,7 @@ class _Model:
         """A lightpath pays half its fixed cost at each end. One that does not end at a site goes on."""
         arrays, passing = self._arrays, self._site_cuts.columns
         routers, technologies = len(arrays.mesh.site), passing.shape[1]
-        self._fibres_at = fibres_at_routers(arrays)
+        self._fibres_at, self._port_hulls = fibres_at_routers(arrays), HullCuts(arrays.catalogue.usable)
         self._router_needs = Layer(arrays, np.arange(routers), routers, seed).needs(
             np.eye(routers, dtype=bool)
         )
@@ -158,7 +180,9 @@ class _Model:
         if self._has_ports:
             ends = [point[ports] for ports in self._ports]
             cuts = violated_cuts(self._arrays, ends, self._fibres_at, self._router_needs, 2 * len(ends))
-            rows += [as_row(cut, self._fibres_at[cut.cut], self._ports[cut.cut]) for cut in cuts]
+            if len(cuts) < len(ends) / 2:
+                cuts += self._port_hulls.violated(ends, self._fibres_at, self._router_needs)
+            rows += [cut.as_row(self._ports[cut.cut]) for cut in cuts]
         if self._packings and (thorough or len(rows) < 20):
             rows += self._packings.violated(counts, effort)
         if self._metrics and (thorough or not rows):

@@ -10,22 +10,27 @@ from solvers.core.compiled import Array
 from solvers.core.graphs import Graph
 from solvers.core.graphs_cuts import connected_sides
 from solvers.resilient.arrays import Arrays
+from solvers.resilient.bounds.hulls import Hull, in_grains
 from solvers.resilient.bounds.layer import Edges, Layer, fibre_failures
 from solvers.resilient.bounds.rounding import strongest
 from solvers.resilient.bounds.rows import Row
 
 _MOST_SUMMED = 6
+_HULLS_OF_SITES, _MOST_FIBRES_OF_A_HULL = 40, 8
 
 
 @dataclass(frozen=True)
 class FibreCut:
-    """Over the lightpaths across a cut, by technology: `marked` for those in `fibres`, else `other`."""
+    """An inequality on the lightpaths across a cut."""
 
     cut: int
-    fibres: Array
-    marked: Array
-    other: Array
+    coefficients: Array  # [fibre of the cut, technology]
     need: float
+
+    def as_row(self, columns: Array) -> Row:
+        """`columns` are the variables that count the lightpaths, in the shape of the coefficients."""
+        used = self.coefficients > 0
+        return Row(columns[used], self.coefficients[used], self.need)
 
 
 def violated_cuts(
@@ -58,22 +63,34 @@ def violated_cuts(
     marked = np.array([counts[cut][mark].sum(axis=0) for cut, mark in zip(cuts, marks, strict=True)])
     totals = np.array([each.sum(axis=0) for each in counts])[list(cuts)]
     rounded = strongest(usable, np.array(lower), np.array(failures), marked, totals - marked)
-    return [
-        FibreCut(
-            cuts[row],
-            across[cuts[row]][marks[row]],
-            rounded.marked[row],
-            rounded.other[row],
-            rounded.need[row],
-        )
-        for row in rounded.best(np.array(cuts), most)
-    ]
+    violated = []
+    for row in rounded.best(np.array(cuts), most):
+        coefficients = np.tile(rounded.other[row], (len(across[cuts[row]]), 1))
+        coefficients[marks[row]] = rounded.marked[row]
+        violated.append(FibreCut(cuts[row], coefficients, float(rounded.need[row])))
+    return violated
 
 
-def as_row(cut: FibreCut, fibres: Array, columns: Array) -> Row:
-    """`columns` [fibre of the cut, technology] are the variables that count its lightpaths."""
-    coefficients: Array = np.where(np.isin(fibres, cut.fibres)[:, None], cut.marked, cut.other)
-    return Row(columns[coefficients > 0], coefficients[coefficients > 0], float(cut.need))
+class HullCuts:
+    """Inequalities from the cuts' hulls. Cuts of one shape share a hull, and what it has learned."""
+
+    def __init__(self, usable: Array) -> None:
+        self._usable = usable
+        self._hulls: dict[tuple[int, tuple[int, ...], int], Hull] = {}
+
+    def violated(self, counts: list[Array], across: list[Array], needs: Array) -> list[FibreCut]:
+        """The arguments are those of `violated_cuts`."""
+        found = []
+        for cut, fibres in enumerate(across):
+            need = float(needs[cut][fibres + 1].min(initial=np.inf))
+            if not (2 <= len(fibres) <= _MOST_FIBRES_OF_A_HULL and fibres.min() >= 0 and need > 0):
+                continue
+            shape = len(fibres), *in_grains(self._usable, need)
+            if shape not in self._hulls:
+                self._hulls[shape] = Hull(*shape)
+            if inequality := self._hulls[shape].violated(counts[cut]):
+                found.append(FibreCut(cut, *inequality))
+        return found
 
 
 class SiteCuts:
@@ -82,6 +99,8 @@ class SiteCuts:
     def __init__(self, arrays: Arrays, seed: int, layer: Layer | None = None) -> None:
         self._arrays, plant = arrays, arrays.plant
         self.layer = layer or Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
+        # By the kilometre, rounding leaves little for the hulls to find.
+        self._hulls = HullCuts(arrays.catalogue.usable) if arrays.catalogue.fixed_cost.any() else None
         self._failures = fibre_failures(arrays)
         self._known = connected_sides(Graph(len(plant.distance), plant.ends.tolist()), 2500)
         shape = len(plant.km), len(arrays.catalogue.usable)
@@ -92,10 +111,11 @@ class SiteCuts:
         edges = Edges(ends, counts @ self._arrays.catalogue.usable, self._failures)
         sides = self.layer.tight_sides(edges, self._known, 2 * most)
         across = [np.flatnonzero(side[ends[:, 0]] != side[ends[:, 1]]) for side in sides]
-        cuts = violated_cuts(
-            self._arrays, [counts[each] for each in across], across, self.layer.needs(sides), most
-        )
-        return [as_row(cut, across[cut.cut], self.columns[across[cut.cut]]) for cut in cuts]
+        present, needs = [counts[each] for each in across], self.layer.needs(sides)
+        cuts = violated_cuts(self._arrays, present, across, needs, most)
+        if self._hulls and len(cuts) < most / 2:
+            cuts += self._hulls.violated(present[:_HULLS_OF_SITES], across[:_HULLS_OF_SITES], needs)
+        return [cut.as_row(self.columns[across[cut.cut]]) for cut in cuts]
 
 
 def fibres_at_routers(arrays: Arrays) -> list[Array]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers.core.compiled import Array, new_random
+from solvers.core.compiled import Array, new_generator, new_random
 from solvers.core.graphs_cuts import across, distinct_sides
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.cuts import connect, grow_cut, new_web, volume_between
@@ -36,7 +36,7 @@ class Layer:
         self._traffic = traffic = arrays.traffic
         self._ends = node_of_router[traffic.ends]
         self.between = volume_between(node_count, self._ends, traffic.volume)
-        self._random, self._shuffler = new_random(seed), np.random.default_rng(seed % 2**63)
+        self._random, self._shuffler = new_random(seed), new_generator(seed)
 
     def owed(self, scenario: int) -> Array:
         """By demand: its volume, or zero if the scenario excuses it."""

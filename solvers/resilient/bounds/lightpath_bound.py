@@ -13,7 +13,7 @@ import numpy as np
 
 from solvers.core.compiled import Array
 from solvers.core.milp import Program, Solution
-from solvers.resilient.arrays import Arrays
+from solvers.resilient.arrays import Arrays, without_lengths
 from solvers.resilient.bounds.fibre_cuts import SiteCuts, fibres_at_routers
 from solvers.resilient.bounds.pricing import Prices, price_lightpaths
 from solvers.resilient.bounds.router_cuts import Columns, RouterCut, RouterCuts, coefficients
@@ -24,7 +24,7 @@ from solvers.resilient.search.links import no_links
 
 _ROUTER_CUTS_PER_ROUND, _SITE_CUTS_PER_ROUND, _COLUMNS_PER_ROUND = 150, 60, 300
 _IDLE_ROUNDS_OF_A_CUT, _IDLE_ROUNDS_OF_A_COLUMN = 3, 5
-_MOST_SUMMARIES = 25
+_MOST_SUMMARIES = 40
 _RESCUES = 500
 
 
@@ -52,7 +52,7 @@ class LightpathBound:
                 break
             self.columns, self.amounts = model.columns, solution.values[model.first_column :]
             bound, columns, summary = model.price(solution.duals)
-            if bound > 0.998 * solution.objective:
+            if bound > 0.98 * solution.objective:
                 self.summaries = [*self.summaries[1 - _MOST_SUMMARIES :], summary]
             self.value = max(self.value, bound)
             rows = []
@@ -93,7 +93,7 @@ class _Model:
         self._least_reduced_cost = np.zeros(
             0
         )  # by column: over all lightpaths of its candidate and technology
-        self._flat = plant._replace(km=np.zeros_like(plant.km), distance=np.zeros_like(plant.distance))
+        self._flat = without_lengths(plant)
         self._fibres_at = fibres_at_routers(arrays)
         self._finder = new_pathfinder(plant)
         self._found = no_links(arrays, len(arrays.mesh.ends) * len(catalogue.usable))
@@ -196,9 +196,8 @@ class _Model:
         ]
         for price, cut in cuts:
             if cut.router is not None:
-                ending[cut.router] -= price * (
-                    cut.gain - np.outer(np.isin(self._fibres_at[cut.router], cut.fibres), cut.loss)
-                )
+                loses = self._fibres_at[cut.router][:, None] == cut.fibres
+                ending[cut.router] -= price * (cut.gain - loses @ cut.loss)
         return Summary(
             prices.fibre.T,
             ending,
@@ -211,7 +210,7 @@ def _prices(arrays: Arrays, fibre_prices: Array, cuts: list[tuple[float, RouterC
     sides = np.array([cut.side for _, cut in cuts], dtype=bool).reshape(len(cuts), len(arrays.mesh.site)).T
     crosses = sides[a] != sides[b]
     rewards = np.array([price * cut.gain for price, cut in cuts]).reshape(-1, technologies)
-    losses = np.array([price * cut.loss for price, cut in cuts]).reshape(-1, technologies)
+    losses = np.concatenate([np.zeros((0, technologies)), *(price * cut.loss for price, cut in cuts)])
     owner = np.repeat(np.arange(len(cuts)), [len(cut.fibres) for _, cut in cuts])
     fibres = np.concatenate([np.zeros(0, dtype=np.int64), *(cut.fibres for _, cut in cuts)])
     return Prices(
@@ -219,5 +218,5 @@ def _prices(arrays: Arrays, fibre_prices: Array, cuts: list[tuple[float, RouterC
         crosses @ rewards,
         np.ascontiguousarray(crosses[:, owner]),
         fibres,
-        losses[owner],
+        losses,
     )

@@ -7,20 +7,22 @@ the shortest paths of all demands, for any lengths. The lengths are tuned by mul
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.compiled import Array, inner, kernel, whole
-from solvers.resilient.arrays import Arrays, Plant
+from solvers.resilient.arrays import Arrays, Plant, without_lengths
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.effort import Effort
 from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath, new_pathfinder
 from solvers.resilient.search.links import Links, no_links
 
-_STEPS, _FIRST_RATE, _RATE_DECAY = 60, 0.1, 0.98
-_GRAINS = 150  # in the largest link
+_STEPS, _FIRST_RATE, _RATE_DECAY = 60, 0.15, 0.98
+_COARSE_GRAINS, _FINE_GRAINS = 200, 1000  # in the largest link
+_COARSE_ROUNDS, _ROUNDS_TO_HALF_RATE = 15, 20
 _MOST_LENGTHS = 150_000
 
 
@@ -53,42 +55,57 @@ class _Search(NamedTuple):
     best_earned: Array
 
 
+@dataclass
+class Tuning:
+    """What one task leaves to the next."""
+
+    lengths: Array | None = None  # [scenario, fibre, demand]
+    centre: Array | None = None  # between the last few points; aiming there gives inequalities that last
+    rounds: int = 0
+
+
+def _knapsacks(arrays: Arrays, grains: int) -> _Knapsacks:
+    volume, usable = arrays.traffic.volume, arrays.catalogue.usable
+    grain = usable.max() / grains
+    size, room = np.floor(volume / grain * (1 - 1e-9)), np.floor(usable / grain * (1 + 1e-9))
+    table, item = np.zeros((len(volume) + 1, int(room.max()) + 1)), np.zeros(len(volume) + 1, dtype=np.int64)
+    return _Knapsacks(size.astype(np.int64), room.astype(np.int64), table, item)
+
+
 class Packings:
-    def __init__(self, arrays: Arrays, layer: Layer) -> None:
-        plant, volume, usable = arrays.plant, arrays.traffic.volume, arrays.catalogue.usable
-        grain = usable.max() / _GRAINS
-        size, room = np.floor(volume / grain * (1 - 1e-9)), np.floor(usable / grain * (1 + 1e-9))
-        table = np.zeros((len(volume) + 1, int(room.max()) + 1))
-        shape = len(plant.km), len(usable)
-        self._search = _Search(
-            plant._replace(km=np.zeros_like(plant.km), distance=np.zeros_like(plant.distance)),
+    def __init__(self, arrays: Arrays, layer: Layer, tuning: Tuning) -> None:
+        plant, volume = arrays.plant, arrays.traffic.volume
+        shape = len(plant.km), len(arrays.catalogue.usable)
+        self._coarse = _Search(
+            without_lengths(plant),
             new_pathfinder(plant),
             no_links(arrays, 1),
             arrays.mesh.site[arrays.traffic.ends],
-            _Knapsacks(
-                size.astype(np.int64), room.astype(np.int64), table, np.zeros(len(volume) + 1, dtype=np.int64)
-            ),
+            _knapsacks(arrays, _COARSE_GRAINS),
             np.zeros((len(plant.km), len(volume))),
             np.zeros(shape),
             np.zeros(shape),
         )
+        self._fine = self._coarse._replace(knapsacks=_knapsacks(arrays, _FINE_GRAINS))
         self._cut = fibre_failures(arrays).T.toarray() > 0
         self._owed = [layer.owed(scenario) > 0 for scenario in range(len(self._cut))]
         self._fresh = np.outer(plant.km + 0.1 * plant.km.mean() + 1e-6, volume)
         self._fresh /= self._fresh.sum()
-        self._lengths = np.repeat(self._fresh[None], len(self._cut), axis=0)
-        self._centre: Array | None = None
+        self._tuning = tuning
 
     def violated(self, counts: Array, effort: Effort) -> list[Row]:
-        # Aiming between the last few points gives inequalities that last.
-        self._centre = counts if self._centre is None else 0.7 * self._centre + 0.3 * counts
-        rows, search = [], self._search
-        for lengths, cut, owed in zip(self._lengths[1:], self._cut[1:], self._owed[1:], strict=True):
-            lengths[:] = np.clip(lengths / lengths.sum(), 0.2 * self._fresh, None)
-            need = _tune(search, lengths, cut, owed, self._centre + 1e-3)
-            effort.count(5e-8 * _STEPS * lengths.size)
+        tuning, rows = self._tuning, []
+        if tuning.lengths is None or tuning.centre is None:
+            tuning.lengths, tuning.centre = np.repeat(self._fresh[None], len(self._cut), axis=0), counts
+        tuning.centre, tuning.rounds = 0.7 * tuning.centre + 0.3 * counts, tuning.rounds + 1
+        search = self._coarse if tuning.rounds <= _COARSE_ROUNDS else self._fine
+        rate = _FIRST_RATE / (1 + tuning.rounds / _ROUNDS_TO_HALF_RATE)
+        for lengths, cut, owed in zip(tuning.lengths[1:], self._cut[1:], self._owed[1:], strict=True):
+            lengths[:] = np.clip(lengths / lengths.sum(), 0.05 * self._fresh, None)
+            need = _tune(search, lengths, cut, owed, tuning.centre + 1e-4, rate)
+            effort.count(_STEPS * lengths.size * (5e-8 + 2e-10 * search.knapsacks.table.shape[1]))
             earned = np.minimum(search.best_earned.ravel(), need)
-            if 0 < need < np.inf and earned @ counts.ravel() < need * (1 - 1e-3):
+            if 0 < need < np.inf and earned @ counts.ravel() < need * (1 - 1e-4):
                 columns = np.flatnonzero(earned)
                 rows.append(
                     Row(columns, np.maximum(earned[columns] / earned.max(), 1e-6), need / earned.max())
@@ -97,9 +114,9 @@ class Packings:
 
 
 @kernel
-def _tune(search: _Search, lengths: Array, cut: Array, owed: Array, counts: Array) -> float:
+def _tune(search: _Search, lengths: Array, cut: Array, owed: Array, counts: Array, rate: float) -> float:
     """Leave the most violated inequality met in `best_earned`, and return its need."""
-    best_ratio, best_need, rate = 0.0, 0.0, _FIRST_RATE
+    best_ratio, best_need = 0.0, 0.0
     for _ in range(_STEPS):
         search.pull[:] = 0.0
         need = _route(search, lengths, cut, owed)

@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from solvers.core.compiled import Array
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.bounds.fibre_cuts import fibres_at_routers, violated_cuts
+from solvers.resilient.bounds.fibre_cuts import FibreCut, HullCuts, fibres_at_routers, violated_cuts
 from solvers.resilient.bounds.layer import Edges, Layer
 from solvers.resilient.bounds.rounding import strongest
 
@@ -39,11 +39,11 @@ class Columns:
 
 @dataclass(frozen=True)
 class RouterCut:
-    """Each link across adds `gain`, less `loss` for each of `fibres` that it uses. Both are by technology."""
+    """Each link across adds `gain`, less `loss` for each of `fibres` that it uses."""
 
     side: Array
-    gain: Array
-    loss: Array
+    gain: Array  # by technology
+    loss: Array  # [fibre, technology]
     fibres: Array
     need: float
     router: int | None = None  # if it is that router alone, and `fibres` are at its site
@@ -52,11 +52,10 @@ class RouterCut:
 def coefficients(arrays: Arrays, cuts: Sequence[RouterCut], columns: Columns) -> Array:
     """[cut, column]"""
     (a, b), by_fibre = arrays.mesh.ends[columns.candidate].T, np.ascontiguousarray(columns.uses.T)
-    rows = [
-        (cut.side[a] != cut.side[b])
-        * (cut.gain[columns.technology] - cut.loss[columns.technology] * by_fibre[cut.fibres].sum(axis=0))
-        for cut in cuts
-    ]
+    rows = []
+    for cut in cuts:
+        lost = (cut.loss[:, columns.technology] * by_fibre[cut.fibres]).sum(axis=0)
+        rows.append((cut.side[a] != cut.side[b]) * (cut.gain[columns.technology] - lost))
     return np.array(rows).reshape(len(cuts), len(columns))
 
 
@@ -66,7 +65,7 @@ class RouterCuts:
         self._layer = Layer(arrays, np.arange(routers), routers, seed)
         self._alone = np.eye(routers, dtype=bool)
         self._fibres_at, self._needs_alone = fibres_at_routers(arrays), self._layer.needs(self._alone)
-        self._known = self._alone
+        self._known, self._hulls = self._alone, HullCuts(arrays.catalogue.usable)
 
     def violated(self, columns: Columns, amounts: Array, most: int) -> list[RouterCut]:
         ends = self._arrays.mesh.ends[columns.candidate]
@@ -85,17 +84,15 @@ class RouterCuts:
             by_fibre = np.hstack([uses[own], within_site])[:, fibres]
             leaving.append(by_fibre.T @ counts[own])
         cuts = violated_cuts(self._arrays, leaving, self._fibres_at, self._needs_alone, 2 * len(leaving))
-        return [
-            RouterCut(
-                self._alone[cut.cut],
-                cut.other,
-                np.maximum(cut.other - cut.marked, 0.0),
-                cut.fibres,
-                cut.need,
-                cut.cut,
-            )
-            for cut in cuts
-        ]
+        if len(cuts) < len(leaving) / 2:
+            cuts += self._hulls.violated(leaving, self._fibres_at, self._needs_alone)
+        return [self._at_router(cut) for cut in cuts]
+
+    def _at_router(self, cut: FibreCut) -> RouterCut:
+        gain, fibres = cut.coefficients.max(axis=0), self._fibres_at[cut.cut]
+        loses = (fibres >= 0) & (cut.coefficients < gain).any(axis=1)
+        loss = gain - cut.coefficients[loses]
+        return RouterCut(self._alone[cut.cut], gain, loss, fibres[loses], cut.need, cut.cut)
 
     def _round_sets(self, ends: Array, uses: Array, counts: Array, most: int) -> list[RouterCut]:
         arrays, usable, fibre_count = self._arrays, self._arrays.catalogue.usable, uses.shape[1]
@@ -119,7 +116,8 @@ class RouterCuts:
             row = rows[index]
             gain = rounded.other[index] if row < len(cut) else rounded.marked[index]
             fibres = scenario[row : row + 1][scenario[row : row + 1] > 0] - 1
-            found.append(RouterCut(sides[cut_of[row]], gain, gain, fibres, rounded.need[index]))
+            loss = np.tile(gain, (len(fibres), 1))
+            found.append(RouterCut(sides[cut_of[row]], gain, loss, fibres, rounded.need[index]))
         self._known = np.concatenate([sides[np.unique(cut_of[rows][rounded.violation > -0.1])], self._known])[
             :1500
         ]

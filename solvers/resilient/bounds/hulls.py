@@ -1,0 +1,103 @@
+"""The strongest inequality that whole lightpaths across one cut meet, where rounding gives only some.
+
+A small LP prices the lightpaths so that the present counts cost least while every whole choice that survives
+costs at least one. A dynamic programme finds the cheapest such choice, whose price is the inequality's need.
+So the inequality holds whatever the LP's accuracy.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from solvers.core.compiled import Array, inlined, kernel
+from solvers.core.graphs_cuts import round_up
+from solvers.core.milp import Program
+
+_MOST_GRAINS, _MOST_ROUNDS = 24, 60
+
+
+def in_grains(usable: Array, need: float) -> tuple[tuple[int, ...], int]:
+    """The technologies' sizes and the need. Sizes are rounded up, so whatever survives in truth does here."""
+    grain = max(float(usable[usable > 0].min(initial=need)), need / _MOST_GRAINS)
+    grains = max(1, int(round_up(need / grain * (1 - 1e-9))))
+    return tuple(min(math.ceil(each / grain * (1 - 1e-12)), grains) for each in usable), grains
+
+
+class Hull:
+    """Of `fibres` fibres, any one of which may fail while the rest carry `need`."""
+
+    def __init__(self, fibres: int, sizes: tuple[int, ...], need: int) -> None:
+        self._sizes = np.array(sizes, dtype=np.int64)
+        self._choice = np.zeros((fibres, len(sizes)))
+        self._prices = np.zeros((fibres, need + 1))
+        self._totals = np.zeros((fibres + 1, 2 * need + 1))
+        self._program = Program(presolve="off")
+        self._columns = self._program.add_columns(np.zeros(self._choice.size))
+
+    def violated(self, counts: Array) -> tuple[Array, float] | None:
+        """Coefficients [fibre, technology] and a need."""
+        self._program.set_costs(self._columns, counts.ravel() + 1e-4)
+        for _ in range(_MOST_ROUNDS):
+            values = self._program.solve().values
+            if values is None or values @ counts.ravel() > 0.998:
+                return None
+            prices = np.maximum(values, 1e-6).reshape(counts.shape)
+            need = _cheapest(prices, self._sizes, self._prices, self._totals, self._choice)
+            if need > 0.999:
+                break
+            used = np.flatnonzero(self._choice)
+            self._program.add_rows([(used, self._choice.ravel()[used])], lower=1.0)
+        if not (prices * counts).sum() < 0.998 * need < math.inf:
+            return None
+        return prices / prices.max(), need / prices.max()
+
+
+@kernel
+def _cheapest(prices: Array, sizes: Array, price_of: Array, totals: Array, choice: Array) -> float:
+    """Leave the cheapest choice that survives in `choice`, and return its price."""
+    fibres, need = len(price_of), price_of.shape[1] - 1
+    for fibre in range(fibres):
+        for grains in range(1, need + 1):
+            price_of[fibre, grains] = _last_link(prices[fibre], sizes, price_of[fibre], grains)[0]
+    least = np.inf
+    # If no fibre counts for more than `most`, then `need + most` in all survives any failure.
+    for most in range(1, need + 1):
+        totals[0, 1:] = np.inf
+        for fibre in range(fibres):
+            for total in range(need + most + 1):
+                totals[fibre + 1, total] = _last_fibre(price_of[fibre], totals[fibre], total, most)[0]
+        if totals[fibres, need + most] < least:
+            least, total = totals[fibres, need + most], need + most
+            choice[:] = 0.0
+            for fibre in range(fibres - 1, -1, -1):
+                grains = _last_fibre(price_of[fibre], totals[fibre], total, most)[1]
+                total -= grains
+                while grains > 0:
+                    technology = _last_link(prices[fibre], sizes, price_of[fibre], grains)[1]
+                    choice[fibre, technology] += 1.0
+                    grains -= sizes[technology]
+    return least
+
+
+@inlined
+def _last_link(prices: Array, sizes: Array, price_of: Array, grains: int) -> tuple[float, int]:
+    """The least price of so many grains in one fibre, and a technology that they include."""
+    least, chosen = np.inf, 0
+    for technology, size in enumerate(sizes):
+        price = prices[technology] + price_of[max(0, grains - size)]
+        if size > 0 and price < least:
+            least, chosen = price, technology
+    return least, chosen
+
+
+@inlined
+def _last_fibre(price_of: Array, before: Array, total: int, most: int) -> tuple[float, int]:
+    """The least price of `total` grains with one more fibre, and how many of them that fibre takes."""
+    least, chosen = np.inf, 0
+    for grains in range(min(most, total) + 1):
+        price = price_of[grains] + before[total - grains]
+        if price < least:
+            least, chosen = price, grains
+    return least, chosen

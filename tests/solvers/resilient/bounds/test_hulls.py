@@ -1,0 +1,75 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from solvers.resilient.arrays import flatten
+from solvers.resilient.auto.parts import parts
+from solvers.resilient.bounds.fibre_bound import FibreBound
+from solvers.resilient.bounds.fibre_cuts import violated_cuts
+from solvers.resilient.bounds.hulls import Hull, in_grains
+from solvers.resilient.bounds.lightpath_bound import LightpathBound
+from solvers.resilient.effort import Allowance, Effort
+from solvers.resilient.instance import Technology
+from tests.solvers.resilient.brute_force import optimum
+from tests.solvers.resilient.tiny import sketch, tiny_instance
+
+seeds = st.integers(0, 10**6)
+
+
+def surviving(fibres, usable, need, most):
+    counts = np.array(list(product(range(most + 1), repeat=fibres * len(usable))))
+    counts = counts.reshape(-1, fibres, len(usable))
+    capacity = counts @ usable
+    return counts[capacity.sum(axis=1) - capacity.max(axis=1) >= need]
+
+
+@settings(max_examples=60)
+@given(seeds, st.integers(2, 3), st.booleans())
+def test_an_inequality_admits_every_count_that_survives(seed, fibres, whole_sizes):
+    rng = np.random.default_rng(seed)
+    usable = np.sort(rng.integers(1, 9, 2) if whole_sizes else rng.uniform(0.2, 9, 2)).astype(float)
+    need = float(rng.integers(1, 1 + 3 * usable.sum()))
+    present = rng.random((fibres, 2)) * need / usable.sum() / (2 * fibres)
+    coefficients, least = Hull(fibres, *in_grains(usable, need)).violated(present)
+    assert (coefficients * present).sum() < least
+    assert (surviving(fibres, usable, need, 4) * coefficients).sum(axis=(1, 2)).min() >= least * (1 - 1e-9)
+
+
+@given(seeds)
+def test_a_mix_of_counts_that_survive_violates_nothing(seed):
+    usable = np.array([1.0, 3.0])
+    mixed = np.random.default_rng(seed).choice(surviving(3, usable, 4, 2), 3).mean(axis=0)
+    assert Hull(3, *in_grains(usable, 4)).violated(mixed) is None
+
+
+def test_a_hull_cuts_off_counts_that_rounding_lets_through():
+    usable, rng = np.array([1.0, 2.0, 4.0]), np.random.default_rng(0)
+    sizes = [Technology(f"T{size}", size, 1, size) for size in usable]
+    arrays = flatten(sketch({"AB": 1, "AC": 1, "AD": 1}, {"AB": 1}, technologies=sizes))
+    arrays = arrays._replace(catalogue=arrays.catalogue._replace(usable=usable))
+    hull, needs = Hull(3, *in_grains(usable, 5)), np.full((1, 4), 5.0)
+    points = [rng.random((3, 3)) * (rng.random((3, 3)) < 0.6) * 1.5 for _ in range(300)]
+    rounded = [each for each in points if not violated_cuts(arrays, [each], [np.arange(3)], needs, 1)]
+    assert any(hull.violated(each) for each in rounded)
+
+
+def with_ports(seed):
+    instance = tiny_instance(seed)
+    unit = max(each.capacity for each in instance.technologies) / (2 + seed % 3)
+    sizes = [
+        Technology(f"T{n}", n * unit, 0.1 * price, 10 * price) for n, price in ((1, 1), (2, 1.5), (4, 2.5))
+    ]
+    return replace(instance, technologies=tuple(sizes))
+
+
+@pytest.mark.parametrize("relaxation", [FibreBound, LightpathBound])
+@settings(max_examples=15)
+@given(seeds.map(with_ports).filter(lambda each: parts(each) and optimum(each) is not None))
+def test_a_bound_with_ports_of_several_sizes_stays_below_the_optimum(relaxation, instance):
+    bound = relaxation()
+    bound.improve(flatten(instance), np.inf, Effort(Allowance(1.5, counted=True)), 0)
+    assert 0 <= bound.value <= optimum(instance) * (1 + 1e-6) + 1e-6
