@@ -54,6 +54,11 @@ def inlined(function: Function) -> Function:
     return _compile(function, _nrt=False, no_cfunc_wrapper=True, no_cpython_wrapper=True, forceinline=True)
 
 
+def merged(function: Function) -> Function:
+    """A part of one large kernel. Compiled by itself too, it would have all that it calls optimised again."""
+    return _compile(function, _nrt=False, inline="always")
+
+
 def records(count: int, /, **fields: type) -> Record:
     return np.zeros(count, np.dtype(list(fields.items()), align=True))
 

@@ -165,7 +165,7 @@ def grow_cut(web: Web, seed: int, scenario: int, most_nodes: int, random: Array)
                     node, gain = other, value
         if node < 0:
             break
-    return polish_cut(web, best_count, best_scenario, whole(3))
+    return polish_cut(web, whole(best_count), whole(best_scenario), whole(3))
 
 
 @inner

@@ -95,7 +95,7 @@ def find_cut(overlay: Overlay, obstacle: Obstacle, island: Array, overloaded: in
             break
         best += gain
         side[chosen] = -side[chosen]
-        _flip(overlay, obstacle, island, chosen, 2.0 * side[chosen])
+        _flip(overlay, obstacle, island, whole(chosen), 2.0 * side[chosen])
     overlay.state.work += len(side) * (6.0 + 0.06 * len(side))
     return best > noise
 

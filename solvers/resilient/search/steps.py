@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, inlined, kernel, record, uniform, whole
+from solvers.core.compiled import Array, Record, kernel, merged, record, uniform, whole
 from solvers.resilient.arrays import Arrays
 from solvers.resilient.search.checker import FITS, Checker, try_refuser_first
 from solvers.resilient.search.guesses import TIGHT, forget_guesses, forgive, raise_need
@@ -100,7 +100,7 @@ def take_steps(
     return SPENT
 
 
-@inlined
+@merged
 def _move_base(
     arrays: Arrays,
     walker: Walker,
@@ -134,7 +134,7 @@ def _move_base(
     return verdict
 
 
-@inlined
+@merged
 def _confirm(arrays: Arrays, checker: Checker, stepper: Stepper, walker: Walker) -> bool:
     """Route the base and make it the anchor. If that fails, the checker holds the obstacle."""
     checker.state.tidiness, checker.state.persistence, state = 0.2, 1, stepper.state

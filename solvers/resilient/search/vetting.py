@@ -114,7 +114,7 @@ def _find_new_cut(arrays: Arrays, walker: Walker, vetter: Vetter, changes: int, 
                 count += archive.inside[router, place] > 0.0
             if scenario == 0 and uniform(random) < 0.7:
                 scenario = whole(archive.worst_scenario[1, place])
-            strain = polish_cut(web, count, scenario, whole(_PATIENCE))
+            strain = polish_cut(web, whole(count), scenario, whole(_PATIENCE))
             walker.state.work += (2.0 + 0.03 * routers) * (count + 4 * _PATIENCE)
         if strain > 1.0002 and not knows(archive, web.inside):
             return True
@@ -167,4 +167,4 @@ def _spin_web(arrays: Arrays, links: Links, web: Web) -> None:
                     size += 1
         edge += 1
         web.failure_start[edge] = size
-    connect(web, edge)
+    connect(web, whole(edge))
