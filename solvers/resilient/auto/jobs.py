@@ -9,6 +9,7 @@ from typing import Any
 
 from solvers.core.hub import Hub
 from solvers.core.method import Options
+from solvers.core.result import OPTIMALITY_GAP
 from solvers.core.runner import Task
 from solvers.resilient.auto import tasks
 from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
@@ -68,7 +69,7 @@ class SearchJob(Job):
         self._trail: bytes | None = None
         self._legs, self._cycles, self._phase = 0, 0, 1.0
         # A cycle shorter than this would end before the search has got anywhere.
-        self._length = max(0.4, len(board.instance.routers) ** 2.5 / 1500)
+        self._length = self._least_length = max(0.4, len(board.instance.routers) ** 2.5 / 1500)
 
     def next_task(self, left: float) -> tuple[Task[SearchReport], float]:
         board, adopt = self._board, None
@@ -80,9 +81,10 @@ class SearchJob(Job):
             return self._task(SearchOrder(board.allowance(amount), seed, trail=self._trail))
         if self._phase >= 1.0:
             self._cycles, self._phase, adopt = self._cycles + 1, 0.0, board.best_plan
-            # With a wide gap the run will not end early, and one long cycle gets further than several.
+            # With a wide gap the run will not end early, and a large network gains more from one long cycle.
             wide = 0 < (board.hub.lower_bound or 0.0) < _WIDE_GAP * board.hub.cost
-            self._length = left if (5 if wide else 3) * self._length > left else self._length
+            if 3 * self._length > left or (wide and 5 * self._least_length > left):
+                self._length = left
             if (self._cycles + self._number) % 2 == 0 and all(job.state for job in board.provers):
                 hints = tuple(job.state or b"" for job in board.provers)
         rest = min(left, (1 - self._phase) * self._length)
@@ -132,7 +134,8 @@ class BoundJob(Job):
         amount = left if 2 * self._length > left else self._length
         self._length, self._tasks = 3 * self._length, self._tasks + 1
         others = sum(job.value for job in board.provers if job is not self)
-        ceiling = board.hub.cost * (1 - 0.5 * board.options.gap) - others
+        # A user who asks for the optimum gets a bound that meets the cost, not one just within the tolerance.
+        ceiling = board.hub.cost * (1 - max(1e-9, 0.5 * (board.options.gap - OPTIMALITY_GAP))) - others
         order = BoundOrder(board.allowance(amount), board.options.seed + self._tasks, ceiling, self.state)
         return Task(tasks.bound, (self._part, order), order.allowance.seconds, board.memory_mb), amount
 

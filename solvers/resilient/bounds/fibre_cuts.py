@@ -99,7 +99,7 @@ class SiteCuts:
     def __init__(self, arrays: Arrays, seed: int, layer: Layer | None = None) -> None:
         self._arrays, plant = arrays, arrays.plant
         self.layer = layer or Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
-        # By the kilometre, rounding leaves little for the hulls to find.
+        # Without ports the time is left to branching, which closes those gaps.
         self._hulls = HullCuts(arrays.catalogue.usable) if arrays.catalogue.fixed_cost.any() else None
         self._failures = fibre_failures(arrays)
         self._known = connected_sides(Graph(len(plant.distance), plant.ends.tolist()), 2500)

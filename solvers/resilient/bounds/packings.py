@@ -110,6 +110,8 @@ class Packings:
                 rows.append(
                     Row(columns, np.maximum(earned[columns] / earned.max(), 1e-6), need / earned.max())
                 )
+            if effort.left <= 0:
+                break
         return rows
 
 

@@ -17,7 +17,7 @@ class Settings(NamedTuple):
     penalty_growth: float = 1.1
     tries: int = 3000  # moves in a walk
     searches: int = 10  # for new cuts, for each link that a walk has changed
-    forgetting: float = 0.03  # the chance, after each routing, that a guessed need is dropped
+    forgetting: float = 0.007  # the chance, after each routing, that a guessed need is dropped
     # Walks stay among this many routers for this much work.
     focus: int = 20
     dwell: float = 6e5
@@ -41,7 +41,9 @@ def settings_for(arrays: Arrays) -> Settings:
         hot=0.05,
         cold=0.01,
         searches=40,
+        forgetting=0.03,
         focus=16,
+        persistence=1 if huge else 4,
         loose_share=0.95 if huge else 0.75,
         fading_margin=0.02 if huge else 0.035,
         lasting_margin=0.035 * min(1.0, tunnels / 1e6),
