@@ -10,7 +10,7 @@ import numpy as np
 from solvers.core.compiled import Array
 from solvers.core.milp import Ending, Program
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.bounds.fibre_cuts import HullCuts, SiteCuts, fibres_at_routers, violated_cuts
+from solvers.resilient.bounds.fibre_cuts import PortCuts, SiteCuts
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
 from solvers.resilient.bounds.packings import Packings, Tuning, worth_trying
@@ -137,15 +137,12 @@ class _Model:
         """A lightpath pays half its fixed cost at each end. One that does not end at a site goes on."""
         arrays, passing = self._arrays, self._site_cuts.columns
         routers, technologies = len(arrays.mesh.site), passing.shape[1]
-        self._fibres_at, self._port_hulls = fibres_at_routers(arrays), HullCuts(arrays.catalogue.usable)
-        self._router_needs = Layer(arrays, np.arange(routers), routers, seed).needs(
-            np.eye(routers, dtype=bool)
-        )
+        self._port_cuts = PortCuts(arrays, Layer(arrays, np.arange(routers), routers, seed))
         self._ports = [
             self.program.add_columns(
                 np.tile(arrays.catalogue.fixed_cost / 2, len(fibres)), integer=True
             ).reshape(-1, technologies)
-            for fibres in self._fibres_at
+            for fibres in self._port_cuts.fibres_at
         ]
         rows = []
         for site in range(len(arrays.plant.distance)):
@@ -178,10 +175,7 @@ class _Model:
         counts = self.counts(point)
         rows = self._site_cuts.violated(counts, _ROWS_PER_ROUND)
         if self._has_ports:
-            ends = [point[ports] for ports in self._ports]
-            cuts = violated_cuts(self._arrays, ends, self._fibres_at, self._router_needs, 2 * len(ends))
-            if len(cuts) < len(ends) / 2:
-                cuts += self._port_hulls.violated(ends, self._fibres_at, self._router_needs)
+            cuts = self._port_cuts.violated([point[ports] for ports in self._ports])
             rows += [cut.as_row(self._ports[cut.cut]) for cut in cuts]
         if self._packings and (thorough or len(rows) < 20):
             rows += self._packings.violated(counts, effort)

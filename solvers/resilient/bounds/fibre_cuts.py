@@ -118,6 +118,22 @@ class SiteCuts:
         return [cut.as_row(self.columns[across[cut.cut]]) for cut in cuts]
 
 
+class PortCuts:
+    """The cuts round single routers, on the lightpaths that end there."""
+
+    def __init__(self, arrays: Arrays, routers: Layer) -> None:
+        self._arrays, self._hulls = arrays, HullCuts(arrays.catalogue.usable)
+        self.fibres_at = fibres_at_routers(arrays)
+        self._needs = routers.needs(np.eye(len(self.fibres_at), dtype=bool))
+
+    def violated(self, ports: list[Array]) -> list[FibreCut]:
+        """`ports[router]` [fibre at its site, technology] counts them."""
+        cuts = violated_cuts(self._arrays, ports, self.fibres_at, self._needs, 2 * len(ports))
+        if len(cuts) < len(ports) / 2:
+            cuts += self._hulls.violated(ports, self.fibres_at, self._needs)
+        return cuts
+
+
 def fibres_at_routers(arrays: Arrays) -> list[Array]:
     """By router: the fibres at its site, and -1 if it has a candidate within the site."""
     plant, mesh = arrays.plant, arrays.mesh

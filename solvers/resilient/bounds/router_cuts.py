@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from solvers.core.compiled import Array
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.bounds.fibre_cuts import FibreCut, HullCuts, fibres_at_routers, violated_cuts
+from solvers.resilient.bounds.fibre_cuts import FibreCut, PortCuts
 from solvers.resilient.bounds.layer import Edges, Layer
 from solvers.resilient.bounds.rounding import strongest
 
@@ -64,8 +64,8 @@ class RouterCuts:
         self._arrays, routers = arrays, len(arrays.mesh.site)
         self._layer = Layer(arrays, np.arange(routers), routers, seed)
         self._alone = np.eye(routers, dtype=bool)
-        self._fibres_at, self._needs_alone = fibres_at_routers(arrays), self._layer.needs(self._alone)
-        self._known, self._hulls = self._alone, HullCuts(arrays.catalogue.usable)
+        self._port_cuts = PortCuts(arrays, self._layer)
+        self._known = self._alone
 
     def violated(self, columns: Columns, amounts: Array, most: int) -> list[RouterCut]:
         ends = self._arrays.mesh.ends[columns.candidate]
@@ -78,18 +78,15 @@ class RouterCuts:
     def _round_routers(self, ends: Array, uses: Array, counts: Array) -> list[RouterCut]:
         """A lightpath leaves its router by just one fibre, so here failures can be added up."""
         leaving = []
-        for router, fibres in enumerate(self._fibres_at):
+        for router, fibres in enumerate(self._port_cuts.fibres_at):
             own = (ends == router).any(axis=1)
             within_site = ~uses[own].any(axis=1, keepdims=True)
             by_fibre = np.hstack([uses[own], within_site])[:, fibres]
             leaving.append(by_fibre.T @ counts[own])
-        cuts = violated_cuts(self._arrays, leaving, self._fibres_at, self._needs_alone, 2 * len(leaving))
-        if len(cuts) < len(leaving) / 2:
-            cuts += self._hulls.violated(leaving, self._fibres_at, self._needs_alone)
-        return [self._at_router(cut) for cut in cuts]
+        return [self._at_router(cut) for cut in self._port_cuts.violated(leaving)]
 
     def _at_router(self, cut: FibreCut) -> RouterCut:
-        gain, fibres = cut.coefficients.max(axis=0), self._fibres_at[cut.cut]
+        gain, fibres = cut.coefficients.max(axis=0), self._port_cuts.fibres_at[cut.cut]
         loses = (fibres >= 0) & (cut.coefficients < gain).any(axis=1)
         loss = gain - cut.coefficients[loses]
         return RouterCut(self._alone[cut.cut], gain, loss, fibres[loses], cut.need, cut.cut)

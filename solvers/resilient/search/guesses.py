@@ -9,6 +9,7 @@ import numpy as np
 
 from solvers.core.compiled import kernel, uniform
 from solvers.resilient.arrays import Arrays
+from solvers.resilient.search.learning import has_key
 from solvers.resilient.search.pool import NEED, Pool, slack
 from solvers.resilient.search.vetting import Vetter, recall_cut
 from solvers.resilient.search.walk import Walker
@@ -19,12 +20,10 @@ TIGHT = 0.05 * float(NEED)
 
 @kernel
 def raise_need(arrays: Arrays, walker: Walker, pool: Pool, vetter: Vetter, cut: int, amount: float) -> None:
-    archive, in_pool = vetter.archive, False
+    archive = vetter.archive
     archive.surplus[cut] -= amount
     archive.raised[cut] += amount
-    for key in pool.key:
-        in_pool |= key == archive.key[cut]
-    if in_pool:
+    if has_key(pool, archive.key[cut]):
         recall_cut(arrays, walker, pool, vetter, cut)
 
 

@@ -19,11 +19,16 @@ def _key(inside: Array) -> int:
 
 
 @inlined
-def knows(pool: Pool, inside: Array) -> bool:
-    key, known = _key(inside), False
+def has_key(pool: Pool, key: int) -> bool:
+    known = False
     for each in pool.key:
         known |= each == key
     return known
+
+
+@inlined
+def knows(pool: Pool, inside: Array) -> bool:
+    return has_key(pool, _key(inside))
 
 
 @inner
