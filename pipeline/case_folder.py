@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 RESULT_FORMAT = "overlay-result/1"
 INSTANCE_FILE, DESIGN_FILE, RESULT_FILE = "instance.json", "design.json", "result.json"
+# Views that can be drawn again. A sweep's own page has the same name.
+REPORT_FILE, MAP_FILE = "report.html", "map.svg"
 _PACKAGES = ("overlay-planner", "highspy", "pyomo", "numba", "numpy", "scipy", "networkx", "topohub", "ray")
 
 

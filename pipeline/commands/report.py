@@ -17,7 +17,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.report.case import MAP_FILE, PURCHASE_FILE, REPORT_FILE, write_stored_case_report
+    from pipeline.case_folder import MAP_FILE, REPORT_FILE
+    from pipeline.report.case import PURCHASE_FILE, write_stored_case_report
 
     folder: Path = args.folder
     if not folder.is_dir():

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pipeline.case_folder import read_case
+from pipeline.case_folder import MAP_FILE, REPORT_FILE, read_case
 from pipeline.problem import Problem
 from pipeline.report.case_data import case_data
 from pipeline.report.layout import lay_out
@@ -16,7 +16,7 @@ from pipeline.report.purchase import write_purchase
 from pipeline.report.words import verdict
 from pipeline.writers.spreadsheet import write_whole
 
-REPORT_FILE, MAP_FILE, PURCHASE_FILE = "report.html", "map.svg", "purchase.xlsx"
+PURCHASE_FILE = "purchase.xlsx"
 
 
 def write_case_report(

@@ -6,8 +6,9 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
+from pipeline.case_folder import REPORT_FILE
 from pipeline.documents import load_document
-from pipeline.report.case import REPORT_FILE, write_stored_case_report
+from pipeline.report.case import write_stored_case_report
 from pipeline.report.page import pack, packed_case, render
 from pipeline.report.sweep_data import sweep_data, sweep_summary
 from pipeline.sweep.tables import axes_of, read_table, varied_of

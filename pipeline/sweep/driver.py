@@ -14,7 +14,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from pipeline.case_folder import versions
+from pipeline.case_folder import REPORT_FILE, versions
 from pipeline.cases import Case, Plan
 from pipeline.cases.case import digest
 from pipeline.cluster.connection import ClusterSettings, connected
@@ -25,8 +25,6 @@ from pipeline.sweep.tables import FORMATS, results_table, table_path, write_tabl
 from pipeline.sweep.watcher import Watcher
 from pipeline.tracking.settings import TrackingSettings
 from pipeline.tracking.tracker import Tracker
-
-REPORT_FILE = "report.html"
 
 
 @dataclass(frozen=True)

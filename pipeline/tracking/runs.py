@@ -19,7 +19,7 @@ from mlflow.entities import Metric, Param, Run, RunTag
 from mlflow.exceptions import MlflowException
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
 
-from pipeline.case_folder import DESIGN_FILE, read_record
+from pipeline.case_folder import DESIGN_FILE, MAP_FILE, REPORT_FILE, read_record
 from pipeline.documents import Document
 from pipeline.sweep.folder import read_manifest
 from pipeline.tracking.content import case_metrics, case_parameters, saved_view, start_time
@@ -29,9 +29,8 @@ from solvers.core.result import Status
 _CASE, _SOLVED, _HOLDS = "overlay.case", "overlay.solved", "overlay.holds"
 _NEVER = "never"
 _PARENT = ""  # in place of a case's folder
-_REPORT = "report.html"
-_CASE_ARTIFACTS = (DESIGN_FILE, "map.svg", _REPORT)
-_SWEEP_ARTIFACTS = ("results.parquet", _REPORT)
+_CASE_ARTIFACTS = (DESIGN_FILE, MAP_FILE, REPORT_FILE)
+_SWEEP_ARTIFACTS = ("results.parquet", REPORT_FILE)
 _LONGEST_TAG = 5000
 
 
@@ -73,7 +72,7 @@ class SweepRuns:
             return
         failed = record["status"] == Status.ERROR
         status, tags = "FAILED" if failed else "FINISHED", _case_tags(record)
-        if not (self._folder / case / _REPORT).exists():
+        if not (self._folder / case / REPORT_FILE).exists():
             tags[_HOLDS] += " without its report"  # a full disk; the sweep draws it later
         run = self._known.get(case)
         if run and (run.status, run.holds) == (status, tags[_HOLDS]):
