@@ -11,8 +11,8 @@ from pipeline.documents import Fields
 from pipeline.network import Network
 from pipeline.problems.common.rows import parse_site
 from pipeline.readers import ReadOptions
-from pipeline.readers.assembly import assemble
-from pipeline.readers.draft import DemandEntry, Draft, FibreEntry, SiteEntry
+from pipeline.readers.building.assembly import assemble
+from pipeline.readers.building.draft import DemandEntry, Draft, FibreEntry, SiteEntry
 
 _LENGTH_KEYS = ("km", "length", "dist")
 

@@ -19,7 +19,7 @@ from solvers.resilient.instance import (
 )
 
 if TYPE_CHECKING:
-    from pipeline.readers.book import Book
+    from pipeline.readers.tables.cells import Book
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ import yaml
 from pipeline.config.overrides import Grid, parse_values
 from pipeline.config.tree import CONF, SETTINGS, option_names
 from pipeline.readers import ReadOptions
-from pipeline.readers.draft import Log
-from pipeline.readers.text import decode, file_bytes
+from pipeline.readers.text.decoding import decode, file_bytes
+from pipeline.readers.text.log import Log
 from solvers.core.checks import suggestion
 from solvers.core.errors import Complaint, InputError
 

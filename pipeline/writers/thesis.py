@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from pipeline.readers.thesis_solution import Numbering
+from pipeline.readers.formats.thesis_solution import Numbering
 from pipeline.writers.spreadsheet import write_whole
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance

@@ -8,11 +8,11 @@ from pathlib import Path
 
 from pipeline.geography import has_position
 from pipeline.network import Network
-from pipeline.readers import layout
-from pipeline.readers.book import is_rule
-from pipeline.readers.frame import looks_like_remark
-from pipeline.readers.headings import Table
-from pipeline.readers.names import tidy, usual_spellings
+from pipeline.readers.tables import schema
+from pipeline.readers.tables.cells import is_rule
+from pipeline.readers.tables.header import looks_like_remark
+from pipeline.readers.tables.headings import Table
+from pipeline.readers.text.names import tidy, usual_spellings
 from pipeline.writers.spreadsheet import Sheet, Value, write_sheets
 from solvers.resilient.instance import Demand, Fibre
 
@@ -25,26 +25,26 @@ def write_network(path: str | Path, network: Network, extra_sheets: Iterable[She
 
 
 def _sheets(network: Network) -> Iterator[Sheet]:
-    yield _sheet(layout.SITES, map(astuple, network.sites))
-    yield _sheet(layout.FIBRES, map(astuple, network.fibres), columns=4)
+    yield _sheet(schema.SITES, map(astuple, network.sites))
+    yield _sheet(schema.FIBRES, map(astuple, network.fibres), columns=4)
     yield _sheet(
-        layout.DEMANDS, ((d.id, d.a, d.b, d.committed, d.excess) for d in network.demands), columns=5
+        schema.DEMANDS, ((d.id, d.a, d.b, d.committed, d.excess) for d in network.demands), columns=5
     )
-    yield _sheet(layout.ROUTERS, map(astuple, network.routers))
-    yield _sheet(layout.CANDIDATES, ((each.id, each.a, each.b) for each in network.candidates))
-    yield _sheet(layout.TECHNOLOGIES, map(astuple, network.technologies), columns=5)
-    yield _sheet(layout.ZQ, network.zq.points if network.zq else ())
+    yield _sheet(schema.ROUTERS, map(astuple, network.routers))
+    yield _sheet(schema.CANDIDATES, ((each.id, each.a, each.b) for each in network.candidates))
+    yield _sheet(schema.TECHNOLOGIES, map(astuple, network.technologies), columns=5)
+    yield _sheet(schema.ZQ, network.zq.points if network.zq else ())
     yield _sheet(
-        layout.RISK_GROUPS, ((group.id, fibre) for group in network.risk_groups for fibre in group.fibres)
+        schema.RISK_GROUPS, ((group.id, fibre) for group in network.risk_groups for fibre in group.fibres)
     )
     if network.modules:
         yield _sheet(
-            layout.MODULES,
+            schema.MODULES,
             ((fibre, *astuple(each)) for fibre, offer in network.modules.items() for each in offer),
         )
     if network.costs:
-        yield _sheet(layout.COSTS, ((fibre, *astuple(costs)) for fibre, costs in network.costs.items()))
-    yield _sheet(layout.SETTINGS, _settings(network))
+        yield _sheet(schema.COSTS, ((fibre, *astuple(costs)) for fibre, costs in network.costs.items()))
+    yield _sheet(schema.SETTINGS, _settings(network))
 
 
 def _sheet(table: Table, rows: Iterable[Sequence[Value]], columns: int | None = None) -> Sheet:
@@ -54,7 +54,7 @@ def _sheet(table: Table, rows: Iterable[Sequence[Value]], columns: int | None = 
 
 def _settings(network: Network) -> Iterator[tuple[str, str]]:
     """The last three switch off a courtesy of the reader, and only where it would change this network."""
-    yield "format", layout.WORKBOOK_FORMAT
+    yield "format", schema.WORKBOOK_FORMAT
     yield "name", network.name
     yield "excuse severed", "yes" if network.excuse_severed else "no"
     if _has_both_directions(network.fibres):

@@ -9,7 +9,7 @@ from typing import Any
 
 from pipeline.network import Network
 from pipeline.problems.layered.formats import SETTINGS
-from pipeline.readers.tables import Column, Row, Table, read_table
+from pipeline.readers.tables.rows import Column, Row, Table, read_table
 from solvers.core.checks import unknown_id
 from solvers.core.errors import Complaint, refuse
 from solvers.layered.checks import kind_and_layer_fault

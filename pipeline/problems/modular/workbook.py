@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.network import Network
-from pipeline.readers.tables import Column, Row, Table, read_table
+from pipeline.readers.tables.rows import Column, Row, Table, read_table
 from solvers.core.checks import suggestion
 from solvers.core.errors import Complaint, InputError, refuse
 from solvers.modular.instance import Instance, Module

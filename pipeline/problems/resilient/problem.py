@@ -53,7 +53,7 @@ class ResilientProblem(Problem[Instance, Design]):
             return formats.parse_design(load_document(path))
         if (document := native_document(path)) is not None:
             return formats.parse_design(document)
-        from pipeline.readers.thesis_solution import read_solution
+        from pipeline.readers.formats.thesis_solution import read_solution
 
         return read_solution(path, instance)
 

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.readers import limits
-from pipeline.readers.thesis_solution import read_solution
+from pipeline.readers.formats.thesis_solution import read_solution
 from solvers.core.errors import InputError
 from solvers.resilient.verifier import verify
 from tests.pipeline.readers.files import (

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pipeline.readers.numbers import parse_number
+from pipeline.readers.text.numbers import parse_number
 from tests.pipeline.readers.files import (
     lengths,
     read,

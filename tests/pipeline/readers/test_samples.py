@@ -2,7 +2,7 @@
 
 import pytest
 
-from pipeline.readers.thesis_solution import read_solution
+from pipeline.readers.formats.thesis_solution import read_solution
 from solvers.resilient.verifier import verify
 from tests.pipeline.readers.files import content, instance_of, read
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from pipeline.readers.thesis_solution import read_solution
+from pipeline.readers.formats.thesis_solution import read_solution
 from pipeline.writers.thesis import write_solution
 from solvers.core.errors import InputError
 from solvers.resilient.instance import Demand, RiskGroup, Router, Technology

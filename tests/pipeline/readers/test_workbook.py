@@ -3,7 +3,7 @@ import datetime
 import pytest
 
 from pipeline.readers import ReadOptions
-from pipeline.readers.tables import Column, Table, read_table
+from pipeline.readers.tables.rows import Column, Table, read_table
 from solvers.core.errors import InputError
 from solvers.resilient.instance import Candidate, Fibre, RiskGroup, Router, Site, Technology
 from tests.pipeline.readers.files import (

@@ -1,0 +1,1 @@
+"""From a draft to a network, by the same rules for every format."""

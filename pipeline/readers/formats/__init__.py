@@ -1,0 +1,1 @@
+"""A module for each other format. Each fills in a draft."""

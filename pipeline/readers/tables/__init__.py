@@ -1,0 +1,1 @@
+"""Tables in sheets: from cells to rows with known columns."""

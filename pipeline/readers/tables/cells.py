@@ -1,0 +1,100 @@
+"""The sheets of a workbook, or the CSV files of a folder, as plain cells."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from pipeline.readers.text.options import ReadOptions
+from solvers.core.errors import Complaint
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that holds nothing that we can use. That is a fault only in a column that we read."""
+
+    cause: str
+    cure: str
+
+
+@dataclass(frozen=True)
+class Measured:
+    """A number whose cell format shows a unit after it."""
+
+    value: float
+    unit: str
+
+
+Cell = str | float | Unreadable | Measured | None
+
+
+@dataclass(eq=False)
+class Grid:
+    """One sheet. A CSV file has a `delimiter`."""
+
+    name: str
+    rows: Sequence[Sequence[Cell]]
+    file: str = ""
+    delimiter: str = ""
+    hidden: bool = False
+
+    def cell(self, row: int, column: int) -> Cell:
+        cells = self.rows[row]
+        return cells[column] if column < len(cells) else None
+
+    def complaint(
+        self, cause: str, cure: str, row: int | None = None, column: int | None = None, title: str = ""
+    ) -> Complaint:
+        parts = [] if self.delimiter else [f"sheet {self.name}"]
+        if row is not None:
+            parts.append(f"row {row + 1}")
+        if column is not None:
+            parts.append(f"column {column_letters(column)}" + (f" ({title})" if title else ""))
+        return Complaint(cause, cure, ", ".join(parts), self.file)
+
+
+@dataclass(frozen=True, slots=True)
+class Spot:
+    """A row or a cell, as the place of a fault."""
+
+    grid: Grid
+    row: int | None = None
+    column: int | None = None
+
+    def complaint(self, column: str, cause: str, cure: str = "") -> Complaint:
+        return self.grid.complaint(cause, cure, self.row, self.column)
+
+
+@dataclass(eq=False)
+class Book:
+    grids: list[Grid]
+    options: ReadOptions
+    verbatim: bool = False
+    # The sheet in which each of the network's tables was found, by the table's name.
+    homes: dict[str, Grid] = field(default_factory=dict)
+    # The names that the fibres use, folded: a site may really be called SUM.
+    named: set[str] = field(default_factory=set)
+    # The columns known to hold numbers, as (sheet, first row, column). They show the book's decimal mark.
+    numeric: list[tuple[Grid, int, int]] = field(default_factory=list)
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, Measured):
+        return text_of(cell.value)
+    return "" if cell is None or isinstance(cell, Unreadable) else repr(cell).removesuffix(".0")
+
+
+def is_empty(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def is_rule(row: Sequence[Cell]) -> bool:
+    """Whether a row is empty, or only a line of dashes."""
+    return all(cell is None or (isinstance(cell, str) and not cell.strip(" -=_\u2014")) for cell in row)
+
+
+def column_letters(column: int) -> str:
+    rest, last = divmod(column, 26)
+    return (column_letters(rest - 1) if rest else "") + chr(ord("A") + last)

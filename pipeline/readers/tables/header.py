@@ -1,0 +1,175 @@
+"""Finds a table in a sheet: its header, which column is which, and which rows are data."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice, product
+
+from pipeline.readers.tables.cells import Book, Cell, Grid, is_empty, is_rule, text_of
+from pipeline.readers.tables.headings import Heading, Table, heading_of, is_ignored
+from pipeline.readers.text.names import fold
+from pipeline.readers.text.numbers import parse_number
+from pipeline.readers.text.units import STANDARD, Unit, unit_named
+from solvers.core.errors import Complaint
+
+HEADER_ROWS = 50
+_WIDEST_HEADER = 500
+_TOTAL = re.compile(r"(grand |sub)?(totals?|sum|summe|suma|gesamt)( \w+)?:?", re.IGNORECASE)
+_FOOTNOTE = re.compile(
+    r"(notes?|sources?|remarks?) ?:|(exported|generated|updated|printed|all \w+( are)? in) |\*", re.IGNORECASE
+)
+_COMMENT = re.compile(r"#(?![\dA-Z/]+[!?]?$)|//|```")
+
+
+def is_total(text: str) -> bool:
+    return bool(_TOTAL.fullmatch(text.strip()))
+
+
+def looks_like_remark(text: str) -> bool:
+    return is_total(text) or bool(_FOOTNOTE.match(text) or _COMMENT.match(text))
+
+
+@dataclass(eq=False)
+class Frame:
+    """`rivals` has, for each column found, the (rank, position) of every heading that fits it, best first."""
+
+    book: Book
+    grid: Grid
+    table: Table
+    header: int
+    rivals: dict[str, list[tuple[int, int]]]
+
+    # By position: the unit that the format prescribes where the heading gives none.
+    usual_units: dict[int, Unit] = field(default_factory=dict)
+
+    def has(self, *names: str) -> bool:
+        return any(name in self.rivals for name in names)
+
+    def position(self, name: str) -> int:
+        return self.rivals[name][0][1]
+
+    def heading(self, position: int) -> Heading:
+        return heading_of(text_of(self.grid.cell(self.header, position)))
+
+    @cached_property
+    def headings(self) -> dict[int, Heading]:
+        cells = self.grid.rows[self.header][:_WIDEST_HEADER]
+        return {position: self.heading(position) for position, cell in enumerate(cells) if not is_empty(cell)}
+
+    def cells(self, position: int) -> list[Cell]:
+        return [self.grid.cell(row, position) for row in self.body]
+
+    def complaint(self, cause: str, cure: str, row: int, position: int | None) -> Complaint:
+        title = "" if position is None else self.heading(position).text
+        return self.grid.complaint(cause, cure, row, position, title)
+
+    @property
+    def body(self) -> list[int]:
+        return self._rows[0]
+
+    @property
+    def remarks(self) -> list[int]:
+        """The rows below the header that are totals, comments or footnotes."""
+        return self._rows[1]
+
+    @cached_property
+    def unit_row(self) -> int | None:
+        """The row under the header, if it holds only units."""
+        row = self.header + 1
+        if row == len(self.grid.rows):
+            return None
+        own = self.grid.rows[self.header]
+        texts = {
+            position: text
+            for position, cell in enumerate(self.grid.rows[row])
+            if (text := text_of(cell).strip(" ()[]-")) and (position >= len(own) or cell != own[position])
+        }
+        named = any(
+            self.table.column(name).kind == "text" and self.position(name) in texts for name in self.rivals
+        )
+        units = any(unit_named(text, kind) for text in texts.values() for kind in STANDARD)
+        return row if units and not named and not any(map(parse_number, texts.values())) else None
+
+    @cached_property
+    def _rows(self) -> tuple[list[int], list[int]]:
+        body: list[int] = []
+        remarks: list[int] = []
+        header = list(self.grid.rows[self.header])
+        is_telling = any(len(heading.key) > 1 for heading in self.headings.values())
+        for index in range(self.header + 1 + (self.unit_row is not None), len(self.grid.rows)):
+            row = self.grid.rows[index]
+            first = next((cell for cell in row if not is_empty(cell)), None)
+            if first is None or (is_rule([first]) and is_rule(row) and not self.book.verbatim):
+                continue
+            if is_telling and first in header and list(row) == header:
+                continue
+            is_remark = (
+                isinstance(first, str) and not self.book.verbatim and self._is_remark(first.strip(), index)
+            )
+            (remarks if is_remark else body).append(index)
+        return body, remarks
+
+    def _is_remark(self, first: str, index: int) -> bool:
+        if " " not in first and not looks_like_remark(first):
+            return False
+        filled = sum(not is_empty(cell) for cell in self.grid.rows[index])
+        if _COMMENT.match(first):
+            return filled == 1 or bool(self.grid.delimiter)
+        if self.has("a") and self.has("b"):
+            ends = sum(not is_empty(self.grid.cell(index, self.position(end))) for end in "ab")
+            return ends < 2 and (looks_like_remark(first) or (filled == 1 and first.count(" ") > 2))
+        if fold(first) in self.book.named:
+            return False
+        return is_total(first) or (filled == 1 and bool(_FOOTNOTE.match(first)))
+
+
+def find_frame(book: Book, grid: Grid, table: Table) -> Frame | None:
+    """The header is the first row near the top that names the most columns, among them all required ones."""
+    best: Frame | None = None
+    filled = (index for index, row in enumerate(grid.rows) if not all(map(is_empty, row)))
+    for index in islice(filled, HEADER_ROWS):
+        rivals = _match(book, table, grid.rows[index])
+        complete = all(column.name in rivals for column in table.columns if column.required)
+        if rivals and complete and (best is None or len(rivals) > len(best.rivals) or _is_title(best)):
+            best = Frame(book, grid, table, index, rivals)
+    return best
+
+
+def _is_title(frame: Frame) -> bool:
+    """A lone "Sites" above a header is a title, although it could be a heading."""
+    return len(frame.headings) == 1 and frame.table.is_called(next(iter(frame.headings.values())).text)
+
+
+def _match(book: Book, table: Table, row: Sequence[Cell]) -> dict[str, list[tuple[int, int]]]:
+    rivals: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    longest = 0
+    for position, cell in enumerate(row[:_WIDEST_HEADER]):
+        if isinstance(cell, str) and cell.strip() and not is_ignored(cell, book.options):
+            heading = heading_of(cell)
+            fits = [
+                (rank, at)
+                for at, column in enumerate(table.columns)
+                if (rank := column.rank(heading)) is not None
+            ]
+            if fits:
+                rank, at = min(fits)
+                rivals[table.columns[at].name].append((rank, position))
+                longest = max(longest, len(heading.key))
+    # "A, B, 120" is a fibre, not a header.
+    if longest < 2 and any(parse_number(text_of(cell)) for cell in row[:_WIDEST_HEADER]):
+        return {}
+    found = {name: sorted(positions) for name, positions in rivals.items()}
+    if "a" in found and "b" in found:
+        _put_matching_ends_first(found)
+    return found
+
+
+def _put_matching_ends_first(found: dict[str, list[tuple[int, int]]]) -> None:
+    """With `source` or `end` as a further column, the two ends are those that stand side by side."""
+    pair = min(product(found["a"], found["b"]), key=lambda ends: ends[1][1] != ends[0][1] + 1)
+    for name, chosen in zip("ab", pair, strict=True):
+        found[name].sort(key=chosen.__ne__)

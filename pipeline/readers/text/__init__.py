@@ -1,0 +1,1 @@
+"""From bytes to text, names and numbers, and the log of what was assumed on the way."""

@@ -1,0 +1,1 @@
+"""A planner's workbook, or folder of CSV files, sheet by sheet."""
