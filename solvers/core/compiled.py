@@ -11,6 +11,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import caching
+
+from solvers.core.kernel_cache import kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = Any  # a numpy array, whose stubs do not fit how kernels index it
@@ -19,6 +22,8 @@ Record = Any
 # numba compiles a function again for each constant and each width of integer that it is called with.
 whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 flag: Callable[[bool], bool] = np.bool_  # type: ignore[assignment]
+_OURS = __name__.removesuffix("core.compiled")
+_FOLDER = kernel_folder()
 
 
 @cache
@@ -26,16 +31,37 @@ def _digest(module_name: str) -> str:
     """Of a module's source, and of every module of ours from which it has imported a name."""
     module = sys.modules[module_name]
     origins = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
-    imported = sorted(name for name in origins if name.startswith("solvers.") and name != module_name)
-    source = Path(str(module.__file__)).read_bytes()
+    imported = sorted(name for name in origins if name.startswith(_OURS) and name != module_name)
+    source = module_name.encode() + Path(str(module.__file__)).read_bytes()
     return hashlib.sha256(source + "".join(map(_digest, imported)).encode()).hexdigest()[:10]
 
 
+class _Locator(caching._CacheLocator):
+    """Files a kernel under its source's digest. numba alone would keep old copies of what a kernel calls."""
+
+    def __init__(self, module_name: str) -> None:
+        self._digest = _digest(module_name)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> _Locator | None:
+        return cls(function.__module__) if function.__module__.startswith(_OURS) else None
+
+    def get_cache_path(self) -> str:
+        return f"{_FOLDER}/kernels-{numba.__version__}"
+
+    def get_source_stamp(self) -> str:
+        return self._digest
+
+    def get_disambiguator(self) -> str:
+        return self._digest
+
+
+caching.CacheImpl._locator_classes.insert(0, _Locator)
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    # numba keys its cache on a kernel's own file, and would keep old copies of what the kernel calls.
-    function.__qualname__ += "_" + _digest(function.__module__)
     # Reordering sums lets loops use vector instructions; infinities keep their meaning.
-    compiler = numba.njit(cache=True, error_model="numpy", fastmath={"reassoc", "nsz"}, **options)
+    compiler = numba.njit(cache=bool(_FOLDER), error_model="numpy", fastmath={"reassoc", "nsz"}, **options)
     return cast(Function, compiler(function))
 
 
