@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -19,6 +20,46 @@ _LEAST_CHARGE = 0.02
 
 
 @dataclass(frozen=True)
+class Allowance:
+    """A unit of work is roughly a second."""
+
+    amount: float
+    counted: bool = False
+    # What may be spent beyond, to finish something that would else be lost.
+    overtime: float = 0.0
+
+    @property
+    def seconds(self) -> float | None:
+        return None if self.counted else self.amount + self.overtime
+
+
+class Effort:
+    """An allowance that is being spent, from now."""
+
+    def __init__(self, allowance: Allowance) -> None:
+        self.allowance, self._start, self._work = allowance, time.monotonic(), 0.0
+
+    def count(self, work: float) -> None:
+        self._work += work
+
+    @property
+    def spent(self) -> float:
+        return self._work if self.allowance.counted else time.monotonic() - self._start
+
+    @property
+    def left(self) -> float:
+        return max(0.0, self.allowance.amount - self.spent)
+
+    @property
+    def exhausted(self) -> bool:
+        return self.spent >= self.allowance.amount + self.allowance.overtime
+
+    def budget(self, share: float = 1.0) -> Budget:
+        """For one call of the MILP solver."""
+        return Budget(work=share * self.left) if self.allowance.counted else Budget(share * self.left)
+
+
+@dataclass(frozen=True)
 class Grant:
     """What one task may spend. The task turns it into a running `Budget`, first thing."""
 
@@ -29,7 +70,7 @@ class Grant:
         return Budget(self.seconds, self.work)
 
 
-class Allowance:
+class RunLimit:
     def __init__(self, hub: Hub[Any], options: Options, runner: Runner) -> None:
         self._hub, self._runner, self._work_left = hub, runner, options.work_limit
 

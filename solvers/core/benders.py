@@ -14,7 +14,7 @@ from typing import Any, Generic
 
 import numpy as np
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import RunLimit
 from solvers.core.benders_master import Cut, Master, solve_master
 from solvers.core.hub import Hub
 from solvers.core.method import Options
@@ -71,7 +71,7 @@ class Benders:
         master: Master,
         check: Check,
         hub: Hub[Any],
-        allowance: Allowance,
+        allowance: RunLimit,
         options: Options,
         style: Style,
     ) -> None:

@@ -13,8 +13,9 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from solvers.core.array_types import Floats
+
 T = TypeVar("T")
-Floats = NDArray[np.float64]
 Row = tuple[ArrayLike, ArrayLike]  # indices, coefficients
 
 _NODES_PER_WORK = 50

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from solvers.core.allowance import Allowance, Grant
+from solvers.core.allowance import Grant, RunLimit
 from solvers.core.hub import Hub, Unsound
 from solvers.core.method import Options
 from solvers.core.result import Result
@@ -36,7 +36,7 @@ class Run:
         reserve = min(_FINISHING_SHARE * options.time_limit, _FINISHING_SECONDS) if self.arrays.whole else 0.0
         searching = replace(options, time_limit=options.time_limit - reserve)
         self.hub: Hub[Design] = Hub(partial(verify, instance), searching, runner)
-        self.allowance = Allowance(self.hub, searching, runner)
+        self.allowance = RunLimit(self.hub, searching, runner)
         self.plan: Plan | None = None
         self.infeasible, self.reason = False, ""
         self.details: dict[str, Any] = {}

@@ -102,10 +102,11 @@ class Zq:
 
 @dataclass(frozen=True)
 class Scenario:
-    """The nominal state (`failure` is None), or the cut of a fibre or a risk group."""
+    """The nominal state (`failure` is None), or a failure with the fibres and routers that it takes down."""
 
     failure: str | None
     fibres: frozenset[str]
+    routers: frozenset[str] = frozenset()
 
     @property
     def name(self) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from typing import Any
 
-from solvers.core.allowance import Allowance, Grant
+from solvers.core.allowance import Grant, RunLimit
 from solvers.core.benders_master import Cut
 from solvers.core.hub import Hub
 from solvers.core.method import Options
@@ -29,7 +29,7 @@ class Schedule:
     def __init__(self, arrays: Arrays, hub: Hub[Design], options: Options, runner: Runner) -> None:
         self._arrays, self._shared = arrays, runner.share(arrays)
         self._hub, self._options, self._runner = hub, options, runner
-        self._allowance = Allowance(hub, options, runner)
+        self._allowance = RunLimit(hub, options, runner)
         # What is left to solve for the bound, in order: the function, and its own arguments.
         self._stages: list[tuple[Any, ...]] = [(solve_root,), (solve_relaxation,)]
         self._stages += [(solve_exactly, by_arc) for by_arc in arc_forms(arrays)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import RunLimit
 from solvers.core.benders import Benders, Search, Style
 from solvers.core.hub import Hub
 from solvers.core.milp import Ending
@@ -24,7 +24,7 @@ from solvers.layered.verifier import verify
 
 def solve(instance: Instance, options: BendersOptions, runner: Runner) -> Result[Design]:
     hub: Hub[Design] = Hub(partial(verify, instance), options, runner)
-    arrays, allowance = Arrays(instance), Allowance(hub, options, runner)
+    arrays, allowance = Arrays(instance), RunLimit(hub, options, runner)
     if proof := diagnose(arrays):
         return hub.infeasible(proof)
     if not arrays.commodities:

@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import RunLimit
 from solvers.core.benders import Check, Verdict
 from solvers.core.hub import Hub
 from solvers.core.milp import Floats
@@ -21,7 +21,7 @@ from solvers.layered.design import Design
 
 class Rounds:
     def __init__(
-        self, hub: Hub[Design], allowance: Allowance, options: BendersOptions, runner: Runner
+        self, hub: Hub[Design], allowance: RunLimit, options: BendersOptions, runner: Runner
     ) -> None:
         self._hub, self._allowance, self._options, self._runner = hub, allowance, options, runner
         self.subproblems: list[Subproblem] = []

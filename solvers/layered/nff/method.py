@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 
-from solvers.core.allowance import Allowance, Grant
+from solvers.core.allowance import Grant, RunLimit
 from solvers.core.hub import Hub
 from solvers.core.result import Result
 from solvers.core.runner import Runner
@@ -32,7 +32,7 @@ class NffOptions(PathOptions):
 
 def solve(instance: Instance, options: NffOptions, runner: Runner) -> Result[Design]:
     hub: Hub[Design] = Hub(partial(verify, instance), options, runner)
-    arrays, allowance = Arrays(instance), Allowance(hub, options, runner)
+    arrays, allowance = Arrays(instance), RunLimit(hub, options, runner)
     if proof := diagnose(arrays):
         return hub.infeasible(proof)
     if options.start:

@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
 
+from solvers.core.allowance import Allowance
 from solvers.core.hub import Hub
 from solvers.core.method import Options
 from solvers.core.result import OPTIMALITY_GAP
@@ -15,7 +16,6 @@ from solvers.resilient.auto import tasks
 from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
 from solvers.resilient.complete import ExactAnswer, exact_task
 from solvers.resilient.design import Design
-from solvers.resilient.effort import Allowance
 from solvers.resilient.instance import Instance
 
 _LEGS_PER_CYCLE = 10

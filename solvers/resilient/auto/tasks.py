@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, field
 
+from solvers.core.allowance import Allowance, Effort
 from solvers.resilient.design import Design
-from solvers.resilient.effort import Allowance, Effort
 from solvers.resilient.instance import Instance
 
 

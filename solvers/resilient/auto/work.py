@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.core.allowance import Allowance, Effort
 from solvers.core.compiled import new_generator
 from solvers.resilient.arrays import Arrays, flatten
 from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
@@ -16,7 +17,6 @@ from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.packings import Packings, Tuning
 from solvers.resilient.bounds.prover import Prover
 from solvers.resilient.common.triangle import TRIANGLE
-from solvers.resilient.effort import Allowance, Effort
 from solvers.resilient.instance import Instance
 from solvers.resilient.search.checker import new_checker
 from solvers.resilient.search.leg import Leg, Trail

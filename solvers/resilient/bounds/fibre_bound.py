@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solvers.core.allowance import Effort
 from solvers.core.compiled import Array
 from solvers.core.milp import Ending, Program
 from solvers.resilient.arrays import Arrays
@@ -16,7 +17,6 @@ from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
 from solvers.resilient.bounds.packings import Packings, Tuning, worth_trying
 from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
 from solvers.resilient.bounds.units import UnitLayer, in_units
-from solvers.resilient.effort import Effort
 
 _ROWS_PER_ROUND = 150
 # A long task, whose bound is far below the ceiling, first tries branching for this share of its time.

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from solvers.core.allowance import Effort
 from solvers.core.compiled import Array
 from solvers.core.milp import Program, Solution
 from solvers.resilient.arrays import Arrays, without_lengths
@@ -18,7 +19,6 @@ from solvers.resilient.bounds.fibre_cuts import SiteCuts, fibres_at_routers
 from solvers.resilient.bounds.pricing import Prices, price_lightpaths
 from solvers.resilient.bounds.router_cuts import Columns, RouterCut, RouterCuts, coefficients
 from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
-from solvers.resilient.effort import Effort
 from solvers.resilient.search.lightpaths import new_pathfinder
 from solvers.resilient.search.links import no_links
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
+from solvers.core.allowance import Effort
 from solvers.core.compiled import Array
 from solvers.core.graphs_cuts import mixed_integer_rounding
 from solvers.core.milp import Program
@@ -17,7 +18,6 @@ from solvers.resilient.arrays import Arrays, distances
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.cuts import volume_between
-from solvers.resilient.effort import Effort
 
 MOST_FLOWS = 6000
 

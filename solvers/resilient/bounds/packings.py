@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.allowance import Effort
 from solvers.core.compiled import Array, inner, kernel, whole
 from solvers.resilient.arrays import Arrays, Plant, without_lengths
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
-from solvers.resilient.effort import Effort
 from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath, new_pathfinder
 from solvers.resilient.search.links import Links, no_links
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from solvers.core.allowance import Effort
 from solvers.core.compiled import Array
 from solvers.resilient.arrays import Arrays
-from solvers.resilient.effort import Effort
 from solvers.resilient.search.annealer import Annealer
 from solvers.resilient.search.plan import Plan, links_of, take_plan
 from solvers.resilient.search.settings import settings_for

@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import RunLimit
 from solvers.core.benders import Benders, Search, Style, Verdict
 from solvers.core.benders_master import Cut, Master
 from solvers.core.hub import Hub
@@ -32,7 +32,7 @@ def run(style, most=5, work=100):
     master, runner, options = Master(), SerialRunner(), Options(work_limit=work)
     master.add_columns(COSTS, most)
     hub = Hub(lambda design: [], options, runner)
-    return Benders(master, check, hub, Allowance(hub, options, runner), options, style).run(), hub
+    return Benders(master, check, hub, RunLimit(hub, options, runner), options, style).run(), hub
 
 
 @pytest.mark.parametrize("relaxed_rounds", [0, 10])

@@ -10,6 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solvers.core.allowance import Allowance, Effort
 from solvers.resilient.arrays import flatten
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.bounds.fibre_bound import FibreBound
@@ -19,7 +20,6 @@ from solvers.resilient.bounds.prover import Prover
 from solvers.resilient.bounds.rounding import strongest
 from solvers.resilient.bounds.units import comes_in_steps
 from solvers.resilient.diagnosis import diagnose
-from solvers.resilient.effort import Allowance, Effort
 from solvers.resilient.instance import Demand, Technology
 from solvers.resilient.volumes import volumes_and_usable
 from tests.solvers.resilient.brute_force import optimum

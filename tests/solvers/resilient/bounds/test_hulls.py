@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solvers.core.allowance import Allowance, Effort
 from solvers.resilient.arrays import flatten
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.bounds.fibre_bound import FibreBound
 from solvers.resilient.bounds.fibre_cuts import violated_cuts
 from solvers.resilient.bounds.hulls import Hull, in_grains
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
-from solvers.resilient.effort import Allowance, Effort
 from solvers.resilient.instance import Technology
 from tests.solvers.resilient.brute_force import optimum
 from tests.solvers.resilient.tiny import sketch, tiny_instance

@@ -3,9 +3,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solvers.core.allowance import Allowance, Effort
 from solvers.resilient.arrays import flatten
 from solvers.resilient.auto.parts import parts
-from solvers.resilient.effort import Allowance, Effort
 from solvers.resilient.search import leg as legs
 from solvers.resilient.search.annealer import Annealer
 from solvers.resilient.search.leg import Leg, Trail
