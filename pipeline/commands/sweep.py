@@ -27,9 +27,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pipeline.case_folder import REPORT_FILE
     from pipeline.cases import plan_sweep
+    from pipeline.results.tables import table_path
     from pipeline.sweep.display import TerminalWatcher, plain_console, show_results
     from pipeline.sweep.driver import run_sweep
-    from pipeline.sweep.tables import table_path
     from pipeline.tracking.dashboard import how_to_open
     from pipeline.tracking.settings import TrackingSettings
 

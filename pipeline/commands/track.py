@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.sweep.folder import claimed, read_manifest
+    from pipeline.results.folder import claimed, read_manifest
     from pipeline.tracking.dashboard import how_to_open
     from pipeline.tracking.settings import TrackingSettings
     from pipeline.tracking.tracker import Tracker

@@ -11,7 +11,7 @@ from pipeline.documents import load_document
 from pipeline.report.case import write_stored_case_report
 from pipeline.report.page import pack, packed_case, render
 from pipeline.report.sweep_data import sweep_data, sweep_summary
-from pipeline.sweep.tables import axes_of, read_table, varied_of
+from pipeline.results.tables import axes_of, read_table, varied_of
 from pipeline.writers.spreadsheet import write_whole
 from solvers.core.errors import InputError
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 
 from pipeline.report.comparison import Grid
 from pipeline.report.words import amount, percent
-from pipeline.sweep.tables import varied_of
+from pipeline.results.tables import varied_of
 
 
 @dataclass(frozen=True)

@@ -18,10 +18,10 @@ from pipeline.case_folder import REPORT_FILE, versions
 from pipeline.cases import Case, Plan
 from pipeline.cases.case import digest
 from pipeline.cluster.connection import ClusterSettings, connected
-from pipeline.sweep.folder import CASES, claimed, read_manifest, update_manifest
+from pipeline.results.folder import CASES, claimed, read_manifest, update_manifest
+from pipeline.results.tables import FORMATS, results_table, table_path, write_tables
 from pipeline.sweep.learning import learn
 from pipeline.sweep.store import Store
-from pipeline.sweep.tables import FORMATS, results_table, table_path, write_tables
 from pipeline.sweep.watcher import Watcher
 from pipeline.tracking.settings import TrackingSettings
 from pipeline.tracking.tracker import Tracker

@@ -15,9 +15,9 @@ from typing import Any
 from pipeline.case_folder import DESIGN_FILE, REPORT_FILE, read_case
 from pipeline.cases import Plan, plan_sweep
 from pipeline.problem import PROBLEM_NAMES
+from pipeline.results.tables import read_table
 from pipeline.sweep.display import TerminalWatcher, plain_console, show_results
 from pipeline.sweep.driver import Summary, run_sweep
-from pipeline.sweep.tables import read_table
 from pipeline.tracking.settings import TrackingSettings, mlflow_environment, sqlite_uri
 from solvers.core.errors import InputError
 

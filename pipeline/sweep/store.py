@@ -12,8 +12,8 @@ from typing import Any
 from pipeline.case_folder import DESIGN_FILE, INSTANCE_FILE, read_case, read_record, write_case
 from pipeline.cases import Case
 from pipeline.documents import Document, write_atomically
-from pipeline.sweep.folder import CASES, replacing
-from pipeline.sweep.tables import LINKS_FILE, LINKS_FORMAT, OUTCOME_COLUMNS
+from pipeline.results.folder import CASES, replacing
+from pipeline.results.tables import LINKS_FILE, LINKS_FORMAT, OUTCOME_COLUMNS
 from solvers.core.errors import InputError
 from solvers.core.result import Result, Status
 

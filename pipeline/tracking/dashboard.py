@@ -16,7 +16,7 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import IO, Any
 
-from pipeline.sweep.folder import read_manifest
+from pipeline.results.folder import read_manifest
 from pipeline.tracking.settings import (
     DEFAULT_DATABASE,
     FOLDER_TAG,

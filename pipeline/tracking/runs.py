@@ -21,7 +21,7 @@ from mlflow.store.artifact.artifact_repository_registry import get_artifact_repo
 
 from pipeline.case_folder import DESIGN_FILE, MAP_FILE, REPORT_FILE, read_record
 from pipeline.documents import Document
-from pipeline.sweep.folder import read_manifest
+from pipeline.results.folder import read_manifest
 from pipeline.tracking.content import case_metrics, case_parameters, saved_view, start_time
 from pipeline.tracking.settings import FOLDER_TAG, SWEEP_TAG, TrackingSettings, sqlite_uri
 from solvers.core.result import Status

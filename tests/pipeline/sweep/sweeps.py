@@ -5,8 +5,8 @@ from functools import cache
 
 from pipeline.case_folder import read_case
 from pipeline.cases import plan_sweep
+from pipeline.results.tables import read_table
 from pipeline.sweep.store import Provenance, Store
-from pipeline.sweep.tables import read_table
 from solvers.core.method import Options
 from solvers.core.runner import SerialRunner
 from solvers.resilient.methods import METHODS

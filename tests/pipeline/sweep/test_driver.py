@@ -9,10 +9,10 @@ import pytest
 from pipeline.cases import plan_sweep
 from pipeline.cli import main
 from pipeline.cluster.connection import ClusterSettings, connected
+from pipeline.results.tables import axes_of, read_table, varied_of
 from pipeline.sweep import store
 from pipeline.sweep.driver import run_sweep
 from pipeline.sweep.smoke import faults_of_folder
-from pipeline.sweep.tables import axes_of, read_table, varied_of
 from solvers.core.method import Method, Options
 from solvers.resilient.methods import METHODS
 from tests.pipeline.cluster.local_cluster import free_port

@@ -5,9 +5,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from pipeline.cli import main
+from pipeline.results.folder import claimed, replacing, update_manifest
+from pipeline.results.tables import read_table, varied_of
 from pipeline.sweep.driver import run_sweep
-from pipeline.sweep.folder import claimed, replacing, update_manifest
-from pipeline.sweep.tables import read_table, varied_of
 from solvers.core.errors import InputError
 from tests.pipeline.sweep.sweeps import fill, overrides, tiny_plan
 

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pipeline.case_folder import read_case
+from pipeline.results.folder import update_manifest
 from pipeline.sweep import learning
 from pipeline.sweep.driver import run_sweep
-from pipeline.sweep.folder import update_manifest
 from solvers.core.result import Result, Status
 from solvers.core.runner import SerialRunner
 from solvers.resilient.methods import METHODS

@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 from pipeline.cluster.connection import ClusterSettings, connected
+from pipeline.results.tables import read_table
 from pipeline.sweep.driver import run_sweep
-from pipeline.sweep.tables import read_table
 from solvers.core.errors import InputError
 from solvers.core.method import Method
 from solvers.core.runner import Task

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from pipeline.sweep.tables import read_table
+from pipeline.results.tables import read_table
 
 ROOT = Path(__file__).parents[3]
 # A network of its own, with only loopback in it: whatever is tried there cannot leave this machine.

@@ -11,8 +11,8 @@ import psutil
 import pytest
 
 from pipeline.cli import main
+from pipeline.results.folder import read_manifest, update_manifest
 from pipeline.sweep.driver import run_sweep
-from pipeline.sweep.folder import read_manifest, update_manifest
 from pipeline.tracking.content import case_metrics
 from pipeline.tracking.settings import TrackingSettings, mlflow_environment
 from pipeline.tracking.tracker import Tracker
