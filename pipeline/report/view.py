@@ -37,6 +37,7 @@ class LinkView:
     capacity: float | None = None
     load: float | None = None  # in the nominal state, in the unit of `capacity`
     facts: Facts = field(default_factory=dict)
+    action: str = ""  # "new", "upgraded" or "kept", where the design starts from links in service
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class LayerView:
     name: str
     links: Sequence[LinkView]
     unit: str = "Mbit/s"
+    retired: Sequence[LinkView] = ()  # links in service that the design does without
 
 
 @dataclass(frozen=True)
@@ -55,14 +57,15 @@ class DemandView:
     id: str
     a: str
     b: str
-    traffic: float  # in Mbit/s; it ranks demands and sums up what a failure moves or loses
+    traffic: float  # in the view's `traffic_unit`; it ranks demands and sums up what a failure moves or loses
     routes: Sequence[Route] = ()
     facts: Facts = field(default_factory=dict)
+    protected: bool = True  # if not, every failure drops it, and no failure lists it
 
 
 @dataclass(frozen=True)
 class FailureView:
-    """A cut, told by what differs from the nominal state. A single fibre's has the fibre's id."""
+    """A failure, told by what differs from the nominal state. A single fibre's has the fibre's id."""
 
     id: str
     fibres: Sequence[str]
@@ -70,7 +73,9 @@ class FailureView:
     loads: Mapping[str, float] = field(default_factory=dict)  # by link; those left out keep theirs
     capacities: Mapping[str, float] = field(default_factory=dict)  # what is left of links that fall in part
     moved: Mapping[str, Sequence[Route]] = field(default_factory=dict)  # by demand
-    lost: Mapping[str, float] = field(default_factory=dict)  # Mbit/s that go unserved, by demand
+    lost: Mapping[str, float] = field(default_factory=dict)  # traffic that goes unserved, by demand
+    routers: Mapping[str, str] = field(default_factory=dict)  # those that fail, each with its site
+    making_room: Collection[str] = ()  # the demands in `moved` that have lost no link themselves
 
 
 @dataclass(frozen=True)
@@ -103,3 +108,15 @@ class View:
     fibre_facts: Mapping[str, Facts] = field(default_factory=dict)
     tables: Sequence[Table] = ()  # of the page: the bill of materials first
     sheets: Sequence[Table] = ()  # of the purchase workbook; a table in both needs a list for `rows`
+    warnings: Sequence[str] = ()  # what must not be overlooked; they stand in the first lines
+    highlights: Mapping[str, str] = field(default_factory=dict)  # what to buy: label -> a few words
+    opening_layer: int = 0  # the place in `layers` of the one that the map opens on
+    relies_on: str = ""  # what must reroute the traffic for the promise to hold, as a sentence
+    traffic_unit: str = "Mbit/s"
+    ceilings: tuple[float, float] = (1.0, 1.0)  # the share of a capacity to use: nominal, and in a failure
+    leased: Collection[str] = ()  # the fibres whose use is paid for
+
+    @property
+    def first_layer(self) -> LayerView | None:
+        """The opening layer, or else the next that has links."""
+        return next((layer for layer in self.layers[self.opening_layer :] if layer.links), None)
