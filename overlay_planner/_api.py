@@ -118,7 +118,7 @@ def read_results(
     folder: PathLike, /, table: Literal["results", "links", "scenarios"] = "results"
 ) -> pa.Table:
     """A table of a sweep's folder."""
-    from pipeline.sweep.tables import read_table
+    from pipeline.results.tables import read_table
 
     return read_table(Path(folder), chosen("table", table, ("results", "links", "scenarios")))
 
