@@ -16,12 +16,14 @@ from solvers.resilient.design import Design, Link
 from solvers.resilient.instance import (
     Candidate,
     Demand,
+    ExistingLink,
     Fibre,
     Instance,
     RiskGroup,
     Router,
     Site,
     Technology,
+    Utilisation,
     Zq,
 )
 
@@ -29,6 +31,7 @@ __all__ = [
     "Candidate",
     "Demand",
     "Design",
+    "ExistingLink",
     "Fibre",
     "InputError",
     "Instance",
@@ -40,6 +43,7 @@ __all__ = [
     "Site",
     "Status",
     "Technology",
+    "Utilisation",
     "Zq",
     "from_networkx",
     "load",

@@ -70,7 +70,7 @@ def write_case(
     if not keep_instance:
         write_document(folder / INSTANCE_FILE, problem.instance_document(instance))
     if result.design is not None:
-        write_document(folder / DESIGN_FILE, problem.design_document(result.design, result.lower_bound))
+        write_document(folder / DESIGN_FILE, problem.design_file(instance, result.design, result.lower_bound))
     write_document(folder / RESULT_FILE, record)
     return record
 

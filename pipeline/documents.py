@@ -104,10 +104,12 @@ class Fields:
     def finish(self) -> None:
         refuse(self._complaints)
 
-    def expect_format(self, name: str) -> None:
+    def expect_format(self, *names: str) -> str:
         """Raises at once, since nothing else in a file of another format can be judged."""
-        if (found := self.raw("format")) != name:
-            raise InputError(Complaint(f'expected "{name}", found {_shown(found)}', place="format"))
+        if (found := self.raw("format")) not in names:
+            expected = " or ".join(f'"{name}"' for name in names)
+            raise InputError(Complaint(f"expected {expected}, found {_shown(found)}", place="format"))
+        return str(found)
 
     def text(self, key: str, default: Any = _REQUIRED) -> Any:
         return self._get(key, default, self._text, "")

@@ -39,9 +39,9 @@ def problem_named(name: str) -> Problem[Any, Any]:
 
 def problem_of_format(instance_format: object) -> Problem[Any, Any]:
     for name in PROBLEM_NAMES:
-        if problem_named(name).instance_format == instance_format:
+        if instance_format in problem_named(name).instance_formats():
             return problem_named(name)
-    valid = ", ".join(problem_named(name).instance_format for name in PROBLEM_NAMES)
+    valid = ", ".join(each for name in PROBLEM_NAMES for each in problem_named(name).instance_formats())
     raise InputError(Complaint(f"'{instance_format}' is no instance format", f"Valid: {valid}.", "format"))
 
 
@@ -118,6 +118,17 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
     @abstractmethod
     def vary_instance(self, instance: InstanceT, config: Config) -> InstanceT:
         """An instance in the problem's own format, with the settled keys applied."""
+
+    def instance_formats(self) -> tuple[str, ...]:
+        return (self.instance_format,)
+
+    def content(self, instance: InstanceT) -> Document:
+        """What the instance's digest is taken of."""
+        return self.instance_document(instance)
+
+    def design_file(self, instance: InstanceT, design: DesignT, lower_bound: float | None) -> Document:
+        """The design's document, in the version that goes with the instance's."""
+        return self.design_document(design, lower_bound)
 
     def describe(self, instance: InstanceT) -> str:
         return ", ".join(f"{table} {len(getattr(instance, table)):,}" for table in self.tables)

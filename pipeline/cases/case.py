@@ -31,7 +31,7 @@ class Recipe:
 
     @cached_property
     def instance_digest(self) -> str:
-        return digest(self.problem.instance_document(_build(self)))
+        return digest(self.problem.content(_build(self)))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

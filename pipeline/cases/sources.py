@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import replace
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ from pipeline.cases.case import digest
 from pipeline.config.tree import load_option, option_names
 from pipeline.network import Network
 from pipeline.problem import Problem, Source, problem_named, problem_of_format
+from pipeline.problems.common.rows import DESCRIPTIONS, stated_fields
 from pipeline.readers import SNDLIB_NAMES, ReadOptions, native_document, read_network, sndlib_network
 from solvers.core.errors import Complaint, InputError
 
@@ -35,7 +36,7 @@ def instance_source(problem: Problem[Any, Any], owner: Problem[Any, Any], instan
     """An instance of `owner` as the source of cases of `problem`."""
     network = owner.network_of(instance)
     if problem is owner:
-        return Source(instance.name, digest(owner.instance_document(instance)), network, instance, file)
+        return Source(instance.name, digest(owner.content(instance)), network, instance, file)
     if network is None:
         cause = f"holds a {owner.name} instance, which problem={problem.name} cannot start from"
         raise InputError(Complaint(cause, "Leave problem= out.", file=file))
@@ -43,12 +44,26 @@ def instance_source(problem: Problem[Any, Any], owner: Problem[Any, Any], instan
 
 
 def network_source(network: Network, file: str = "", built_in: bool = False) -> Source:
-    content = hashlib.sha256(ascii(replace(network, notes=())).encode())
+    content = hashlib.sha256(_spelled(replace(network, notes=())).encode())
     if network.book and file:  # a problem may find tables of its own there
         path = Path(file)
         for part in sorted(filter(Path.is_file, path.glob("*.[cCtT]??"))) if path.is_dir() else [path]:
             content.update(part.read_bytes())
     return Source(network.name, content.hexdigest(), network, None, file, built_in)
+
+
+def _spelled(value: Any) -> str:
+    """As `ascii`, less the fields that are new and unset: a stored sweep's folders are named after this."""
+    if is_dataclass(value):
+        stated = stated_fields(value)
+        names = [each.name for each in fields(value) if each.repr and each.name not in DESCRIPTIONS]
+        inner = ", ".join(f"{name}={_spelled(stated[name])}" for name in names if name in stated)
+        return f"{type(value).__qualname__}({inner})"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_spelled, value))}{',' * (len(value) == 1)})"
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key!a}: {_spelled(each)}" for key, each in value.items()) + "}"
+    return ascii(value)
 
 
 def built_in_names() -> list[str]:

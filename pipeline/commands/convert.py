@@ -108,6 +108,6 @@ def _write_design(
     from pipeline.documents import write_document
 
     if (suffix := _format_of(path, problem.design_writers)) == ".json":
-        write_document(path, problem.design_document(design, lower_bound))
+        write_document(path, problem.design_file(instance, design, lower_bound))
     else:
         pkgutil.resolve_name(problem.design_writers[suffix])(path, instance, design)

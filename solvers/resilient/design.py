@@ -11,15 +11,19 @@ Tunnels = Mapping[str, tuple[str, ...]]
 
 @dataclass(frozen=True)
 class Link:
-    """A built candidate. `fibres` is its lightpath, in order from either end."""
+    """A built candidate, or a link in service that stays. `fibres` is its lightpath, from either end."""
 
     id: str
-    technology: str
+    # None keeps a link in service as it is; a technology on one is an upgrade.
+    technology: str | None
     fibres: tuple[str, ...]
+    metric: int | None = None
 
 
 @dataclass(frozen=True)
 class Design:
+    """Under `routing="igp"` the links' metrics decide the routes, and there are no tunnels."""
+
     cost: float
     links: tuple[Link, ...]
     nominal: Tunnels

@@ -3,12 +3,17 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
 # Loads, lengths and costs are compared with this relative tolerance.
 TOLERANCE = 1e-6
+# Light in a fibre, one way.
+KM_PER_MS = 200.0
+LARGEST_METRIC = 65535
+ROUTINGS = ("free", "stable", "igp")
+METRICS = ("free", "km")
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,12 @@ class Fibre:
     a: str
     b: str
     km: float
+    # Paid once if any link runs over the fibre.
+    use_cost: float = 0.0
+    # For the technologies that are bought; capacity in service takes none.
+    free_channels: int | None = None
+    # (lon, lat) from `a` to `b`, for maps only.
+    geometry: tuple[tuple[float, float], ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True)
@@ -46,12 +57,27 @@ class Candidate:
 
 
 @dataclass(frozen=True)
+class ExistingLink:
+    """A link in service between routers `a` and `b`, on the lightpath `fibres`."""
+
+    id: str
+    a: str
+    b: str
+    capacity: float
+    fibres: tuple[str, ...]
+    # What retiring it would save.
+    keep_cost: float = 0.0
+    metric: int | None = None
+
+
+@dataclass(frozen=True)
 class Technology:
     id: str
     capacity: float
     cost_per_km: float
     fixed_cost: float = 0.0
     reach_km: float | None = None
+    channels: int = 1
 
     def cost(self, km: float) -> float:
         return km * self.cost_per_km + self.fixed_cost
@@ -69,6 +95,11 @@ class Demand:
     b: str
     committed: float = 0.0
     excess: float = 0.0
+    # The longest route, summed over its links' lightpaths.
+    max_km: float | None = None
+    max_km_in_failure: float | None = None
+    # False: carried only while nothing has failed.
+    protected: bool = True
 
     @property
     def has_traffic(self) -> bool:
@@ -79,6 +110,16 @@ class Demand:
 class RiskGroup:
     id: str
     fibres: tuple[str, ...]
+    # Their links go down; lightpaths through their sites stay up.
+    routers: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Utilisation:
+    """The share of its capacity that a link's load may reach, without and with a failure."""
+
+    nominal: float = 1.0
+    failure: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -127,6 +168,13 @@ class Instance:
     zq: Zq = Zq()
     risk_groups: tuple[RiskGroup, ...] = ()
     excuse_severed: bool = False
+    existing: tuple[ExistingLink, ...] = ()
+    max_utilisation: Utilisation = Utilisation()
+    routing: str = "free"
+    metrics: str = "free"
+    # For display only: traffic is in Mbit/s whatever the unit.
+    currency: str = field(default="", compare=False)
+    traffic_unit: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         if not self.routers:
@@ -142,5 +190,24 @@ class Instance:
         return (
             Scenario(None, frozenset()),
             *(Scenario(fibre.id, frozenset([fibre.id])) for fibre in self.fibres),
-            *(Scenario(group.id, frozenset(group.fibres)) for group in self.risk_groups),
+            *(
+                Scenario(each.id, frozenset(each.fibres), frozenset(each.routers))
+                for each in self.risk_groups
+            ),
         )
+
+    @cached_property
+    def rules(self) -> tuple[str, ...]:
+        """The names of the planner's rules that are in use. With none, this is the papers' problem."""
+        used = {
+            "existing": self.existing,
+            "max_utilisation": self.max_utilisation != Utilisation(),
+            "router_failures": any(group.routers for group in self.risk_groups),
+            "max_km": any((each.max_km, each.max_km_in_failure) != (None, None) for each in self.demands),
+            "unprotected": not all(demand.protected for demand in self.demands),
+            "use_cost": any(fibre.use_cost for fibre in self.fibres),
+            "free_channels": any(fibre.free_channels is not None for fibre in self.fibres),
+            "stable": self.routing == "stable",
+            "igp": self.routing == "igp",
+        }
+        return tuple(name for name, is_used in used.items() if is_used)

@@ -44,7 +44,9 @@ def build_instance(network: Network, config: Config) -> Instance:
 
 
 def vary_instance(instance: Instance, config: Config) -> Instance:
-    return build_instance(network_of(instance), config)
+    rules = ("existing", "max_utilisation", "routing", "metrics", "currency", "traffic_unit")
+    built = build_instance(network_of(instance), config)
+    return replace(built, **{rule: getattr(instance, rule) for rule in rules})
 
 
 def _with_traffic(whole: Network, network: Network, config: Config) -> Network:

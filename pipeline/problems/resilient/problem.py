@@ -39,12 +39,17 @@ class ResilientProblem(Problem[Instance, Design]):
     instance_document = staticmethod(formats.instance_document)
     parse_design = staticmethod(formats.parse_design)
     design_document = staticmethod(formats.design_document)
+    content = staticmethod(formats.content)
+    design_file = staticmethod(formats.design_file)
     verify = staticmethod(verifier.verify)
     link_rows = staticmethod(findings.link_rows)
     details = staticmethod(findings.details)
     default_choices = staticmethod(settings.default_choices)
     network_of = staticmethod(network_of)
     adapt = staticmethod(findings.refitted)
+
+    def instance_formats(self) -> tuple[str, ...]:
+        return formats.INSTANCE_FORMAT, formats.RULES_INSTANCE_FORMAT
 
     def read_design(self, path: Path, instance: Instance) -> Design:
         from pipeline.readers import native_document
