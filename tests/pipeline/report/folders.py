@@ -8,7 +8,7 @@ from pipeline.case_folder import write_case
 from pipeline.cases import plan_case, plan_sweep
 from pipeline.problems.resilient.formats import instance_document
 from pipeline.report.case import write_stored_case_report
-from pipeline.sweep.tables import OUTCOME_COLUMNS, results_table
+from pipeline.results.tables import OUTCOME_COLUMNS, results_table
 from solvers.core.result import Progress, Result, Status
 from solvers.core.runner import SerialRunner
 from solvers.resilient.instance import Candidate, Demand, Fibre, Instance, RiskGroup, Site, Technology, Zq

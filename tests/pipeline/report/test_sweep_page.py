@@ -6,7 +6,7 @@ import pytest
 
 from pipeline.report import sweep
 from pipeline.report.sweep import write_sweep_report
-from pipeline.sweep.tables import read_table
+from pipeline.results.tables import read_table
 from solvers.core.result import Result, Status
 from tests.pipeline.report.folders import solved, sweep_folder
 from tests.pipeline.report.pages import number, scrolls_sideways, table
