@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from solvers.resilient.instance import (
     Candidate,
     Demand,
+    ExistingLink,
     Fibre,
     Instance,
     RiskGroup,
     Router,
     Site,
     Technology,
+    Utilisation,
     Zq,
 )
 
@@ -60,6 +62,31 @@ class Network:
     costs: Mapping[str, FibreCosts] = field(default_factory=dict)  # by fibre id
     # The sheets of a workbook or CSV folder, where a problem may find further tables of its own.
     book: Book | None = field(default=None, compare=False, repr=False)
+    # A link with no stated path has no fibres.
+    existing: tuple[ExistingLink, ...] = ()
+    currency: str = field(default="", compare=False)
+    traffic_unit: str = field(default="", compare=False)
+    # The config keys that the file states, such as max_utilisation. A typed key overrides them.
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    # Only where the file has traffic for several years; `demands` is then the first year's.
+    demands_by_year: Mapping[int, tuple[Demand, ...]] = field(default_factory=dict)
+    # Prices for each year, by id: of a fibre, a link in service, and a technology (per km, per link).
+    yearly_use_cost: Mapping[str, float] = field(default_factory=dict)
+    yearly_keep_cost: Mapping[str, float] = field(default_factory=dict)
+    yearly_prices: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    # The year in which each planned thing comes, if it is known, by its field above and its id.
+    planned: Mapping[tuple[str, str], int | None] = field(default_factory=dict)
+    # Only where something is planned: the network once all of that has come.
+    whole: Network | None = None
+
+    @property
+    def fibre_years(self) -> dict[str, int | None]:
+        return {name: year for (table, name), year in self.planned.items() if table == "fibres"}
+
+    @property
+    def planned_fibres(self) -> tuple[Fibre, ...]:
+        present = {fibre.id for fibre in self.fibres}
+        return tuple(fibre for fibre in (self.whole or self).fibres if fibre.id not in present)
 
 
 def network_of(instance: Instance) -> Network:
@@ -75,4 +102,18 @@ def network_of(instance: Instance) -> Network:
         zq=instance.zq,
         risk_groups=instance.risk_groups,
         excuse_severed=instance.excuse_severed,
+        existing=instance.existing,
+        currency=instance.currency,
+        traffic_unit=instance.traffic_unit,
+        settings=_settings_of(instance),
     )
+
+
+def _settings_of(instance: Instance) -> dict[str, Any]:
+    settings: dict[str, Any] = {}
+    if (ceiling := instance.max_utilisation) != Utilisation():
+        settings["max_utilisation"] = ceiling.failure
+        settings["max_utilisation_nominal"] = ceiling.nominal
+    return settings | {
+        key: value for key in ("routing", "metrics") if (value := getattr(instance, key)) != "free"
+    }

@@ -7,5 +7,9 @@ default_km: null         # the length of a fibre that has none and no positions
 coordinates: null        # degrees or plane
 fibre_directions: null   # merge or keep
 demand_directions: null  # merge or keep
-layer: null              # which layer of a Net2Plan file
+layer: null              # which layer of a Net2Plan file, or which layers of a map
 ignore: null             # sheets and columns to pass over
+columns: null            # what a column or sheet stands for: {weight:length,remarks:ignore}
+snap_km: null            # on a map, how far a line may end from its site
+routers: null            # all or pops: whether junctions and other operators' nodes get a router
+crs: null                # the coordinate system of a map that states none, such as EPSG:32633

@@ -26,13 +26,13 @@ def write_network(path: str | Path, network: Network, extra_sheets: Iterable[She
 
 def _sheets(network: Network) -> Iterator[Sheet]:
     yield _sheet(schema.SITES, map(astuple, network.sites))
-    yield _sheet(schema.FIBRES, map(astuple, network.fibres), columns=4)
+    yield _sheet(schema.FIBRES, ((f.id, f.a, f.b, f.km) for f in network.fibres), columns=4)
     yield _sheet(
         schema.DEMANDS, ((d.id, d.a, d.b, d.committed, d.excess) for d in network.demands), columns=5
     )
     yield _sheet(schema.ROUTERS, map(astuple, network.routers))
     yield _sheet(schema.CANDIDATES, ((each.id, each.a, each.b) for each in network.candidates))
-    yield _sheet(schema.TECHNOLOGIES, map(astuple, network.technologies), columns=5)
+    yield _sheet(schema.TECHNOLOGIES, (astuple(each)[:5] for each in network.technologies), columns=5)
     yield _sheet(schema.ZQ, network.zq.points if network.zq else ())
     yield _sheet(
         schema.RISK_GROUPS, ((group.id, fibre) for group in network.risk_groups for fibre in group.fibres)

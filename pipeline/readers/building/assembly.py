@@ -45,7 +45,7 @@ def assemble(draft: Draft) -> Network:
     return Network(
         name=draft.name,
         sites=tuple(entry.site for entry in draft.sites),
-        fibres=tuple(Fibre(str(f.id), f.a, f.b, f.km or 0.0) for f in draft.fibres),
+        fibres=tuple(Fibre(str(f.id), f.a, f.b, f.km or 0.0, geometry=f.geometry) for f in draft.fibres),
         demands=tuple(Demand(str(d.id), d.a, d.b, d.committed, d.excess) for d in draft.demands),
         routers=tuple(Router(router.id, router.of) for router in draft.routers),
         candidates=tuple(Candidate(str(each.id), each.a, each.b) for each in draft.candidates),
@@ -55,6 +55,8 @@ def assemble(draft: Draft) -> Network:
         excuse_severed=draft.excuse_severed,
         modules={str(fibre.id): fibre.modules for fibre in draft.fibres if fibre.modules},
         costs={str(f.id): f.costs for f in draft.fibres if f.costs and f.costs != FibreCosts()},
+        currency=draft.currency,
+        traffic_unit=draft.traffic_unit,
         notes=(summary, *draft.notes),
     )
 

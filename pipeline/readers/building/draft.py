@@ -3,11 +3,31 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 from pipeline.network import FibreCosts, Module
 from pipeline.readers.text.log import Log, Place
 from solvers.resilient.instance import Site, Technology
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    """What the file says of a thing's status, and of the year in which it comes.
+
+    "optional" is there to be built or leased, at its price. With no status, the year decides."""
+
+    status: Literal["in service", "planned", "optional", "retired"] | None = None
+    year: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Price:
+    """Money paid once and each year, for the whole thing and for each of its km."""
+
+    once: float = 0.0
+    once_per_km: float = 0.0
+    yearly: float = 0.0
+    yearly_per_km: float = 0.0
 
 
 @dataclass(slots=True)
@@ -15,6 +35,7 @@ class SiteEntry:
     site: Site
     place: Place
     aliases: tuple[str, ...] = ()
+    service: Service | None = None
 
 
 @dataclass(slots=True)
@@ -25,6 +46,7 @@ class Pair:
     a: str
     b: str
     place: Place
+    service: Service | None = field(default=None, kw_only=True)
 
 
 @dataclass(slots=True)
@@ -37,21 +59,44 @@ class FibreEntry(Pair):
     # The entries for the other direction, once they are merged into this one.
     absorbed: tuple[FibreEntry, ...] = ()
     risk_groups: tuple[str, ...] = ()
+    # The route as (lon, lat), from a to b.
+    geometry: tuple[tuple[float, float], ...] = ()
+    price: Price = Price()
+    free_channels: int | None = None
+    # The delay that the file states, one way in ms, and the name of its column.
+    latency: tuple[float, str] | None = None
 
 
 @dataclass(slots=True)
 class DemandEntry(Pair):
     committed: float = 0.0
     excess: float = 0.0
+    max_km: float | None = None
+    max_km_in_failure: float | None = None
+    protected: bool = True
+    # The year whose traffic this is. With None, it is every year's.
+    year: int | None = None
+
+
+@dataclass(slots=True)
+class LinkEntry(Pair):
+    """A link in service. `path` is as it was typed: its fibres, or the sites along it."""
+
+    capacity: float = 0.0
+    path: str = ""
+    price: Price = Price()
+    metric: int | None = None
+    km: float | None = None
 
 
 @dataclass(slots=True)
 class Member:
-    """A router and its site, or a risk group and one of its fibres."""
+    """A router and its site, or a risk group and one of its fibres or routers."""
 
     id: str
     of: str
     place: Place
+    service: Service | None = None
 
 
 @dataclass
@@ -75,3 +120,15 @@ class Draft(Log):
     in_line: set[str] = field(default_factory=set)
     # Whether to take names and missing positions exactly as they are written.
     verbatim: bool = False
+    existing: list[LinkEntry] = field(default_factory=list)
+    # The routers of risk groups.
+    risk_routers: list[Member] = field(default_factory=list)
+    # By technology.
+    yearly_prices: dict[str, tuple[float, float]] = field(default_factory=dict)
+    technology_service: dict[str, Service] = field(default_factory=dict)
+    # Config keys that the file states.
+    settings: dict[str, Any] = field(default_factory=dict)
+    # The year that the title of the only table of traffic gives.
+    traffic_year: int | None = None
+    # Where the fibres have no lengths: each column that may hold them, with the option that says so.
+    length_like: list[tuple[str, str]] = field(default_factory=list)

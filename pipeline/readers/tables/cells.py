@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
 from pipeline.readers.text.options import ReadOptions
@@ -15,11 +15,13 @@ class Unreadable:
 
     cause: str
     cure: str
+    # If it is a date.
+    year: int | None = None
 
 
 @dataclass(frozen=True)
 class Measured:
-    """A number whose cell format shows a unit after it."""
+    """A number whose cell format shows a unit or a currency."""
 
     value: float
     unit: str
@@ -37,6 +39,8 @@ class Grid:
     file: str = ""
     delimiter: str = ""
     hidden: bool = False
+    # The headings that a public format prescribes. Where we do not use one, that is no more than a note.
+    standard: Collection[str] = ()
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row]

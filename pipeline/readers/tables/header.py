@@ -10,8 +10,9 @@ from functools import cached_property
 from itertools import islice, product
 
 from pipeline.readers.tables.cells import Book, Cell, Grid, is_empty, is_rule, text_of
-from pipeline.readers.tables.headings import Heading, Table, heading_of, is_ignored
-from pipeline.readers.text.names import fold
+from pipeline.readers.tables.headings import Heading, Table, is_ignored, named_heading
+from pipeline.readers.text.answers import columns_option
+from pipeline.readers.text.names import fold, skeleton
 from pipeline.readers.text.numbers import parse_number
 from pipeline.readers.text.units import STANDARD, Unit, unit_named
 from solvers.core.errors import Complaint
@@ -45,6 +46,8 @@ class Frame:
 
     # By position: the unit that the format prescribes where the heading gives none.
     usual_units: dict[int, Unit] = field(default_factory=dict)
+    # The positions that were read other than as the best of some column's rivals.
+    taken: set[int] = field(default_factory=set)
 
     def has(self, *names: str) -> bool:
         return any(name in self.rivals for name in names)
@@ -53,12 +56,26 @@ class Frame:
         return self.rivals[name][0][1]
 
     def heading(self, position: int) -> Heading:
-        return heading_of(text_of(self.grid.cell(self.header, position)))
+        return named_heading(
+            text_of(self.grid.cell(self.header, position)), self.book.options, self.grid.name
+        )
 
     @cached_property
     def headings(self) -> dict[int, Heading]:
         cells = self.grid.rows[self.header][:_WIDEST_HEADER]
         return {position: self.heading(position) for position, cell in enumerate(cells) if not is_empty(cell)}
+
+    def is_passed_over(self, position: int) -> bool:
+        """Whether the user leaves this column out, or it is a standard field that the user has not named."""
+        heading = self.heading(position)
+        if is_ignored(heading.text, self.book.options, self.grid.name):
+            return True
+        return not heading.role and skeleton(heading.text) in map(skeleton, self.grid.standard)
+
+    def option(self, position: int, role: str) -> str:
+        """The option that gives this column a role, ready to paste."""
+        sheet = self.grid.name if len(self.book.grids) > 1 else ""
+        return columns_option(self.book.options, self.heading(position).text, role, sheet)
 
     def cells(self, position: int) -> list[Cell]:
         return [self.grid.cell(row, position) for row in self.body]
@@ -132,7 +149,7 @@ def find_frame(book: Book, grid: Grid, table: Table) -> Frame | None:
     best: Frame | None = None
     filled = (index for index, row in enumerate(grid.rows) if not all(map(is_empty, row)))
     for index in islice(filled, HEADER_ROWS):
-        rivals = _match(book, table, grid.rows[index])
+        rivals = _match(book, table, grid.rows[index], grid.name)
         complete = all(column.name in rivals for column in table.columns if column.required)
         if rivals and complete and (best is None or len(rivals) > len(best.rivals) or _is_title(best)):
             best = Frame(book, grid, table, index, rivals)
@@ -144,12 +161,12 @@ def _is_title(frame: Frame) -> bool:
     return len(frame.headings) == 1 and frame.table.is_called(next(iter(frame.headings.values())).text)
 
 
-def _match(book: Book, table: Table, row: Sequence[Cell]) -> dict[str, list[tuple[int, int]]]:
+def _match(book: Book, table: Table, row: Sequence[Cell], sheet: str) -> dict[str, list[tuple[int, int]]]:
     rivals: dict[str, list[tuple[int, int]]] = defaultdict(list)
     longest = 0
     for position, cell in enumerate(row[:_WIDEST_HEADER]):
-        if isinstance(cell, str) and cell.strip() and not is_ignored(cell, book.options):
-            heading = heading_of(cell)
+        if isinstance(cell, str) and cell.strip() and not is_ignored(cell, book.options, sheet):
+            heading = named_heading(cell, book.options, sheet)
             fits = [
                 (rank, at)
                 for at, column in enumerate(table.columns)

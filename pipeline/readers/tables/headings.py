@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Literal
 
+from pipeline.readers.text.answers import spelled
 from pipeline.readers.text.names import skeleton, tidy
 from pipeline.readers.text.options import ReadOptions
 from pipeline.readers.text.units import STANDARD, Unit, unit_named
@@ -16,8 +17,8 @@ Kind = Literal[
     "text", "flag", "number", "coordinate", "longitude", "latitude", "length", "traffic", "price per km"
 ]
 
-# The rank of a heading that only contains a telling word.
-HINTED = 10_000
+# The ranks of a heading that the user has named, and of one that only contains a telling word.
+NAMED, HINTED = -1, 10_000
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]?")
 _WORDS = re.compile(r"[^\W\d_]+(?:/s(?:ec)?\b)?|\d+|/")
 _CAMEL = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
@@ -47,6 +48,17 @@ class Heading:
     key: str
     words: tuple[str, ...]
     bracketed: tuple[str, ...]
+    # What `read.columns` says that it stands for. The key and the words are then those of that role.
+    role: str = ""
+
+    @cached_property
+    def phrase(self) -> str:
+        """Its words without accents, with a space between them."""
+        return " ".join("per" if word == "/" else skeleton(word) for word in self.words)
+
+    def says(self, pattern: str) -> bool:
+        """Whether some of its whole words match a regular expression."""
+        return bool(re.search(rf"\b(?:{pattern})\b", self.phrase))
 
     @property
     def is_scaled(self) -> bool:
@@ -63,13 +75,25 @@ def heading_of(text: str) -> Heading:
     return Heading(text, skeleton(_BRACKETS.sub("", text)) or skeleton(text), words, bracketed)
 
 
-def is_ignored(name: str, options: ReadOptions) -> bool:
+def named_heading(text: str, options: ReadOptions, sheet: str = "") -> Heading:
+    """The heading as `read.columns` renames it. It keeps its own unit, unless the role has one."""
+    own = heading_of(text)
+    if (role := options.role(text, sheet)) is None:
+        return own
+    meant = heading_of(role)
+    units = [word for word in own.words if len(word) > 1 and any(unit_named(word, kind) for kind in STANDARD)]
+    has_unit = any(unit_named(word, kind) for word in meant.words[-1:] for kind in STANDARD)
+    return Heading(own.text, meant.key, meant.words, () if has_unit else (*own.bracketed, *units), role)
+
+
+def is_ignored(name: str, options: ReadOptions, sheet: str = "") -> bool:
+    if role := options.role(name, sheet):
+        return skeleton(role) == "ignore"
     return any(skeleton(each) == skeleton(name) for each in options.ignore or ())
 
 
 def ignore_option(name: str) -> str:
-    """Spelled so that neither a shell nor Hydra stumbles on it."""
-    return "read.ignore=" + "_".join(filter(None, map(skeleton, re.split(r"[\s_-]", name))))
+    return f"read.ignore={spelled(name)}"
 
 
 @dataclass(frozen=True)
@@ -95,11 +119,15 @@ class Column:
         return {key: rank for rank, key in enumerate(dict.fromkeys(keys))}
 
     def rank(self, heading: Heading) -> int | None:
-        """How well the heading fits, 0 being best; None if it does not."""
+        """How well the heading fits, the lowest being best; None if it does not."""
+        rank = self._rank(heading)
+        return NAMED if heading.role and rank is not None and rank < HINTED else rank
+
+    def _rank(self, heading: Heading) -> int | None:
         if self.kind == "price per km":
             priced = not {"cost", "price"}.isdisjoint(heading.words) or heading.key in self.ranks
             return 0 if priced and (heading.key in self.ranks or self.unit(heading)) else None
-        for key in (skeleton(heading.text), heading.key):
+        for key in (skeleton(heading.role or heading.text), heading.key):
             if key in self.ranks:
                 return self.ranks[key]
         if glued := self._glued_unit(heading):

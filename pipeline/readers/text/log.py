@@ -29,6 +29,9 @@ class Log:
     notes: list[str] = field(default_factory=list)
     # "length" or "traffic", if some number of that kind had no unit from the file or the user.
     unit_assumed: set[str] = field(default_factory=set)
+    # The file's currency, and the unit of its traffic, such as "Gbit/s", where it states them.
+    currency: str = ""
+    traffic_unit: str = ""
 
     def complain(self, place: Place, cause: str, cure: str = "", column: str = "") -> None:
         if isinstance(place, int | str):

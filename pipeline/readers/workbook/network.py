@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from pipeline.readers.building.draft import Draft, FibreEntry, Member, Pair, SiteEntry
+from pipeline.readers.building.draft import Draft, Member, Pair
 from pipeline.readers.tables import schema
 from pipeline.readers.tables.cells import Book, Grid, Spot, text_of
 from pipeline.readers.tables.header import Frame, find_frame
@@ -14,8 +14,8 @@ from pipeline.readers.text.names import Names, fold, listed, skeleton, tidy
 from pipeline.readers.workbook.catalogue import read_fibre_prices, read_technologies, read_zq
 from pipeline.readers.workbook.demands import read_traffic
 from pipeline.readers.workbook.gnpy import is_gnpy, mark_amplifier_sites, read_spans
+from pipeline.readers.workbook.plant import read_fibres, read_sites
 from pipeline.readers.workbook.sheet_roles import assign_sheets
-from solvers.resilient.instance import Site
 
 _SEPARATORS = re.compile(r"[,;|+\n]")
 
@@ -32,9 +32,9 @@ def read_book(grids: list[Grid], draft: Draft) -> Book:
     sites, fibres = frames.get(schema.SITES.name), frames[schema.FIBRES.name]
     book.named = {fold(text_of(cell)) for end in "ab" for cell in fibres.cells(fibres.position(end))}
     gnpy = sites is not None and is_gnpy(sites, fibres)
-    (read_spans if gnpy else _read_fibres)(fibres, draft)
+    (read_spans if gnpy else read_fibres)(fibres, draft)
     if sites:
-        _read_sites(sites, draft)
+        read_sites(sites, draft)
     for table, read in (
         (schema.ROUTERS, _read_routers),
         (schema.CANDIDATES, _read_candidates),
@@ -100,27 +100,6 @@ def _read_settings(grid: Grid, draft: Draft) -> None:
                 draft.prefer(option, word)
         else:
             draft.note(f"{grid.name}: not a setting, so not used: {text_of(grid.cell(index, 0))[:60]}.")
-
-
-def _read_fibres(frame: Frame, draft: Draft) -> None:
-    for row in rows_with_ids(frame, draft):
-        groups = [name for part in _SEPARATORS.split(row["risk groups"] or "") if (name := part.strip(" -"))]
-        named = tuple(name for name in groups if name.casefold() not in ("none", "n/a"))
-        draft.fibres.append(FibreEntry(row["id"], row["a"], row["b"], row, row["km"], risk_groups=named))
-
-
-def _read_sites(frame: Frame, draft: Draft) -> None:
-    """Of several columns of names, the ids are those that the fibres use; the others are aliases."""
-    ends = {fold(end) for fibre in draft.fibres for end in (fibre.a, fibre.b)}
-    names = {at: [tidy(text_of(cell)) for cell in frame.cells(at)] for _, at in frame.rivals["id"]}
-    frame.rivals["id"] = [
-        min(frame.rivals["id"], key=lambda rival: len(ends - set(map(fold, names[rival[1]]))))
-    ]
-    del names[frame.position("id")]
-    for row in read_rows(frame, draft):
-        site = Site(*(row[column.name] for column in schema.SITES.columns))
-        aliases = tuple(filter(None, (others[row.index] for others in names.values())))
-        draft.sites.append(SiteEntry(site, row, aliases))
 
 
 def _read_routers(frame: Frame, draft: Draft) -> None:

@@ -1,0 +1,163 @@
+"""Judges what a reader has not used. What could change the design stops the run; the rest is a note."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from datetime import date
+
+from pipeline.readers.tables import vocabulary as words
+from pipeline.readers.tables.cells import Cell, Measured, Unreadable, text_of
+from pipeline.readers.tables.header import Frame
+from pipeline.readers.tables.headings import Heading
+from pipeline.readers.tables.rows import flag_of, unit_positions
+from pipeline.readers.text.answers import spelled
+from pipeline.readers.text.log import Log
+from pipeline.readers.text.money import money_in
+from pipeline.readers.text.numbers import parse_number
+
+PRICE, RISK, STATUS, YEAR, LIMIT = "a price", "a shared risk", "a status", "a year", "a limit"
+_BLANKS = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null", "nan"}
+# The columns that could take each of these, if the table has one, and the words that point to it.
+_ROLES = {
+    PRICE: {"use cost": "", "keep cost": "", "fixed_cost": ""},
+    RISK: {"risk groups": ""},
+    STATUS: {"status": ""},
+    YEAR: {"year": f"{words.YEAR}|{words.START}|dates?"},
+    LIMIT: {
+        "free channels": f"{words.CHANNELS}|{words.FREE}",
+        "channels": words.CHANNELS,
+        "max latency": words.DELAY,
+        "protected": words.PROTECTION,
+        "reach_km": "reach|km|distance|length|alcance|reichweite|portee",
+        "max utilisation": words.CEILING,
+    },
+}
+
+
+def review_columns(frame: Frame, log: Log) -> None:
+    """Call it once the table has been read. The sheet's `standard` fields are only noted."""
+    used = frame.taken | {frame.position(name) for name in frame.rivals}
+    used.update(at for name in frame.rivals for at in unit_positions(frame, frame.table.column(name)))
+    harmless = []
+    for position, heading in frame.headings.items():
+        if position in used:
+            continue
+        if frame.is_passed_over(position):
+            harmless.append(heading.text)
+        elif heading.role:
+            _refuse_role(frame, position, log)
+        elif kind := looks_like(heading, frame.cells(position), of_fibres=frame.table.name == "Fibres"):
+            _ask(frame, position, kind, log)
+        else:
+            harmless.append(heading.text)
+    if harmless:
+        log.note(f"Columns that are not part of the network: {', '.join(harmless)} in {frame.grid.name}.")
+
+
+def looks_like(heading: Heading, cells: Sequence[Cell], of_fibres: bool = False) -> str | None:
+    """What a column seems to hold, if that could change the design."""
+    uses = Counter(text for cell in cells if (text := _shown(cell)).casefold() not in _BLANKS)
+    if not uses:
+        return None
+    texts = list(uses)[:2000]
+    is_remark = heading.says(words.REMARK)
+    if is_price(heading, cells):
+        return PRICE
+    if not is_remark and _is_risk(heading, uses, of_fibres):
+        return RISK
+    if _is_status(heading, texts):
+        return STATUS
+    if is_remark:
+        return None
+    if heading.says(words.ENDING) and not all(flag_of(text) is False for text in texts):
+        return YEAR if any(map(words.year_in, texts)) else STATUS
+    if _is_year(heading, texts):
+        return YEAR
+    return LIMIT if heading.says(words.LIMIT) and not heading.says("type|owner|vendor|name") else None
+
+
+def is_price(heading: Heading, cells: Sequence[Cell]) -> bool:
+    """Whether a column holds some amount of money."""
+    distinct = [cell for cell in dict.fromkeys(cells[:5000]) if not isinstance(cell, Unreadable)]
+    amounts = [cell for cell in distinct if _is_amount(cell)]
+    if not amounts or heading.says(words.NOT_PRICE):
+        return False
+    if heading.says(words.PRICE) or _has_currency(heading.text):
+        is_dated = heading.says(f"{words.ENDING}|{words.START}|date|term|id|no|number")
+        return not is_dated or _has_currency(heading.text) or heading.says("costs?|prices?|fees?")
+    return all(_has_currency(cell.unit if isinstance(cell, Measured) else text_of(cell)) for cell in amounts)
+
+
+def _is_amount(cell: Cell) -> bool:
+    number = parse_number(money_in(text_of(cell)[:80])[1])
+    return number is not None and number.value(None) != 0
+
+
+def _has_currency(text: str) -> bool:
+    money = money_in(text)[0]
+    return bool(money and money.currency)
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, Unreadable):
+        return str(cell.year or "?")
+    return text_of(cell).strip()
+
+
+def _is_risk(heading: Heading, uses: Counter[str], of_fibres: bool) -> bool:
+    if heading.says(words.PROPERTY) or all(flag_of(text) is False for text in uses):
+        return False
+    return heading.says(words.RISK) or (of_fibres and heading.says(words.CARRIER) and max(uses.values()) > 1)
+
+
+def _is_status(heading: Heading, texts: list[str]) -> bool:
+    statuses = {words.status_of(text) for text in texts}
+    if statuses & {"retired", "planned"}:
+        return True
+    # A site's "State" is most often where it lies.
+    if not heading.says(words.STATUS) or heading.says(words.REMARK) or heading.key in ("state", "estado"):
+        return False
+    return not all(words.status_of(text) == "in service" or flag_of(text) for text in texts)
+
+
+def _is_year(heading: Heading, texts: list[str]) -> bool:
+    """A year that is past only agrees with a thing's being there."""
+    years = [words.year_in(text) for text in texts]
+    is_ahead = any(year and year > date.today().year for year in years)
+    if heading.says(words.TIME):
+        return is_ahead or heading.says("growth|cagr|phase")
+    if (year := words.year_in(heading.text)) and year >= date.today().year:
+        return True
+    return is_ahead and all(re.fullmatch(r"20[0-4]\d", text) for text in texts)
+
+
+def _ask(frame: Frame, position: int, kind: str, log: Log) -> None:
+    heading, names = frame.heading(position), {column.name for column in frame.table.columns}
+    roles = [
+        frame.table.column(name).label or name
+        for name, telling in _ROLES[kind].items()
+        if name in names and (not telling or heading.says(telling))
+    ]
+    cause = f"this looks like {kind}, which could change the design, and it is not used"
+    if kind == RISK and frame.table.name == "Fibres":
+        value, count = Counter(filter(None, map(_shown, frame.cells(position)))).most_common(1)[0]
+        cause += f": {count} fibres share {value[:60]!r}" if count > 1 else ""
+    leave = frame.option(position, "ignore")
+    if roles and not (kind == YEAR and heading.says(words.ENDING)):
+        cure = f"To read it as {roles[0]}, add {frame.option(position, roles[0])}; to leave it out, {leave}."
+    else:
+        cure = f"No rule here can take it. To design without it, add {leave}."
+    log.add(frame.complaint(cause, cure, frame.header, position))
+
+
+def _refuse_role(frame: Frame, position: int, log: Log) -> None:
+    role = frame.heading(position).role
+    if any(position == at for rivals in frame.rivals.values() for _, at in rivals):
+        cause, cure = f"read.columns makes this a second {role!r}", "Name only one column so."
+    else:
+        valid = ", ".join(spelled(column.label or column.name) for column in frame.table.columns)
+        cause = f"read.columns makes this {role!r}, which {frame.table.name.lower()} do not have"
+        cure = f"Valid: {valid}, ignore."
+    log.add(frame.complaint(cause, cure, frame.header, position))
