@@ -17,10 +17,10 @@ from typing import Any
 from pipeline.cluster.address import Address
 from pipeline.cluster.loopback import LOOPBACK_ONLY, NO_TELEMETRY, environment, private_home
 from solvers.core.errors import Complaint, InputError
-from solvers.core.process_runner import ONE_THREAD
+from solvers.core.process_runner import IMPORT_ROOT, ONE_THREAD
 
-_CODE_ROOT = Path(__file__).parents[2]
-_SHIPPED = ("solvers", "pipeline")
+# Two packages in a checkout, and one in the wheel.
+_SHIPPED = sorted({name.partition(".")[0] for name in ("solvers.core", "pipeline.cluster")})
 # Our own cluster has no dashboard to show them.
 _NO_STATISTICS = {"RAY_task_events_report_interval_ms": "0", "RAY_enable_metrics_collection": "false"}
 # Ray's sockets lie 70 characters below its folder, and a socket's path may have 107.
@@ -93,7 +93,7 @@ def _embedded(cpus: int | None) -> Iterator[None]:
         _session(loopback_only=True) as ray,
     ):
         # The workers run the driver's own files, and so share its compiled kernels.
-        search_path = os.pathsep.join(filter(None, [str(_CODE_ROOT), os.environ.get("PYTHONPATH")]))
+        search_path = os.pathsep.join(filter(None, [str(IMPORT_ROOT), os.environ.get("PYTHONPATH")]))
         with environment(private_home(Path(folder, "home")) | ONE_THREAD | {"PYTHONPATH": search_path}):
             try:
                 _init(ray, "local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder)
@@ -116,7 +116,7 @@ def _joined(address: Address) -> Iterator[None]:
 
 def _init(ray: Any, address: str, **options: Any) -> None:
     # Ray puts the current folder first on every worker's path, where a stray `solvers` would replace ours.
-    with chdir(_CODE_ROOT.anchor):
+    with chdir(IMPORT_ROOT.anchor):
         ray.init(address, log_to_driver=False, logging_level=logging.ERROR, **options)
 
 
@@ -138,7 +138,7 @@ def _shipment() -> dict[str, Any]:
     beside the source there. The driver's caches stay behind, or they would change that hash.
     """
     job = json.loads(os.environ.get("RAY_JOB_CONFIG_JSON_ENV_VAR", "{}")).get("runtime_env") or {}
-    shipment = {"py_modules": [str(_CODE_ROOT / name) for name in _SHIPPED], "excludes": ["__pycache__"]}
+    shipment = {"py_modules": [str(IMPORT_ROOT / name) for name in _SHIPPED], "excludes": ["__pycache__"]}
     # Ray refuses a field that the submitted job has set too.
     return {field: value for field, value in shipment.items() if field not in job}
 

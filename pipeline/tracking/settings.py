@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from solvers.core.errors import Complaint, InputError, refuse
+from solvers.core.process_runner import IMPORT_ROOT
 
 DEFAULT_DATABASE = Path("outputs", "mlflow.db")
 # On a sweep's parent run and on its children: the id in its manifest.
@@ -74,5 +75,5 @@ def without_passwords(text: str) -> str:
 
 def mlflow_environment() -> dict[str, str]:
     """For any process that imports MLflow."""
-    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+    search_path = filter(None, [str(IMPORT_ROOT), os.environ.get("PYTHONPATH")])
     return _DEFAULTS | dict(os.environ) | _ENFORCED | {"PYTHONPATH": os.pathsep.join(search_path)}

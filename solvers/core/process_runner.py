@@ -26,6 +26,7 @@ from solvers.core.runner import Outcome, Runner, Task, Ticket
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
+IMPORT_ROOT = Path(__file__).parents[__name__.count(".")]  # the wheel has this module one level deeper
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 
 
@@ -39,7 +40,7 @@ class Shared:
 
 class _Worker:
     def __init__(self, answers: queue.Queue[tuple[_Worker, Outcome[Any]]]) -> None:
-        search_path = [str(Path(__file__).parents[2]), *filter(None, sys.path)]
+        search_path = [str(IMPORT_ROOT), *filter(None, sys.path)]
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "solvers.core.process_worker"],
             stdin=subprocess.PIPE,

@@ -63,9 +63,9 @@ class LocalCluster:
             kill_family(node)
         shutil.rmtree(self.folder, ignore_errors=True)
 
-    def start_head(self):
+    def start_head(self, python=sys.executable):
         return self._start(
-            *RAY,
+            *(python, *RAY[1:]),
             *("start", "--head", "--block", "--num-cpus=1", "--object-store-memory=100000000"),
             *("--min-worker-port=0", "--max-worker-port=0", f"--temp-dir={self.folder}"),
             f"--port={self.address.partition(':')[2]}",
