@@ -27,7 +27,7 @@ def imported_by(*folders):
 
 def test_whatever_is_imported_is_declared_and_pinned():
     providers = packages_distributions()
-    product = names(PROJECT["dependencies"])
+    product = names(PROJECT["dependencies"] + PROJECT["optional-dependencies"]["maps"])
     everything = product | names(PROJECT["optional-dependencies"]["dev"])
     for folders, declared in (
         (("solvers", "pipeline", "overlay_planner"), product),
