@@ -7,7 +7,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-OURS = {"solvers", "pipeline", "overlay_planner", "benchmarks", "tests", "hatch_build"}
+OURS = {"solvers", "pipeline", "overlay_planner", "benchmarks", "tests", "hatch_build", "surface"}
 
 
 def names(requirements):
