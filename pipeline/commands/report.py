@@ -1,6 +1,6 @@
 """Write the report of a folder that `solve` or `sweep` wrote, again, from what is stored there.
 
-For one case: report.html, map.svg and purchase.xlsx. That goes for a case inside a sweep too.
+For one case: report.html, map.svg, purchase.xlsx and design.geojson. That goes for a case inside a sweep too.
 For a sweep: its report.html, and the page and the map of each case.
 """
 
@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from pipeline.case_folder import MAP_FILE, REPORT_FILE
-    from pipeline.report.case import PURCHASE_FILE, write_stored_case_report
+    from pipeline.report.case import GEOJSON_FILE, PURCHASE_FILE, write_stored_case_report
 
     folder: Path = args.folder
     if not folder.is_dir():
@@ -30,6 +30,6 @@ def run(args: argparse.Namespace) -> int:
         written = [write_sweep_report(folder, afresh=True)]
     else:
         write_stored_case_report(folder)
-        written = [folder / name for name in (REPORT_FILE, MAP_FILE, PURCHASE_FILE)]
+        written = [folder / name for name in (REPORT_FILE, MAP_FILE, PURCHASE_FILE, GEOJSON_FILE)]
     print("\n".join(f"Wrote {path}" for path in written if path.exists()))
     return 0

@@ -6,14 +6,20 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from pipeline.report.layout import Layout
-from pipeline.report.stress import stress_tables
-from pipeline.report.view import Facts, FailureView, LayerView, Route, Table, View
-from pipeline.report.words import STATUS_WORDS, amount, percent, verdict
+from pipeline.report.stress import Stress
+from pipeline.report.view import Facts, FailureView, LayerView, LinkView, Route, Table, View
+from pipeline.report.words import STATUS_WORDS, amount, currency_of, percent, verdict, with_unit
 
 
-def case_data(view: View, layout: Layout, record: Mapping[str, Any]) -> dict[str, Any]:
+def network_data(view: View, layout: Layout) -> dict[str, Any]:
+    stress = Stress(view)
     return {
-        **_summary(view, record),
+        "name": view.name,
+        "warnings": list(view.warnings),
+        "highlights": list(view.highlights.items()),
+        "trafficUnit": view.traffic_unit,
+        "ceilings": [100 * share for share in view.ceilings],
+        "openingLayer": view.opening_layer,
         "mapNote": layout.note,
         "sites": [
             {
@@ -30,6 +36,8 @@ def case_data(view: View, layout: Layout, record: Mapping[str, Any]) -> dict[str
                 "id": fibre.id,
                 "a": fibre.a,
                 "b": fibre.b,
+                "route": [(round(p.real, 5), round(p.imag, 5)) for p in layout.routes.get(fibre.id, ())],
+                "leased": fibre.id in view.leased,
                 "facts": _facts({"Length (km)": fibre.km, **view.fibre_facts.get(fibre.id, {})}),
             }
             for fibre in view.fibres
@@ -39,8 +47,8 @@ def case_data(view: View, layout: Layout, record: Mapping[str, Any]) -> dict[str
             {**vars(demand), "routes": _routes(demand.routes), "facts": _facts(demand.facts)}
             for demand in view.demands
         ],
-        "failures": [_failure(failure) for failure in view.failures],
-        "tables": [table_data(table) for table in (*stress_tables(view), *view.tables)],
+        "failures": [_failure(failure) for failure in stress.mapped],
+        "tables": [table_data(table) for table in (*view.tables, *stress.tables())],
     }
 
 
@@ -52,24 +60,27 @@ def table_data(table: Table) -> dict[str, Any]:
     }
 
 
-def _summary(view: View, record: Mapping[str, Any]) -> dict[str, Any]:
+def summary_data(view: View, record: Mapping[str, Any]) -> dict[str, Any]:
+    """The first lines of the page."""
+    currency, designed = currency_of(record), record.get("cost") is not None
     figures = [
         (label, show(record[key]))
         for label, key, show in (
-            ("Cost", "cost", amount),
+            (with_unit("Cost", currency), "cost", amount),
             ("Proven lower bound", "lower_bound", amount),
             ("Gap", "gap", percent),
-            ("Solved in" if record.get("cost") is not None else "Ran for", "seconds", "{:,.1f} s".format),
+            ("Solved in" if designed else "Ran for", "seconds", "{:,.1f} s".format),
         )
         if record.get(key) is not None
     ]
     return {
-        "name": view.name,
         "status": record["status"],
         "statusWords": STATUS_WORDS[record["status"]],
         "verdict": verdict(record),
-        "promise": view.promise if record.get("cost") is not None else "",
-        "reason": record.get("reason") or "",
+        "promise": view.promise if designed else "",
+        "reliesOn": view.relies_on,
+        "highlightsTitle": "What to buy",
+        "reason": "" if designed else record.get("reason") or "",
         "figures": figures,
         "axes": list(record.get("axes", {}).items()),
         "notes": record.get("notes", []),
@@ -80,11 +91,11 @@ def _summary(view: View, record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _layer(layer: LayerView) -> dict[str, Any]:
-    links = [
-        {**vars(link), "lightpaths": _routes(link.lightpaths), "facts": _facts(link.facts)}
-        for link in layer.links
-    ]
-    return {"name": layer.name, "unit": layer.unit, "links": links}
+    return {**vars(layer), "links": list(map(_link, layer.links)), "retired": list(map(_link, layer.retired))}
+
+
+def _link(link: LinkView) -> dict[str, Any]:
+    return {**vars(link), "lightpaths": _routes(link.lightpaths), "facts": _facts(link.facts)}
 
 
 def _failure(failure: FailureView) -> dict[str, Any]:
@@ -92,9 +103,11 @@ def _failure(failure: FailureView) -> dict[str, Any]:
         "id": failure.id,
         "fibres": list(failure.fibres),
         "down": sorted(failure.down),
-        "loads": list(failure.loads.items()),
+        "routers": list(failure.routers.items()),
+        "loads": [(link, float(f"{load:.9g}")) for link, load in failure.loads.items()],
         "capacities": list(failure.capacities.items()),
         "moved": [(demand, _routes(routes)) for demand, routes in failure.moved.items()],
+        "makingRoom": sorted(failure.making_room),
         "lost": list(failure.lost.items()),
     }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.report.view import Cell, Table, View
-from pipeline.report.words import STATUS_WORDS, verdict
+from pipeline.report.words import STATUS_WORDS, currency_of, verdict
 from pipeline.writers.spreadsheet import Sheet, write_sheets
 
 PURCHASE_FORMAT = "overlay-purchase/1"
@@ -26,13 +26,17 @@ def _summary(view: View, record: Mapping[str, Any]) -> list[Sequence[Cell]]:
     return [
         ("Network", view.name),
         ("Status", STATUS_WORDS[record["status"]]),
+        *(("Warning", warning) for warning in view.warnings),
         ("Cost", record["cost"]),
+        *([("Currency", currency_of(record))] if currency_of(record) else []),
         ("Proven lower bound", record.get("lower_bound")),
         ("Gap (%)", None if gap is None else round(100 * gap, 3)),
         ("In words", verdict(record)),
         ("Protection", view.promise),
-        *record.get("axes", {}).items(),
+        *([("Relies on", view.relies_on)] if view.relies_on else []),
+        *view.highlights.items(),
         *(("Assumed", note) for note in record.get("notes", ())),
+        *record.get("axes", {}).items(),
         *((f"Sheet {table.title}", table.note) for table in view.sheets if table.note),
         ("Format", PURCHASE_FORMAT),
     ]

@@ -38,6 +38,11 @@ class LinkView:
     load: float | None = None  # in the nominal state, in the unit of `capacity`
     facts: Facts = field(default_factory=dict)
     action: str = ""  # "new", "upgraded" or "kept", where the design starts from links in service
+    order: str = ""  # what is bought for it, in a few letters: the map shows it beside an `action`
+    km: float | None = None  # with it, the page gives each route's length and latency
+    # Where routers follow shortest paths: the link's metric, and its routers at `a` and at `b`.
+    metric: int | None = None
+    routers: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,8 @@ class DemandView:
     routes: Sequence[Route] = ()
     facts: Facts = field(default_factory=dict)
     protected: bool = True  # if not, every failure drops it, and no failure lists it
+    # Where routers follow shortest paths. The page finds its routes in a failure: `moved` has none.
+    routers: tuple[str, str] | None = None
 
 
 @dataclass(frozen=True)
@@ -89,6 +96,26 @@ class Table:
     note: str = ""
     total: Sequence[Cell] | None = None  # a last row, which sorting leaves in place
     picks: Mapping[str, str] = field(default_factory=dict)
+
+
+def tabulated(
+    title: str,
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+    summed: Collection[str] = (),
+    without: Collection[str] = (),
+    note: str = "",
+    picks: Mapping[str, str] | None = None,
+) -> Table:
+    """A table with the total of the `summed` columns, and `without` those that would say nothing here."""
+    kept = [at for at, column in enumerate(columns) if column not in without]
+    cells = [[row[at] for at in kept] for row in rows]
+    names = [columns[at] for at in kept]
+    sums = [
+        sum(cell for row in cells if isinstance(cell := row[at], int | float)) if name in summed else None
+        for at, name in enumerate(names)
+    ]
+    return Table(title, names, cells, note, ["Total", *sums[1:]] if summed else None, picks or {})
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 STATUS_WORDS = {
@@ -27,6 +27,23 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:,.2f}".rstrip("0").rstrip(".")
 
 
+def money(value: float, currency: str) -> str:
+    return f"{amount(value)} {currency}".rstrip()
+
+
+def currency_of(record: Mapping[str, Any]) -> str:
+    return str((record.get("details") or {}).get("currency", ""))
+
+
+def with_unit(heading: str, unit: str) -> str:
+    return f"{heading} ({unit})" if unit else heading
+
+
+def ceiling_words(ceilings: tuple[float, float]) -> str:
+    nominal, failure = (f"{100 * share:.4g}%" for share in ceilings)
+    return nominal if nominal == failure else f"{nominal} with nothing cut, and {failure} in a failure"
+
+
 def percent(share: float) -> str:
     return f"{share:.2%}" if 0 < abs(share) < 0.01 else f"{share:.1%}"
 
@@ -35,9 +52,14 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(names: Sequence[str], word: str = "and") -> str:
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
 def verdict(record: Mapping[str, Any]) -> str:
     """What the cost, the bound and the gap of a case's record mean."""
     status, cost, bound = record["status"], record.get("cost"), record.get("lower_bound")
+    currency = currency_of(record)
     if status == "infeasible":
         return "It is proven that no design meets these requirements."
     if status == "error":
@@ -45,12 +67,13 @@ def verdict(record: Mapping[str, Any]) -> str:
     if cost is None:
         floor = f" Any design would cost at least {amount(bound)}." if bound else ""
         return f"This method found no design. That does not prove that there is none.{floor}"
-    if status == "optimal":
-        return f"This design costs {amount(cost)}, and it is proven that none is cheaper (to within 0.01%)."
+    costs = f"This design costs {money(cost, currency)}"
+    if status == "optimal" or not cost:
+        return f"{costs}, and it is proven that none is cheaper (to within 0.01%)."
     if bound is None:
-        return f"This design costs {amount(cost)}. The run proved no bound, so a much cheaper one may exist."
+        return f"{costs}. The run proved no bound, so a much cheaper one may exist."
     saving = round(cost) - round(bound) if bound >= 1000 else cost - bound  # the three figures add up
     return (
-        f"This design costs {amount(cost)}. It is proven that none costs less than {amount(bound)}, "
-        f"so a better one could save at most {amount(saving)}, or {percent((cost - bound) / cost)}."
+        f"{costs}. It is proven that none costs less than {money(bound, currency)}, "
+        f"so a better one could save at most {money(saving, currency)}, or {percent((cost - bound) / cost)}."
     )

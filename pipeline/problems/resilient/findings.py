@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
-from solvers.resilient.design import Design, Tunnels
-from solvers.resilient.instance import TOLERANCE, Instance
-from solvers.resilient.verifier import scenario_states, verify
+from pipeline.problems.resilient.orders import Orders
+from pipeline.problems.resilient.refitting import refitted as refitted
+from pipeline.problems.resilient.units import traffic_unit
+from pipeline.readers.text.units import Unit
+from pipeline.report.words import amount
+from solvers.resilient.design import Design
+from solvers.resilient.instance import Instance
+from solvers.resilient.verifier import scenario_states
 
 _MOST_REMARKS = 10
 
@@ -23,37 +27,53 @@ def worst_loads(instance: Instance, design: Design) -> dict[str, tuple[float, st
 
 
 def link_rows(instance: Instance, design: Design) -> list[dict[str, Any]]:
-    candidates = {candidate.id: candidate for candidate in instance.candidates}
-    technologies = {technology.id: technology for technology in instance.technologies}
-    lengths = {fibre.id: fibre.km for fibre in instance.fibres}
-    worst = worst_loads(instance, design)
+    """A retired link has a row too, with no capacity, cost or load."""
+    orders, worst = Orders(instance, design), worst_loads(instance, design)
     rows = []
-    for link in design.links:
-        km, technology = float(sum(lengths[fibre] for fibre in link.fibres)), technologies[link.technology]
+    for order in (*orders.built, *orders.retired):
+        link, (load, failure) = order.link, worst.get(order.link.id, (None, None))
         rows.append(
             {
                 "link": link.id,
-                "a": candidates[link.id].a,
-                "b": candidates[link.id].b,
-                "technology": link.technology,
+                "a": link.a,
+                "b": link.b,
+                "technology": link.bought and link.bought.id,
                 "lightpath": list(link.fibres),
-                "km": km,
-                "cost": technology.cost(km),
-                "capacity": technology.capacity,
-                "worst_load": worst[link.id][0],
-                "worst_failure": worst[link.id][1],
+                "km": link.km,
+                "cost": link.cost,
+                "capacity": link.capacity,
+                "worst_load": load,
+                "worst_failure": failure,
+                "action": order.action,
+                "metric": link.metric,
+                "channels": order.channels,
             }
         )
     return rows
 
 
 def details(instance: Instance, design: Design) -> dict[str, Any]:
-    """The demands that `excuse_severed` lets each failure take down."""
-    if not instance.excuse_severed:
-        return {}
+    """The currency, what to buy, and the demands that `excuse_severed` lets each failure take down."""
+    found: dict[str, Any] = {"currency": instance.currency} if instance.currency else {}
+    remarks = []
+    if instance.existing or "use_cost" in instance.rules:
+        orders = Orders(instance, design)
+        remarks.append(f"To buy: {orders.units_in_words()}. Links: {orders.actions_in_words()}.")
+        if leased := [fibre.id for fibre in orders.leased]:
+            remarks.append(f"To lease or build: {', '.join(leased)}.")
+    if instance.excuse_severed:
+        found["unprotected"] = rows = _unprotected(instance, design)
+        remarks += [_remark(row, traffic_unit(instance)) for row in rows[:_MOST_REMARKS]]
+        if len(rows) > _MOST_REMARKS:
+            remarks.append(f"Unprotected: {len(rows) - _MOST_REMARKS} more failures, listed in result.json.")
+    return {**found, "remarks": remarks} if remarks or instance.excuse_severed else found
+
+
+def _unprotected(instance: Instance, design: Design) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for state in scenario_states(instance, design):
-        if lost := [demand for demand in instance.demands if demand.id in state.severed]:
+        if severed := state.severed:
+            lost = [demand for demand in instance.demands if demand.id in severed]
             rows.append(
                 {
                     "failure": state.scenario.name,
@@ -62,47 +82,11 @@ def details(instance: Instance, design: Design) -> dict[str, Any]:
                     "excess": sum(demand.excess for demand in lost),
                 }
             )
-    rows.sort(key=lambda row: -(row["committed"] + instance.zq(row["excess"])))
-    remarks = [_remark(row) for row in rows[:_MOST_REMARKS]]
-    if len(rows) > len(remarks):
-        remarks.append(f"Unprotected: {len(rows) - len(remarks)} more failures, listed in result.json.")
-    return {"unprotected": rows, "remarks": remarks}
+    return sorted(rows, key=lambda row: -(row["committed"] + instance.zq(row["excess"])))
 
 
-def _remark(row: dict[str, Any]) -> str:
+def _remark(row: dict[str, Any], unit: Unit) -> str:
     lost = row["demands"]
     names = ", ".join(lost[:3]) + (f" and {len(lost) - 3} more" if len(lost) > 3 else "")
-    amounts = " and ".join(f"{row[kind]:,.0f} Mbit/s {kind}" for kind in ("committed", "excess") if row[kind])
-    return f"Unprotected: a cut of {row['failure']} takes down {names}: {amounts}."
-
-
-def refitted(instance: Instance, design: Design) -> Design | None:
-    """Another case's links and tunnels, each link on the cheapest technology that carries its load here."""
-    demands = {demand.id for demand in instance.demands}
-    lengths = {fibre.id: fibre.km for fibre in instance.fibres}
-    candidates = {candidate.id for candidate in instance.candidates}
-    known = all(link.id in candidates and lengths.keys() >= set(link.fibres) for link in design.links)
-    if not (known and instance.technologies):
-        return None
-
-    def kept(tunnels: Tunnels) -> Tunnels:
-        return {demand: tunnel for demand, tunnel in tunnels.items() if demand in demands}
-
-    failures = {
-        each.failure: kept(design.failures.get(each.failure, {}))
-        for each in instance.scenarios
-        if each.failure
-    }
-    stand_ins = tuple(replace(link, technology=instance.technologies[0].id) for link in design.links)
-    routed = Design(0.0, stand_ins, kept(design.nominal), failures)
-    worst, links, cost = worst_loads(instance, routed), [], 0.0
-    for link in design.links:
-        km, load = sum(lengths[fibre] for fibre in link.fibres), worst[link.id][0]
-        fitting = [t for t in instance.technologies if t.reaches(km) and load <= t.capacity * (1 + TOLERANCE)]
-        if not fitting:
-            return None
-        cheapest = min(fitting, key=lambda technology: technology.cost(km))
-        links.append(replace(link, technology=cheapest.id))
-        cost += cheapest.cost(km)
-    fitted = replace(routed, cost=cost, links=tuple(links))
-    return None if verify(instance, fitted) else fitted
+    amounts = [f"{amount(row[k] / unit.factor)} {unit.name} {k}" for k in ("committed", "excess") if row[k]]
+    return f"Unprotected: a cut of {row['failure']} takes down {names}: {' and '.join(amounts)}."

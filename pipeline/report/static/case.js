@@ -12,10 +12,15 @@ function showSummary(data) {
   furnish(byId("status"), { class: `status ${data.status}` }, [data.statusWords]);
   fill(byId("axes"), chips(data.axes));
   fill(byId("figures"), figureTiles(data.figures));
-  fill(byId("verdict"), data.verdict, html("br"), data.promise);
+  fill(byId("verdict"), data.verdict);
+  fill(byId("promise"), data.promise, " ", html("b", {}, data.reliesOn)).hidden = !data.promise;
   byId("map-note").textContent = data.mapNote;
-  const designed = ["optimal", "feasible"].includes(data.status);
-  const { cause, cure } = data.diagnosis ?? { cause: designed ? "" : data.reason };
+  fill(byId("warnings"), data.warnings.map((warning) => html("p", {}, html("b", {}, warning)))).hidden = !data.warnings.length;
+  fill(byId("brief"),
+    data.highlights.length > 0 && section(data.highlightsTitle, "", factList(data.highlights)),
+    data.notes.length > 0 && section("Assumed or left out", "", html("ul", {}, data.notes.map((note) => html("li", {}, note)))),
+  );
+  const { cause, cure } = data.diagnosis ?? { cause: data.reason };
   fill(byId("diagnosis"), html("p", {}, html("b", {}, "Why: "), cause), cure ? html("p", {}, html("b", {}, "What would help: "), cure) : null).hidden = !cause;
 }
 
@@ -28,7 +33,7 @@ function courseSection({ course, seconds }) {
 class Explorer {
   constructor(data) {
     this.network = new Network(data);
-    this.view = { scenario: new Scenario(this.network), layer: data.layers[0], focus: null };
+    this.view = { scenario: new Scenario(this.network), layer: data.layers[data.openingLayer], focus: null };
     const button = (kind, id) => this.button(kind, id);
     this.map = new NetworkMap(this.network, this.view, (...picked) => this.pick(...picked));
     this.panel = new Panel(this.network, this.view, button);
@@ -36,16 +41,14 @@ class Explorer {
     fill(byId("tables"),
       data.tables.map((table) => tableSection(table, button)),
       data.course.length > 0 && courseSection(data),
-      data.notes.length > 0 && section("What was assumed", "", html("ul", {}, data.notes.map((note) => html("li", {}, note)))),
     );
-    this.drawCut();
-    this.draw();
+    this.pick("failure", data.openingFailure ?? "");
   }
 
   addPickers(data) {
     const { network } = this;
     const kinds = [
-      ["failure", "Cut a fibre or risk group", "Nothing cut", data.failures, ({ id }) => network.cutName(id)],
+      ["failure", network.routersFail ? "Fail a fibre, router or group" : "Cut a fibre or risk group", "Nothing cut", data.failures, ({ id }) => network.cutName(id)],
       ["fibre", "Fibre", "None", data.fibres.filter(({ id }) => !network.failure.has(id)), titled],
       ["link", "Link", "None", [...network.link.values()], titled],
       ["demand", "Follow a demand", "None", data.demands, titled],

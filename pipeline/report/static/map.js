@@ -2,9 +2,15 @@
 
 const LEGEND = [
   ["fibre", "Fibre"],
+  ["fibre leased", "Fibre to lease or build"],
   ["link", "Link (wider: more capacity)"],
+  ["link new", "New link"],
+  ["link upgraded", "+ Upgraded"],
+  ["link kept", "Kept"],
+  ["link retired", "Retired"],
+  ["link over", "! Over the ceiling"],
   ["link rises", "▲ Load rises, to this %"],
-  ["core", `Hollow: ${NEARLY_FULL}% full or more`],
+  ["core", ({ ceiling }) => `Hollow: ${amount(NEARLY_FULL * ceiling)}% full or more${ceiling < 100 ? `, of a ceiling of ${amount(ceiling)}%` : ""}`],
   ["link down", "Link down"],
   ["fibre cut", "✕ Cut"],
   ["fibre blamed", "! Fibre in the diagnosis"],
@@ -14,8 +20,17 @@ const LEGEND = [
   ["wish", "Demand"],
 ];
 const MARK_SHAPES = ["M0-1.5L1.5 0 0 1.5-1.5 0Z", "M-1.1-1.1H1.1V1.1H-1.1Z", "M0-1.5L1.5 1.1H-1.5Z", "M0 1.5L1.5-1.1H-1.5Z"];
-const LINK_ORDER = ["", "rises", "down", "former", "picked"];
+const LINK_ORDER = ["retired", "kept", "", "upgraded", "new", "rises", "down", "over", "former", "picked"];
+const FIBRE_ORDER = ["", " leased", " blamed", " lit", " cut"];
 const MOST_LOAD_LABELS = 24;
+
+function halfway(line) {
+  const lengths = line.slice(1).map(({ x, y }, index) => Math.hypot(x - line[index].x, y - line[index].y));
+  let [left, index] = [sum(lengths) / 2, 0];
+  while (index < lengths.length - 1 && left > lengths[index]) left -= lengths[index++];
+  const [from, to, share] = [line[index], line[index + 1], left / (lengths[index] || 1)];
+  return { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
+}
 
 class NetworkMap {
   // `view` holds what is picked: scenario, layer and focus.
@@ -25,7 +40,7 @@ class NetworkMap {
     const traffic = new Map(network.data.sites.map(({ id }) => [id, 0]));
     for (const demand of network.data.demands) for (const end of [demand.a, demand.b]) traffic.set(end, traffic.get(end) + demand.traffic);
     this.busiest = [...traffic.keys()].sort((a, b) => traffic.get(b) - traffic.get(a));
-    this.frame = new MapFrame(this.node, network.data.sites, () => this.draw());
+    this.frame = new MapFrame(this.node, network.data, () => this.draw());
     this.node.onclick = (event) => {
       const { kind, id } = event.target.dataset;
       if (kind) pick(kind, id, { toggle: true });
@@ -104,12 +119,21 @@ class NetworkMap {
 
   fibres() {
     const { lit, blamedFibres } = this.stress;
-    return this.curves(this.network.data.fibres, (turn) => -11 * turn).map(({ thing, path, middle }) => {
+    const { fibres } = this.network.data;
+    const straight = this.curves(fibres.filter(({ route }) => !route.length), (turn) => -11 * turn);
+    const drawn = [...straight, ...fibres.filter(({ route }) => route.length).map((fibre) => this.alongRoute(fibre))].map(({ thing, path, middle }) => {
       const cut = this.view.scenario.cut.has(thing.id);
-      const state = cut ? " cut" : lit.has(thing.id) ? " lit" : blamedFibres.has(thing.id) ? " blamed" : "";
+      const state = cut ? " cut" : lit.has(thing.id) ? " lit" : blamedFibres.has(thing.id) ? " blamed" : thing.leased && !this.view.focus && !this.view.scenario.failure ? " leased" : "";
       if (cut || blamedFibres.has(thing.id)) this.badge(middle, cut);
-      return { line: this.line(`fibre${state}`, path), target: this.target("fibre", thing, path) };
+      return { state, line: this.line(`fibre${state}`, path), target: this.target("fibre", thing, path) };
     });
+    // Fibres share roads, so those that are marked go on top.
+    return drawn.sort((a, b) => FIBRE_ORDER.indexOf(a.state) - FIBRE_ORDER.indexOf(b.state));
+  }
+
+  alongRoute(thing) {
+    const line = [this.points.get(thing.a), ...this.frame.projectLine(thing.route), this.points.get(thing.b)];
+    return { thing, path: `M${line.map(({ x, y }) => `${x.toFixed(1)} ${y.toFixed(1)}`).join(" ")}`, middle: halfway(line) };
   }
 
   badge({ x, y }, cut) {
@@ -121,14 +145,15 @@ class NetworkMap {
   links() {
     const { layer, focus } = this.view;
     const others = [...this.stress.links].map((id) => this.network.link.get(id)).filter((link) => link.layer !== layer);
-    const links = [...(layer?.links ?? []), ...(focus?.kind === "demand" ? others : [])];
+    const retired = this.view.scenario.failure ? [] : (layer?.retired ?? []);
+    const links = [...(layer?.links ?? []), ...retired, ...(focus?.kind === "demand" ? others : [])];
     const largest = highest(links.map((link) => link.capacity ?? 0)) || 1;
     this.largestRise = highest(links.map((link) => this.view.scenario.rise(link) ?? 0));
     const bend = (turn, length) => Math.min(30, Math.max(8 * this.weight, length * 0.1)) + 9 * turn;
     const drawn = this.curves(links, bend).map(({ thing, path, middle }) => {
       const state = this.linkState(thing);
       const faint = focus && !["picked", "former"].includes(state) && !this.stress.links.has(thing.id);
-      const full = state !== "former" && this.view.scenario.use(thing) >= NEARLY_FULL;
+      const full = !["former", "over"].includes(state) && this.view.scenario.use(thing) >= NEARLY_FULL * this.view.scenario.ceiling;
       const width = Math.max(full ? 3 : 0, (1 + 3 * Math.sqrt(Math.min(1, (thing.capacity ?? 0) / largest))) * this.weight + (full ? 1.2 : 0));
       const style = `--width:${width.toFixed(2)}px;opacity:${faint ? 0.25 : this.opacity(thing, state)}`;
       const line = [this.line(`link ${state}`.trim(), path, { style, "data-link": thing.id }), full && this.line("core", path)];
@@ -148,7 +173,8 @@ class NetworkMap {
     if (this.stress.former.has(link.id) && !this.stress.links.has(link.id)) return "former";
     if (scenario.down.has(link.id)) return "down";
     if (this.stress.links.has(link.id)) return "picked";
-    return scenario.rise(link) > 1e-9 ? "rises" : "";
+    if (scenario.overloaded(link)) return "over";
+    return scenario.rise(link) > 1e-9 ? "rises" : scenario.failure ? "" : link.action;
   }
 
   wishes() {
@@ -165,6 +191,7 @@ class NetworkMap {
     const radius = 5 * Math.max(0.55, this.weight);
     const ring = this.stress.sites.has(site.id) ? "ring" : this.stress.blamedSites.has(site.id) ? "ring blamed" : null;
     this.taken.push({ x: x - radius / 2, y: y - radius / 2, width: radius, height: radius, minor: true });
+    if (this.view.scenario.sitesHit.has(site.id)) this.badge({ x, y }, true);
     return svg("g", { transform: `translate(${x} ${y})` },
       ring && svg("circle", { r: radius + 5, class: ring }),
       site.mark ? svg("path", { d: this.markShape(site.mark), transform: `scale(${radius * 1.2})`, class: "site marked" }) : svg("circle", { r: radius, class: "site" }),
@@ -176,24 +203,27 @@ class NetworkMap {
   labels(links) {
     const { network, view: { scenario }, stress } = this;
     const cutEnds = [...scenario.cut].map((id) => network.fibre.get(id)).flatMap(({ a, b }) => [a, b]);
-    const leading = new Set([...stress.sites, ...stress.blamedSites, ...cutEnds]);
+    const leading = new Set([...stress.sites, ...stress.blamedSites, ...scenario.sitesHit, ...cutEnds]);
     const onRoute = [...stress.links].map((id) => network.link.get(id)).flatMap(({ a, b }) => [a, b]);
     const rest = [...new Set([...onRoute, ...this.busiest])].filter((id) => !leading.has(id));
-    const loaded = links.filter(({ thing, state, faint }) => !faint && ["rises", "picked"].includes(state) && scenario.use(thing) !== null);
-    loaded.sort((a, b) => scenario.rise(b.thing) - scenario.rise(a.thing));
+    const loaded = links.filter(({ thing, state, faint }) => !faint && ["rises", "over", "picked"].includes(state) && scenario.use(thing) !== null);
+    loaded.sort((a, b) => scenario.overloaded(b.thing) - scenario.overloaded(a.thing) || scenario.rise(b.thing) - scenario.rise(a.thing));
+    const ordered = links.filter(({ state, faint }) => !faint && ["upgraded", "new"].includes(state));
+    ordered.sort((a, b) => LINK_ORDER.indexOf(a.state) - LINK_ORDER.indexOf(b.state) || b.thing.capacity - a.thing.capacity);
     const loads = (some) => some.map((link) => this.loadLabel(link));
     const most = Math.round((MOST_LOAD_LABELS * Math.min(this.frame.width, 800) * this.frame.zoom) / 800);
     const urgent = Math.ceil(most / 3);
     return [
       [...leading].map((id) => this.nameLabel(id, "name leading")), loads(loaded.slice(0, urgent)),
       rest.map((id) => this.nameLabel(id, "name")), loads(loaded.slice(urgent, most)),
+      ordered.slice(0, most).map(({ thing, middle, state }) => this.linkLabel(thing.order, state, middle)),
     ];
   }
 
   nameLabel(id, kind) {
     const { x, y } = this.points.get(id);
     const width = id.length * (kind === "name" ? 6.7 : 8) * (this.weight < 0.7 ? 0.9 : 1);
-    const gap = kind === "name" ? 3 + 4 * this.weight : 11;
+    const gap = kind === "name" ? 3 + 4 * this.weight : this.view.scenario.sitesHit.has(id) ? 15 : 11;
     const spots = [[-width / 2, -gap - 13], [gap, -7], [-width / 2, gap], [-width - gap, -7], [gap - 3, -gap - 10], [gap - 3, gap - 3], [3 - width - gap, -gap - 10], [3 - width - gap, gap - 3]];
     const boxes = spots.map(([dx, dy]) => ({ x: x + dx, y: y + dy, width, height: 13 }));
     return this.label(id, this.weight < 0.7 ? `${kind} small` : kind, boxes, kind !== "name");
@@ -202,9 +232,13 @@ class NetworkMap {
   loadLabel({ thing, middle, state }) {
     const { scenario } = this.view;
     const use = scenario.use(thing);
-    const text = `${scenario.rise(thing) > 1e-9 ? "▲" : ""}${Math.round(use)}%`;
-    const width = text.length * 8;
-    return this.label(text, `load ${state}`, [{ x: middle.x - width / 2, y: middle.y - 7, width, height: 13 }], false);
+    const sign = scenario.overloaded(thing) ? "! " : scenario.rise(thing) > 1e-9 ? "▲" : "";
+    return this.linkLabel(`${sign}${Math.round(use)}%`, state, middle);
+  }
+
+  linkLabel(text, state, { x, y }) {
+    const width = text.length * 7.5;
+    return this.label(text, `load ${state}`, [{ x: x - width / 2, y: y - 7, width, height: 13 }], false);
   }
 
   label(text, kind, boxes, coversSites) {
@@ -221,7 +255,8 @@ class NetworkMap {
     const entry = (sample, words) => html("li", {}, svg("svg", { viewBox: "-15 -7 30 14", "aria-hidden": "true" }, sample), words);
     const stroke = (kind) => svg("path", { d: "M-12 0H12", class: kind });
     fill(byId("legend"),
-      LEGEND.filter(([kind]) => this.kinds.has(kind)).map(([kind, words]) => entry((kind === "core" ? ["link wide", kind] : [kind]).map(stroke), words)),
+      LEGEND.filter(([kind]) => this.kinds.has(kind)).map(([kind, words]) => entry((kind === "core" ? ["link wide", kind] : [kind]).map(stroke), words.call?.(null, this.view.scenario) ?? words)),
+      this.view.scenario.sitesHit.size > 0 && entry(svg("g", { class: "cross" }, svg("circle", { r: 7 }), svg("path", { d: "M-2.5-2.5L2.5 2.5M2.5-2.5L-2.5 2.5" })), "On a site: its router is down"),
       this.marks.map((mark) => entry(svg("path", { d: this.markShape(mark), transform: "scale(4.5)", class: "site marked" }), mark)),
       this.stress.blamedSites.size > 0 && entry(svg("circle", { r: 5, class: "ring blamed" }), "Site in the diagnosis"),
     );

@@ -3,9 +3,12 @@
 const MOST_STRETCH = 1.6;
 
 class MapFrame {
-  constructor(node, sites, redraw) {
-    Object.assign(this, { node, redraw, crowded: sites.length > 30 });
-    this.extent = { x: highest(sites.map((site) => site.x)), y: highest(sites.map((site) => site.y)) };
+  constructor(node, { sites, fibres }, redraw) {
+    const bends = fibres.flatMap(({ route }) => route);
+    // A map of true routes keeps its true shape.
+    Object.assign(this, { node, redraw, crowded: sites.length > 30 && !bends.length });
+    const points = [...sites.map(({ x, y }) => [x, y]), ...bends];
+    this.extent = { x: highest(points.map(([x]) => x)), y: highest(points.map(([, y]) => y)) };
     node.parentNode.style.setProperty("--shape", Math.min(2, Math.max(0.75, (this.extent.x + 0.1) / (this.extent.y + 0.1))));
     this.fit(false);
     byId("zoom-in").onclick = () => this.zoomBy(1.5);
@@ -44,6 +47,17 @@ class MapFrame {
 
   project({ x, y }) {
     return { x: this.width / 2 + (x - this.centre.x) * this.scale * this.stretch, y: this.height / 2 + (y - this.centre.y) * this.scale };
+  }
+
+  // Many points at once, less those that fall on the pixel of the one before.
+  projectLine(points) {
+    const { x: left, y: top } = this.project({ x: 0, y: 0 });
+    const [across, down, line] = [this.scale * this.stretch, this.scale, []];
+    for (const point of points) {
+      const [x, y, last] = [left + point[0] * across, top + point[1] * down, line.at(-1)];
+      if (!last || Math.abs(x - last.x) + Math.abs(y - last.y) > 1) line.push({ x, y });
+    }
+    return line;
   }
 
   fit(redraw = true) {

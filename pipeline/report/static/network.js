@@ -1,6 +1,8 @@
 // A case's network, and its state under a cut.
 
-const NEARLY_FULL = 90;
+// A link is nearly full from this share of its ceiling.
+const NEARLY_FULL = 0.9;
+const KM_PER_MS = 200;
 
 class Network {
   constructor(data) {
@@ -8,8 +10,9 @@ class Network {
     this.site = keyed(data.sites);
     this.fibre = keyed(data.fibres);
     this.demand = keyed(data.demands);
-    this.link = keyed(data.layers.flatMap((layer) => layer.links.map((link) => Object.assign(link, { layer }))));
+    this.link = keyed(data.layers.flatMap((layer) => [...layer.links, ...layer.retired].map((link) => Object.assign(link, { layer }))));
     this.failure = keyed(data.failures);
+    this.routersFail = data.failures.some(({ routers }) => routers.length);
   }
 
   // The kind of pick that shows a thing: a fibre is cut where the design has that failure.
@@ -18,7 +21,15 @@ class Network {
   }
 
   cutName(id) {
-    return this.fibre.has(id) ? titled(this.fibre.get(id)) : `${id} (risk group)`;
+    if (this.fibre.has(id)) return titled(this.fibre.get(id));
+    const { fibres, routers } = this.failure.get(id);
+    return routers.length || fibres.every((fibre) => id.includes(fibre)) ? id : `${id} (risk group)`;
+  }
+
+  // The length and the latency of a route of links, where the links have a length.
+  lengthOf(steps) {
+    const lengths = steps.map((id) => this.link.get(id).km);
+    return lengths.includes(null) ? null : `${amount(sum(lengths), 0)} km, ${amount(sum(lengths) / KM_PER_MS, 1)} ms`;
   }
 
   linksOn(fibre) {
@@ -47,6 +58,9 @@ class Scenario {
     Object.assign(this, { network, failure });
     this.cut = new Set(failure?.fibres);
     this.down = new Set(failure?.down);
+    this.makingRoom = new Set(failure?.makingRoom);
+    this.sitesHit = new Set(failure?.routers.map(([, site]) => site));
+    this.ceiling = network.data.ceilings[failure ? 1 : 0];
     for (const part of ["loads", "capacities", "moved", "lost"]) this[part] = new Map(failure?.[part]);
   }
 
@@ -64,6 +78,14 @@ class Scenario {
     return load === null || !capacity ? null : (100 * load) / capacity;
   }
 
+  overloaded(link) {
+    return this.use(link) > this.ceiling * (1 + 1e-6);
+  }
+
+  drops(demand) {
+    return Boolean(this.failure) && !demand.protected;
+  }
+
   rise(link) {
     const load = this.load(link);
     return load === null || link.load === null ? null : load - link.load;
@@ -71,7 +93,10 @@ class Scenario {
 
   routes(demand) {
     const allLost = this.lost.get(demand.id) >= demand.traffic * (1 - 1e-9);
-    return allLost ? [] : (this.moved.get(demand.id) ?? demand.routes);
+    if (allLost || this.drops(demand)) return [];
+    if (!demand.routers || !this.moved.has(demand.id)) return this.moved.get(demand.id) ?? demand.routes;
+    this.shortest ??= new ShortestPaths(this.network.data.layers[0].links.filter(({ id }) => !this.down.has(id)));
+    return this.shortest.between(...demand.routers);
   }
 
   fullestLinks(links) {

@@ -4,7 +4,7 @@ const MOST_LISTED = 12;
 
 class Panel {
   constructor(network, view, button) {
-    Object.assign(this, { network, view, button });
+    Object.assign(this, { network, view, button, unit: network.data.trafficUnit });
   }
 
   draw() {
@@ -21,23 +21,36 @@ class Panel {
     const hint = layer ? `Click ${fibreUse}, or a link to see its lightpath. The lists above do the same, and follow a demand.` : "Click a site or a fibre, or pick one from the lists above.";
     return [
       html("h2", {}, layer ? "All fibres working" : "The fibre plant"),
+      this.overload(),
       html("p", { class: "note" }, hint),
       factList([["Sites", data.sites.length], ["Fibres", data.fibres.length], ...data.layers.map(({ name, links }) => [name, links.length]),
-        ["Demands", data.demands.length], ["Traffic (Mbit/s)", sum(data.demands.map((demand) => demand.traffic))]]),
+        ["Demands", data.demands.length], [`Traffic (${this.unit})`, sum(data.demands.map((demand) => demand.traffic))]]),
       this.list("Fullest links", scenario.fullestLinks(layer?.links ?? []).slice(0, 6), (link) => this.linkLine(link)),
     ];
   }
 
+  overload() {
+    const { scenario, layer } = this.view;
+    const count = (layer?.links ?? []).filter((link) => scenario.overloaded(link)).length;
+    return count > 0 && html("p", { class: "outcome bad" }, `! ${counted(count, "link")} over ${amount(scenario.ceiling)}% full`);
+  }
+
   cut() {
     const { network, view: { scenario, layer } } = this;
-    const { id, fibres, down } = scenario.failure;
+    const { id, fibres, down, routers } = scenario.failure;
     const lost = sum([...scenario.lost.values()]);
     const moved = sum([...scenario.moved.keys()].map((demand) => network.demand.get(demand).traffic));
-    const outcome = lost > 0 ? `✕ ${amount(lost)} Mbit/s of ${counted(scenario.lost.size, "demand")} are lost` : "✓ No traffic is lost";
+    const dropped = sum(network.data.demands.filter((demand) => scenario.drops(demand)).map((demand) => demand.traffic));
+    const loss = lost > 0 && `✕ ${amount(lost)} ${this.unit} of ${counted(scenario.lost.size, "demand")} are lost`;
+    const faults = [loss && html("p", { class: "outcome bad" }, loss), this.overload()].filter(Boolean);
     return [
-      html("h2", {}, `Cut ${network.cutName(id)}`),
-      html("p", { class: `outcome ${lost > 0 ? "bad" : "good"}` }, outcome),
-      factList([["Links down", down.length], ["Demands moved", scenario.moved.size], ["Traffic moved (Mbit/s)", moved], ...(network.fibre.get(id)?.facts ?? [])]),
+      html("h2", {}, `${routers.length ? "Down:" : "Cut"} ${network.cutName(id)}`),
+      faults.length ? faults : html("p", { class: "outcome good" }, `✓ No ${dropped ? "protected " : ""}traffic is lost`),
+      factList([
+        ["Routers down", routers.map(([router]) => router).join(", ") || null], ["Links down", down.length], ["Demands moved", scenario.moved.size],
+        ["…of which to make room", scenario.makingRoom.size || null], [`Traffic moved (${this.unit})`, moved],
+        [`Best effort dropped (${this.unit})`, dropped || null], ...(network.fibre.get(id)?.facts ?? []),
+      ]),
       !network.fibre.has(id) && this.list("Fibres cut", fibres.map((fibre) => network.fibre.get(fibre)), (fibre) => this.line("fibre", fibre)),
       this.list("Links that fall", down.map((link) => network.link.get(link)), (link) => this.line("link", link)),
       this.list("Fullest links now", scenario.fullestLinks(layer?.links ?? []).slice(0, 5), (link) => this.linkLine(link)),
@@ -50,23 +63,25 @@ class Panel {
     const riders = scenario.demandsOn(link).sort((a, b) => b.traffic - a.traffic);
     return [
       html("h2", {}, `Link ${titled(link)}`),
-      scenario.down.has(link.id) && html("p", { class: "outcome bad" }, "✕ Down in this cut"),
+      scenario.down.has(link.id) && html("p", { class: "outcome bad" }, "✕ Down in this failure"),
       factList([[`Capacity (${unit})`, scenario.capacity(link)], [`Load (${unit})`, scenario.load(link)], ["Use (%)", scenario.use(link)], ...link.facts]),
       this.routes("Lightpath", link.lightpaths, "fibre", link.a),
-      this.list("Demands on it (Mbit/s as sold)", riders, (demand) => this.line("demand", demand, amount(demand.traffic))),
+      this.list(`Demands on it (${this.unit} as sold)`, riders, (demand) => this.line("demand", demand, amount(demand.traffic))),
     ];
   }
 
   demand(demand) {
     const { scenario } = this.view;
     const [moved, lost] = [scenario.moved.has(demand.id), scenario.lost.get(demand.id)];
-    const outcome = lost ? `✕ Loses ${amount(lost)} Mbit/s in this cut` : moved ? "✓ Moves in this cut" : "✓ Keeps its route in this cut";
+    const dropped = scenario.drops(demand);
+    const move = scenario.makingRoom.has(demand.id) ? "✓ Moved to make room; it lost no link" : "✓ Moves in this failure";
+    const outcome = dropped ? "✕ Best effort: dropped in any failure" : lost ? `✕ Loses ${amount(lost)} ${this.unit} in this failure` : moved ? move : "✓ Keeps its route in this failure";
     return [
       html("h2", {}, `Demand ${titled(demand)}`),
-      scenario.failure && html("p", { class: `outcome ${lost ? "bad" : "good"}` }, outcome),
-      factList([["Traffic (Mbit/s)", demand.traffic], ...demand.facts]),
+      scenario.failure && html("p", { class: `outcome ${lost || dropped ? "bad" : "good"}` }, outcome),
+      factList([[`Traffic (${this.unit})`, demand.traffic], ...demand.facts]),
       this.routes("Route", scenario.routes(demand), "link", demand.a),
-      (moved || lost > 0) && this.routes("Before the cut", demand.routes, "link", demand.a),
+      (moved || dropped || lost > 0) && this.routes("Before", demand.routes, "link", demand.a),
     ];
   }
 
@@ -92,7 +107,8 @@ class Panel {
   routes(title, routes, kind, start) {
     return routes.map(([steps, label]) => {
       const hops = this.network.walk(steps, this.network[kind], start).map(([id, site]) => [" → ", this.button(kind, id), " → ", site]);
-      return [html("h3", {}, label ? `${title}: ${label}` : title), html("p", { class: "route" }, steps.length ? [start, hops] : `Within ${start}`)];
+      const about = [label, kind === "link" && this.network.lengthOf(steps)].filter(Boolean).join(", ");
+      return [html("h3", {}, about ? `${title}: ${about}` : title), html("p", { class: "route" }, steps.length ? [start, hops] : `Within ${start}`)];
     });
   }
 
@@ -110,26 +126,28 @@ class Panel {
 
   linkLine(link) {
     const use = this.view.scenario.use(link);
-    return this.line("link", link, this.view.scenario.down.has(link.id) ? "down" : use === null ? null : `${amount(use, 1)}%`);
+    return this.line("link", link, this.view.scenario.down.has(link.id) ? "down" : use === null ? link.action : `${amount(use, 1)}%`);
   }
 
   cutTables() {
     const { network, view: { scenario, layer } } = this;
     if (!scenario.failure || !layer) return [];
-    const when = `with ${scenario.failure.id} cut`;
+    const when = `with ${scenario.failure.id} ${scenario.sitesHit.size ? "down" : "cut"}`;
     const rank = (link) => (scenario.down.has(link.id) ? 1e9 : (scenario.use(link) ?? 0));
     const loads = [...layer.links].sort((a, b) => rank(b) - rank(a)).map((link) => [
-      link.id, link.a, link.b, scenario.down.has(link.id) ? "✕ down" : "up", scenario.capacity(link), link.load, scenario.load(link), scenario.rise(link), scenario.use(link),
+      link.id, link.a, link.b, scenario.down.has(link.id) ? "✕ down" : scenario.overloaded(link) ? "! over" : "up", scenario.capacity(link), link.load, scenario.load(link), scenario.rise(link), scenario.use(link),
     ]);
+    const aside = (...parts) => (parts.some(Boolean) ? ` (${parts.filter(Boolean).join(", ")})` : "");
     const told = (routes, start) =>
-      routes.map(([steps, label]) => [start, ...network.walk(steps, network.link, start).map(([, site]) => site)].join(" → ") + (label ? ` (${label})` : "")).join("; ");
+      routes.map(([steps, label]) => [start, ...network.walk(steps, network.link, start).map(([, site]) => site)].join(" → ") + aside(label, network.lengthOf(steps))).join("; ");
+    const why = ({ id }) => (scenario.lost.has(id) ? "lost" : scenario.makingRoom.has(id) ? "to make room" : "broken");
     const demands = [...new Set([...scenario.lost.keys(), ...scenario.moved.keys()])].map((id) => network.demand.get(id));
     const moves = demands.sort((a, b) => b.traffic - a.traffic).map((demand) => [
-      demand.id, demand.traffic, scenario.lost.get(demand.id) ?? 0, told(demand.routes, demand.a), told(scenario.routes(demand), demand.a) || "✕ none",
+      demand.id, demand.traffic, scenario.lost.get(demand.id) ?? 0, why(demand), told(demand.routes, demand.a), told(scenario.routes(demand), demand.a) || "✕ none",
     ]);
     return [
       { title: `Loads ${when}`, note: `In ${layer.unit}.`, rows: loads, picks: ["link"], columns: ["Link", "From", "To", "State", "Capacity", "Nominal load", "Load", "Change", "Use (%)"] },
-      { title: `Demands that move ${when}`, note: "Traffic is in Mbit/s, as sold.", rows: moves, picks: ["demand"], columns: ["Demand", "Traffic", "Lost", "Before", "After"] },
+      { title: `Demands that move ${when}`, note: `Traffic is in ${this.unit}, as sold. A broken route has lost a link.`, rows: moves, picks: ["demand"], columns: ["Demand", "Traffic", "Lost", "Why", "Before", "After"] },
     ];
   }
 }
