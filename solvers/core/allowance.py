@@ -21,9 +21,9 @@ _LEAST_CHARGE = 0.02
 
 @dataclass(frozen=True)
 class Allowance:
-    """A unit of work is roughly a second."""
+    """What one task may spend: seconds or, if `counted`, units of work, each roughly a second."""
 
-    amount: float
+    amount: float = math.inf
     counted: bool = False
     # What may be spent beyond, to finish something that would else be lost.
     overtime: float = 0.0
@@ -31,6 +31,10 @@ class Allowance:
     @property
     def seconds(self) -> float | None:
         return None if self.counted else self.amount + self.overtime
+
+    def budget(self) -> Budget:
+        """All of it, running from now. A task makes it first thing."""
+        return Budget(work=self.amount) if self.counted else Budget(self.amount)
 
 
 class Effort:
@@ -56,21 +60,12 @@ class Effort:
 
     def budget(self, share: float = 1.0) -> Budget:
         """For one call of the MILP solver."""
-        return Budget(work=share * self.left) if self.allowance.counted else Budget(share * self.left)
-
-
-@dataclass(frozen=True)
-class Grant:
-    """What one task may spend. The task turns it into a running `Budget`, first thing."""
-
-    seconds: float | None = None
-    work: float | None = None
-
-    def budget(self) -> Budget:
-        return Budget(self.seconds, self.work)
+        return Allowance(share * self.left, self.allowance.counted).budget()
 
 
 class RunLimit:
+    """For a method that runs one step after another; `schedule.py` is for jobs side by side."""
+
     def __init__(self, hub: Hub[Any], options: Options, runner: Runner) -> None:
         self._hub, self._runner, self._work_left = hub, runner, options.work_limit
 
@@ -84,9 +79,8 @@ class RunLimit:
         """Whether the method must stop, for whichever reason."""
         return self._hub.should_stop or self.left <= 0
 
-    def grant(self, share: float = 1.0, most: float = math.inf) -> Grant:
-        amount = min(self.left * share, most)
-        return Grant(seconds=amount) if self._work_left is None else Grant(work=amount)
+    def grant(self, share: float = 1.0, most: float = math.inf) -> Allowance:
+        return Allowance(min(self.left * share, most), self._work_left is not None)
 
     def charge(self, iterations: int = 0, work: float = 0.0) -> None:
         """Count a finished task against the work limit: its simplex iterations, or else its work."""
@@ -94,7 +88,7 @@ class RunLimit:
             self._work_left -= max(_LEAST_CHARGE, work, iterations / ITERATIONS_PER_WORK)
 
     def run(self, function: Callable[..., T], *args: Any, memory_mb: int = Task.memory_mb) -> T | None:
-        """The value of one task, or None if the run ends first. A `Grant` among `args` is its time."""
-        seconds = next((arg.seconds for arg in args if isinstance(arg, Grant)), None)
+        """The value of one task, or None if the run ends first. An `Allowance` among `args` is its time."""
+        seconds = next((arg.seconds for arg in args if isinstance(arg, Allowance)), None)
         task = Task(function, args, seconds, memory_mb)
         return self._runner.run_all([task], self._hub.deadline)[0].unwrap()

@@ -15,10 +15,11 @@ from typing import Any, Generic
 import numpy as np
 
 from solvers.core.allowance import RunLimit
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut, Master, solve_master
 from solvers.core.hub import Hub
 from solvers.core.method import Options
-from solvers.core.milp import Ending, Floats, Solution
+from solvers.core.milp import Ending, Solution
 from solvers.core.result import DesignT
 
 # A master that cannot finish must leave time to check what it has found.
@@ -71,11 +72,11 @@ class Benders:
         master: Master,
         check: Check,
         hub: Hub[Any],
-        allowance: RunLimit,
+        limit: RunLimit,
         options: Options,
         style: Style,
     ) -> None:
-        self._master, self._check, self._hub, self._allowance = master, check, hub, allowance
+        self._master, self._check, self._hub, self._limit = master, check, hub, limit
         self._options, self._style = options, style
         self.start: Floats | None = None
         self.rounds = self.cuts = 0
@@ -83,9 +84,9 @@ class Benders:
     def run(self) -> Ending:
         """OPTIMAL: nothing is left to search, within the gap or epsilon. INFEASIBLE: no design exists."""
         for _ in range(self._style.relaxed_rounds):
-            if self._allowance.spent or not self._relaxed_round():
+            if self._limit.spent or not self._relaxed_round():
                 break
-        while not self._allowance.spent:
+        while not self._limit.spent:
             if (ending := self._whole_round()) is not None:
                 return ending
         return Ending.OPTIMAL if self._hub.gap_closed else Ending.STOPPED
@@ -115,7 +116,7 @@ class Benders:
         verdict = self._apply(self._check(points[: self._style.pool], True))
         if verdict.halt:
             return Ending.STOPPED
-        if verdict.cuts or self._hub.cost < cost_before or self._allowance.spent:
+        if verdict.cuts or self._hub.cost < cost_before or self._limit.spent:
             return None
         if search is Search.CLASSICAL and solution.ending is Ending.OPTIMAL and verdict.designs:
             return Ending.OPTIMAL
@@ -142,11 +143,11 @@ class Benders:
     def _solve(
         self, master: Master, start: Floats | None = None, relax: bool = False, stop_after: int | None = None
     ) -> tuple[Solution, list[Floats]]:
-        grant = self._allowance.grant(_MASTER_SHARE)
+        allowance = self._limit.grant(_MASTER_SHARE)
         gap, seed = self._options.gap / 2, self._options.seed
-        answer = self._allowance.run(solve_master, master, grant, gap, seed, start, relax, stop_after)
+        answer = self._limit.run(solve_master, master, allowance, gap, seed, start, relax, stop_after)
         solution, points = answer or (Solution(Ending.STOPPED), [])
-        self._allowance.charge(solution.iterations)
+        self._limit.charge(solution.iterations)
         self.rounds += 1
         return solution, points
 

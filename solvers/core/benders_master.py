@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix
 
-from solvers.core.allowance import Grant
-from solvers.core.milp import Floats, Program, Solution
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Floats
+from solvers.core.milp import Budget, Ending, Program, Solution
 
 Columns = NDArray[np.int64]
 
@@ -72,6 +73,12 @@ class Master:
         add_cuts(program, self.rows)
         return program
 
+    def solve_below(self, cutoff: float, budget: Budget, gap: float, seed: int) -> Solution:
+        """HiGHS prunes all that is not below the cutoff, so it proves no more than that."""
+        solution = self.program(seed, objective_bound=cutoff).solve(budget, gap)
+        bound = cutoff if solution.ending is Ending.INFEASIBLE else min(solution.bound, cutoff)
+        return replace(solution, bound=bound)
+
 
 def add_cuts(program: Program, cuts: Iterable[Cut]) -> NDArray[np.int32]:
     rows = list(cuts)
@@ -88,7 +95,7 @@ def matrix_of(rows: Sequence[Cut], column_count: int) -> csr_matrix:
 
 def solve_master(
     master: Master,
-    grant: Grant,
+    allowance: Allowance,
     gap: float,
     seed: int,
     start: Floats | None,
@@ -96,7 +103,7 @@ def solve_master(
     stop_after: int | None,
 ) -> tuple[Solution, list[Floats]]:
     """The solution, and each incumbent on the way to it, best first. `stop_after` limits the incumbents."""
-    budget = grant.budget()
+    budget = allowance.budget()
     program = master.program(seed, mip_improving_solution_save=True)
     if stop_after is not None:
         program.configure(mip_max_improving_sols=stop_after)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from typing import Any
 
 from solvers.core.errors import Complaint
@@ -75,6 +75,15 @@ def amount_complaints(place: str, value: float, positive: bool = False) -> Itera
     yield from bad_number(place, value, positive)
     if LARGEST_NUMBER < value < math.inf:
         yield Complaint(f"{value:g} is past the limit of {LARGEST_NUMBER:g}", "Use a larger unit.", place)
+
+
+def number_complaints(table: str, rows: Iterable[Any], keys: Mapping[str, bool]) -> Iterator[Complaint]:
+    """Of rows that have an `id`. `keys` names their numbers, and whether 0 is ruled out."""
+    for index, row in enumerate(rows):
+        for key, positive in keys.items():
+            yield from amount_complaints(
+                f"{row_place(table, index, row.id)}.{key}", getattr(row, key), positive
+            )
 
 
 def position_complaints(place: str, site: Any) -> Iterator[Complaint]:

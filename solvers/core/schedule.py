@@ -9,7 +9,7 @@ from typing import Any
 
 from solvers.core.hub import Hub
 from solvers.core.method import Options
-from solvers.core.runner import Runner, Task, Ticket
+from solvers.core.runner import Runner, Task, TaskFailed, Ticket
 
 _NOT_WORTH_A_TASK = 0.1
 
@@ -61,15 +61,22 @@ class Schedule:
         finally:
             self._runner.cancel([each.ticket for each in self._running])
 
+    def remarks(self) -> list[str]:
+        """A sentence for each task that failed. With no design to show for the run, the first is raised."""
+        if self.faults and self._hub.design is None:
+            raise TaskFailed(self.faults[0])
+        return [f"A task failed: {fault}" for fault in self.faults]
+
     def _start_tasks(self, wanted: Callable[[], Sequence[Job]]) -> None:
         while self._work_done:
-            start = self._work_done.pop()
-            start = start if self._counted else self._runner.elapsed()
+            start = self._work_done[-1] if self._counted else self._runner.elapsed()
             busy = [each.job for each in self._running]
             job = next((job for job in wanted() if job not in busy and not job.finished), None)
-            if job is not None and self._end - start > min(_NOT_WORTH_A_TASK, 0.01 * self._end):
-                task, amount = job.next_task(self._end - start)
-                self._running.append(_Running(job, self._runner.submit(task), start, amount))
+            if job is None or self._end - start <= min(_NOT_WORTH_A_TASK, 0.01 * self._end):
+                return
+            task, amount = job.next_task(self._end - start)
+            self._running.append(_Running(job, self._runner.submit(task), start, amount))
+            self._work_done.pop()
 
     def _take_report(self) -> bool:
         """False if none came in time."""
@@ -86,5 +93,6 @@ class Schedule:
             done.job.finished = True
         spent = max(done.amount if outcome.value is None else done.job.absorb(outcome.value), 0.01)
         done.job.spent += spent
-        self._work_done.append(done.start + spent)
+        # Workers that had nothing to do have waited until now.
+        self._work_done = [done.start + spent] * (len(self._work_done) + 1)
         return True

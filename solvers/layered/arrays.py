@@ -14,10 +14,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.covers import Offer, cheapest_cover
 from solvers.core.graphs import Graph, Path
 from solvers.layered.design import Purchase
 from solvers.layered.instance import DEMULTIPLEXER, DEVICE_KINDS, MULTIPLEXER, SWITCH, TOLERANCE, Instance
-from solvers.layered.offers import Offer, cheapest_cover
 
 # The way of a lightpath: its first site and its fibres.
 Leg = tuple[int, Path]
@@ -97,8 +97,8 @@ class Arrays:
                 names[a, b].append(demand.id)
         # The traffic that passes each level, which is that of the level itself and of all above it.
         passing = by_level[::-1].cumsum(axis=0)[::-1] / instance.wavelength_rate
-        self.traffic = passing[0]
-        self.sent, self.received = passing.sum(axis=2), passing.sum(axis=1)
+        self.traffic = passing[0]  # [from site, to site]
+        self.sent, self.received = passing.sum(axis=2), passing.sum(axis=1)  # [level, site]
         self.commodities = [Commodity(a, b, float(self.traffic[a, b]), tuple(names[a, b])) for a, b in names]
         # The load of each resource with no grooming and nothing passing through.
         self.own_loads = np.concatenate(

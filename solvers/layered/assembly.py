@@ -6,10 +6,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from solvers.core.milp import Floats
+from solvers.core.array_types import Floats
+from solvers.core.covers import cheapest_cover, whole
 from solvers.layered.arrays import Arrays, Leg, Routing
 from solvers.layered.design import Design, Lightpath, Purchase, Route
-from solvers.layered.offers import cheapest_cover, whole
 
 
 def assemble(arrays: Arrays, routing: Routing) -> Design:

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from solvers.core.checks import (
     amount_complaints,
     ends_complaints,
+    number_complaints,
     position_complaints,
     repeated_ids,
     row_place,
@@ -80,11 +81,7 @@ def kind_and_layer_fault(kind: str, layer: str | None, layers: list[str]) -> tup
 
 def _numbers(instance: Instance) -> Iterator[Complaint]:
     for table, keys in _NUMBERS.items():
-        for index, row in enumerate(getattr(instance, table)):
-            for key, positive in keys.items():
-                yield from amount_complaints(
-                    f"{row_place(table, index, row.id)}.{key}", getattr(row, key), positive
-                )
+        yield from number_complaints(table, getattr(instance, table), keys)
     for index, site in enumerate(instance.sites):
         yield from position_complaints(row_place("sites", index, site.id), site)
     for key in ("lightpath_cost", "max_hops", "max_km"):

@@ -6,8 +6,9 @@ import math
 
 import networkx as nx
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from solvers.core.array_types import Mask
 from solvers.core.graphs import ShortestPaths
 from solvers.layered.arrays import Arrays, Routing
 
@@ -25,7 +26,7 @@ def along_shortest_paths(arrays: Arrays, weights: ArrayLike, groom: bool) -> Rou
     return routing
 
 
-def spanning_forest(arrays: Arrays, weights: ArrayLike) -> NDArray[np.bool_]:
+def spanning_forest(arrays: Arrays, weights: ArrayLike) -> Mask:
     """The mask of the fibres of a lightest one. An infinite weight closes a fibre."""
     joined, chosen = nx.utils.UnionFind(), np.zeros(len(arrays.fibres), dtype=bool)
     lengths = np.asarray(weights, dtype=np.float64)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pyomo.environ as pyo
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
 from solvers.core.formulation import solve_model
 from solvers.core.method import Options
 from solvers.core.milp import Ending
@@ -16,14 +16,13 @@ from solvers.modular.formulation import (
     add_lower_layer,
     add_upper_layer,
     empty_model,
-    lightpaths_of,
     load_pyomo,
     memory_mb,
+    plan_of,
     values_of,
 )
 from solvers.modular.instance import Instance
 from solvers.modular.plan import Plan
-from solvers.modular.routing import realise
 from solvers.modular.run import Run
 
 # The rest of the time is for reading the design out of the solution.
@@ -35,25 +34,22 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
 
 
 def _search(run: Run) -> None:
-    run.allowance.run(load_pyomo)
-    grant = run.allowance.grant(_SOLVING_SHARE)
-    arguments = (run.shared_arrays, grant, run.options.gap, run.options.seed)
-    if answer := run.allowance.run(_solve_jointly, *arguments, memory_mb=memory_mb(run.arrays)):
+    run.limit.run(load_pyomo)
+    allowance = run.limit.grant(_SOLVING_SHARE)
+    arguments = (run.shared_arrays, allowance, run.options.gap, run.options.seed)
+    if answer := run.limit.run(_solve_jointly, *arguments, memory_mb=memory_mb(run.arrays)):
         ending, bound, plan = answer
         run.infeasible = ending is Ending.INFEASIBLE
         run.offer(plan)
         run.hub.raise_bound(bound)
 
 
-def _solve_jointly(arrays: Arrays, grant: Grant, gap: float, seed: int) -> tuple[Ending, float, Plan | None]:
-    budget, model = grant.budget(), empty_model()
+def _solve_jointly(
+    arrays: Arrays, allowance: Allowance, gap: float, seed: int
+) -> tuple[Ending, float, Plan | None]:
+    budget, model = allowance.budget(), empty_model()
     cost = add_upper_layer(model, arrays) + add_lower_layer(model, arrays, model.link_modules)
     model.cost = pyo.Objective(expr=cost)
     solution = solve_model(model, budget, gap, seed)
-    if solution.values is None:
-        return solution.ending, solution.bound, None
-    link_counts = values_of(model.link_modules)
-    plan = realise(
-        arrays, link_counts, values_of(model.fibre_modules), lightpaths_of(model, arrays, link_counts)
-    )
+    plan = None if solution.values is None else plan_of(model, arrays, values_of(model.link_modules))
     return solution.ending, solution.bound, plan

@@ -8,10 +8,11 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns, Master
 from solvers.core.graphs import Graph
 from solvers.core.graphs_flows import decompose_flow
-from solvers.modular.arrays import Arrays, Floats, Layer, Route
+from solvers.modular.arrays import Arrays, Layer, Route
 from solvers.modular.equipment import Equipment
 from solvers.modular.plan import Flows
 

@@ -9,21 +9,21 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from solvers.core.array_types import Floats, Ints
+from solvers.core.covers import undominated
 from solvers.core.graphs import Graph, Path, ShortestPaths
 from solvers.core.graphs_cuts import round_up
 from solvers.core.graphs_flows import disjoint_paths
-from solvers.modular.covers import undominated
 from solvers.modular.instance import Instance, Module
 
-Floats = NDArray[np.float64]
 # One path, or under diversification several with no edge in common. A flow with at most half of itself on any
 # edge is a mixture of pairs of disjoint paths, so pricing pairs needs no row for each commodity and edge.
 Route = tuple[Path, ...]
 
 
-def sums(groups: NDArray[np.int64], amounts: Floats, group_count: int) -> Floats:
+def sums(groups: Ints, amounts: Floats, group_count: int) -> Floats:
     return np.bincount(groups, amounts, group_count).astype(np.float64)
 
 
@@ -34,8 +34,8 @@ class Layer:
         self.graph, self.offers, self.just_one = graph, offers, just_one
         self.modules = [module for offer in offers for module in offer]
         self.edge_of = np.repeat(np.arange(len(offers)), [len(offer) for offer in offers]).astype(np.int64)
-        self.capacity = np.array([module.capacity for module in self.modules])
-        self.cost = np.array([module.cost for module in self.modules], dtype=np.float64)
+        self.capacity = np.array([module.capacity for module in self.modules])  # [module]
+        self.cost = np.array([module.cost for module in self.modules], dtype=np.float64)  # [module], money
         self.modules_of = [np.flatnonzero(self.edge_of == edge) for edge in range(len(offers))]
         self.grain = _common_divisor(self.capacity)
         self.limit = math.inf
@@ -152,7 +152,7 @@ class Arrays:
                 members[min(a, b), max(a, b)].append(demand)
         self.links.pairs, self.demands_of = list(members), list(members.values())
         self.traffic = np.array([sum(d.traffic for d in group) / self.unit for group in self.demands_of])
-        self.own_traffic = np.zeros(self.site_count)
+        self.own_traffic = np.zeros(self.site_count)  # [site]; `traffic` is by pair
         for pair, amount in zip(self.links.pairs, self.traffic, strict=True):
             self.own_traffic[list(pair)] += amount
 

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import get_args
 
 from solvers.core.checks import (
-    amount_complaints,
     ends_complaints,
+    number_complaints,
     position_complaints,
     repeated_ids,
     row_place,
@@ -16,11 +16,8 @@ from solvers.core.checks import (
 )
 from solvers.core.errors import Complaint, refuse
 from solvers.modular.instance import (
-    Demand,
-    Fibre,
     Instance,
     Lightpaths,
-    Link,
     Model,
     Module,
     OneModule,
@@ -35,6 +32,7 @@ CHOICES = {
 }
 # Past this, a count is not whole to a solver's precision, and the wavelengths are too many to list.
 _MOST_MODULES = 1e6
+_NUMBERS = {"fibres": {"km": False, "lighting_cost": False}, "links": {}, "demands": {"traffic": False}}
 
 
 def check_instance(instance: Instance) -> None:
@@ -57,33 +55,23 @@ def _table_complaints(instance: Instance) -> Iterator[Complaint]:
     yield from repeated_ids("sites", (site.id for site in instance.sites))
     for index, site in enumerate(instance.sites):
         yield from position_complaints(row_place("sites", index, site.id), site)
-    for table in ("fibres", "links", "demands"):
+    for table, keys in _NUMBERS.items():
         rows = getattr(instance, table)
         yield from repeated_ids(table, (row.id for row in rows))
         yield from ends_complaints(table, rows, "site", sites)
-        for index, row in enumerate(rows):
-            yield from _row_complaints(row_place(table, index, row.id), row)
+        yield from number_complaints(table, rows, keys)
+        for index, row in enumerate(rows) if table != "demands" else ():
+            if not row.modules:
+                yield Complaint(
+                    "it offers no module", "Give it one, or remove it.", row_place(table, index, row.id)
+                )
+            yield from _offer_complaints(f"{row_place(table, index, row.id)}.modules", row.modules)
     yield from _offer_complaints("routers", instance.routers)
-
-
-def _row_complaints(place: str, row: Fibre | Link | Demand) -> Iterator[Complaint]:
-    if isinstance(row, Demand):
-        yield from amount_complaints(f"{place}.traffic", row.traffic)
-        return
-    if isinstance(row, Fibre):
-        yield from amount_complaints(f"{place}.km", row.km)
-        yield from amount_complaints(f"{place}.lighting_cost", row.lighting_cost)
-    if not row.modules:
-        yield Complaint("it offers no module", "Give it one, or remove it.", place)
-    yield from _offer_complaints(f"{place}.modules", row.modules)
 
 
 def _offer_complaints(table: str, offer: Sequence[Module]) -> Iterator[Complaint]:
     yield from repeated_ids(table, (module.id for module in offer))
-    for index, module in enumerate(offer):
-        place = row_place(table, index, module.id)
-        yield from amount_complaints(f"{place}.capacity", module.capacity, positive=True)
-        yield from amount_complaints(f"{place}.cost", module.cost)
+    yield from number_complaints(table, offer, {"capacity": True, "cost": False})
 
 
 def _model_complaints(instance: Instance) -> Iterator[Complaint]:

@@ -6,12 +6,10 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.core.array_types import Ints
 from solvers.core.benders_master import Master
 from solvers.core.milp import Budget
-
-Counts = NDArray[np.int64]
 
 _LARGEST_MODEL = 1_500
 _PATIENCE = 2_000
@@ -51,7 +49,7 @@ class Colouring:
             self.taken = np.pad(self.taken, ((0, 0), (0, more)))
             self.free = np.hstack([self.free, np.repeat(self.strands[:, None], more, axis=1)])
 
-    def _give(self, group: int, colours: int | slice, count: int | Counts) -> None:
+    def _give(self, group: int, colours: int | slice, count: int | Ints) -> None:
         self.taken[group, colours] += count
         self.free[self.paths[group], colours] -= count
 

@@ -7,8 +7,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns, Master
-from solvers.modular.arrays import Arrays, Floats, Layer
+from solvers.modular.arrays import Arrays, Layer
 from solvers.modular.plan import Plan
 
 

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from solvers.core.array_types import Floats
 from solvers.modular.arc_flows import whole_lightpaths
-from solvers.modular.arrays import Arrays, Floats, Layer
-from solvers.modular.plan import Flows
+from solvers.modular.arrays import Arrays, Layer
+from solvers.modular.plan import Plan
+from solvers.modular.routing import realise
 
 Model = Any
 
@@ -133,10 +135,11 @@ def values_of(variables: Any) -> Floats:
     return np.array([abs(variable.value or 0.0) for variable in variables.values()], dtype=np.float64)
 
 
-def lightpaths_of(model: Model, arrays: Arrays, link_counts: Floats) -> Flows | None:
-    """The whole lightpaths of a solved model. None where they may split, as those are routed afresh."""
-    if not arrays.whole:
-        return None
-    arcs = values_of(model.lightpaths).reshape(len(arrays.fibres.pairs), -1, 2)
-    groups = [(a, {bundle: b}) for bundle, (a, b) in enumerate(arrays.fibres.pairs)]
-    return whole_lightpaths(arrays, link_counts, groups, arcs[:, :, 0] - arcs[:, :, 1])
+def plan_of(model: Model, arrays: Arrays, link_counts: Floats) -> Plan | None:
+    """Of a solved model. Lightpaths that may split are routed afresh."""
+    lightpaths = None
+    if arrays.whole:
+        arcs = values_of(model.lightpaths).reshape(len(arrays.fibres.pairs), -1, 2)
+        groups = [(a, {bundle: b}) for bundle, (a, b) in enumerate(arrays.fibres.pairs)]
+        lightpaths = whole_lightpaths(arrays, link_counts, groups, arcs[:, :, 0] - arcs[:, :, 1])
+    return realise(arrays, link_counts, values_of(model.fibre_modules), lightpaths)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal
 
+from solvers.core.covers import Offer
 from solvers.resilient import instance as resilient
 from solvers.resilient.instance import Site
 
@@ -12,15 +13,7 @@ Model = Literal["modules", "dwdm", "ethernet"]
 Protection = Literal["none", "logical", "physical", "both", "half"]
 Lightpaths = Literal["whole", "split"]
 OneModule = Literal["none", "links", "fibres", "both"]
-
-
-@dataclass(frozen=True)
-class Module:
-    """Capacity for sale: on a link, on a fibre, or as a router. Its id is unique where it is offered."""
-
-    id: str
-    capacity: float
-    cost: float
+Module = Offer  # on a link, on a fibre, or as a router
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.compiled import Array, inner, kernel
+from solvers.core.array_types import Floats, Ints, Mask
+from solvers.core.compiled import inner, kernel
 from solvers.core.graphs import Graph
-from solvers.modular.arrays import Floats, Layer
+from solvers.modular.arrays import Layer
 from solvers.modular.instance import Module
 
 
@@ -16,6 +17,7 @@ class Lengths:
     def __init__(self, layer: Layer) -> None:
         graph, size = layer.graph, layer.graph.node_count
         self._layer, self._pairs = layer, np.array(layer.pairs, dtype=np.int64).reshape(-1, 2)
+        # A node's arcs, each an edge and its other end, are `arcs[first[node] : first[node + 1]]`.
         self._first = np.cumsum([0, *map(len, graph.neighbours)])
         self._arcs = np.array([arc for arcs in graph.neighbours for arc in arcs], dtype=np.int64).reshape(
             -1, 2
@@ -42,7 +44,7 @@ def warm_up() -> None:
 
 
 @kernel
-def _all_pairs(first: Array, arcs: Array, weights: Array, distance: Array) -> None:
+def _all_pairs(first: Ints, arcs: Ints, weights: Floats, distance: Floats) -> None:
     size = len(first) - 1
     for a in range(size):
         for b in range(size):
@@ -58,14 +60,14 @@ def _all_pairs(first: Array, arcs: Array, weights: Array, distance: Array) -> No
 
 @kernel
 def _disjoint_pairs(
-    first: Array,
-    arcs: Array,
-    weights: Array,
-    shared: Array,
-    pairs: Array,
-    table: Array,
-    marks: Array,
-    out: Array,
+    first: Ints,
+    arcs: Ints,
+    weights: Floats,
+    shared: Mask,
+    pairs: Ints,
+    table: Floats,
+    marks: Ints,
+    out: Floats,
 ) -> None:
     """Suurballe's method: a shortest path, then another in what it leaves, where its edges can be undone."""
     potential, distance, waiting = table[0], table[1], table[2]
@@ -93,17 +95,17 @@ def _disjoint_pairs(
 
 @inner
 def _search(
-    first: Array,
-    arcs: Array,
-    weights: Array,
-    shared: Array,
+    first: Ints,
+    arcs: Ints,
+    weights: Floats,
+    shared: Mask,
     a: int,
     b: int,
-    potential: Array,
-    leaving: Array,
-    distance: Array,
-    waiting: Array,
-    arrival: Array,
+    potential: Floats,
+    leaving: Ints,
+    distance: Floats,
+    waiting: Floats,
+    arrival: Ints,
 ) -> float:
     """Dijkstra's method on reduced weights. The first path leaves each node by its edge in `leaving`."""
     for node in range(len(distance)):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Floats
 from solvers.core.graphs_cuts import round_up
 from solvers.core.milp import Budget, Ending
 from solvers.modular.arc_flows import LightpathFlows
-from solvers.modular.arrays import Arrays, Floats
+from solvers.modular.arrays import Arrays
 from solvers.modular.equipment import Equipment
 from solvers.modular.plan import Flows, Plan, complete, loads
 
@@ -30,12 +31,14 @@ def lay_whole(
     return Ending.OPTIMAL, equipment.counts(solution.values)[0], flows.lightpaths(solution.values)
 
 
-def shorten(arrays: Arrays, plan: Plan, grant: Grant) -> Plan:
+def shorten(arrays: Arrays, plan: Plan, allowance: Allowance) -> Plan:
     """The same purchase without the detours and the free wavelengths that no cost discouraged."""
     links = arrays.links
     needed = round_up(loads(links, plan.tunnels)[links.edge_of] / links.capacity + 9e-7)
     least = np.where(links.cost > 0, plan.link_counts, np.minimum(needed, plan.link_counts))
-    ending, counts, lightpaths = lay_whole(arrays, least, plan.link_counts, plan.fibre_counts, grant.budget())
+    ending, counts, lightpaths = lay_whole(
+        arrays, least, plan.link_counts, plan.fibre_counts, allowance.budget()
+    )
     if ending is not Ending.OPTIMAL:
         return plan
     shorter = complete(arrays, plan.tunnels, counts, lightpaths, plan.fibre_counts)

@@ -9,21 +9,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.modular.arrays import Arrays, Floats, Layer, Route
-from solvers.modular.covers import SLACK, cheapest_cover
+from solvers.core.array_types import Floats
+from solvers.core.covers import cheapest_cover
+from solvers.modular.arrays import Arrays, Layer, Route
 from solvers.modular.design import BuiltLink, Design, Lightpath, Tunnel
 
 # How much of each commodity takes each route.
 Flows = Mapping[tuple[int, Route], float]
 
 _NOISE = 1e-9
+# Well inside the verifier's tolerance, and well outside a solver's noise.
+_SLACK = 5e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     cost: float
-    link_counts: Floats  # of each module
-    fibre_counts: Floats
+    link_counts: Floats  # [link module]
+    fibre_counts: Floats  # [fibre module]
     routers: list[int]  # for each site its place on the ladder, or -1
     tunnels: Flows  # in units of capacity
     lightpaths: Flows  # in units of the bundle
@@ -51,7 +54,7 @@ def complete(
         lightpaths = _exactly(fibres, amounts, lightpaths or {}, fibre_counts, fibre_prices)
     fibre_counts = _modules(fibres, loads(fibres, lightpaths, arrays.size), fibre_counts)
     routers = _routers(arrays, link_counts)
-    too_many = links.just_one and (np.bincount(links.edge_of, link_counts) > 1 + SLACK).any()
+    too_many = links.just_one and (np.bincount(links.edge_of, link_counts) > 1 + _SLACK).any()
     if fibre_counts is None or routers is None or too_many:
         return None
     cost = links.cost @ link_counts + fibres.cost @ fibre_counts
@@ -103,14 +106,16 @@ def _link_modules(arrays: Arrays, load: Floats, given: Floats | None) -> Floats 
 
 def _modules(layer: Layer, load: Floats, given: Floats | None, keep: bool = False) -> Floats | None:
     counts = np.zeros(len(layer.modules)) if given is None else given * (load > 0)[layer.edge_of]
-    enough = load <= layer.capacities(counts) * (1 + SLACK)
+    enough = load <= layer.capacities(counts) * (1 + _SLACK)
     for edge in np.flatnonzero(~enough if keep else load > 0).tolist():
-        own = layer.modules_of[edge]
-        cover = cheapest_cover(layer.offers[edge], load[edge], layer.just_one, layer.limit)
-        if cover is None and not enough[edge]:
+        own, offer, need = layer.modules_of[edge], layer.offers[edge], load[edge] / (1 + _SLACK)
+        choices = [[module] for module in offer if module.capacity >= need] if layer.just_one else [offer]
+        covers = [cheapest_cover(each, need, layer.limit) for each in choices]
+        cover = min(covers, key=lambda cover: cover.cost, default=None)
+        if cover and cover.cost < (layer.cost[own] @ counts[own] if enough[edge] else math.inf):
+            counts[own] = [cover.counts.get(module.id, 0) for module in offer]
+        elif not enough[edge]:
             return None
-        if cover is not None and (not enough[edge] or layer.cost[own] @ (cover - counts[own]) < 0):
-            counts[own] = cover
     return counts
 
 
@@ -135,7 +140,7 @@ def _routers(arrays: Arrays, link_counts: Floats) -> list[int] | None:
     graph, capacity, switched = arrays.links.graph, arrays.links.capacities(link_counts), arrays.own_traffic
     for ends in (graph.tails, graph.heads):
         switched = switched + np.bincount(ends, capacity, arrays.site_count)
-    ladder = [0.0, *(model.capacity * (1 + SLACK) for model in arrays.routers)]
+    ladder = [0.0, *(model.capacity * (1 + _SLACK) for model in arrays.routers)]
     steps = np.searchsorted(ladder, switched) - 1
     return steps.tolist() if steps.max(initial=-1) < len(arrays.routers) else None
 

@@ -12,10 +12,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut, add_cuts, matrix_of
 from solvers.core.graphs_flows import disjoint_paths
 from solvers.core.milp import Budget, Ending, Program, Solution
-from solvers.modular.arrays import Arrays, Floats, Route
+from solvers.modular.arrays import Arrays, Route
 from solvers.modular.equipment import Equipment
 from solvers.modular.lengths import Lengths
 from solvers.modular.plan import Plan, complete

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.milp import Budget, Ending, Program
-from solvers.modular.arrays import Arrays, Floats, Layer, Route
+from solvers.modular.arrays import Arrays, Layer, Route
 from solvers.modular.plan import Flows, Plan, complete
 
 Key = tuple[int, Route]

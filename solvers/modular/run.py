@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from solvers.core.allowance import Grant, RunLimit
+from solvers.core.allowance import Allowance, RunLimit
 from solvers.core.hub import Hub, Unsound
 from solvers.core.method import Options
 from solvers.core.result import Result
@@ -30,13 +30,13 @@ class Run:
     """A search offers plans and bounds here. It may set `infeasible`, `reason` and `details`."""
 
     def __init__(self, instance: Instance, options: Options, runner: Runner) -> None:
-        self.instance, self.options, self.runner = instance, options, runner
+        self.instance, self.runner, self._time_limit = instance, runner, options.time_limit
         self.arrays = Arrays(instance)
         self.shared_arrays = runner.share(self.arrays)
         reserve = min(_FINISHING_SHARE * options.time_limit, _FINISHING_SECONDS) if self.arrays.whole else 0.0
-        searching = replace(options, time_limit=options.time_limit - reserve)
-        self.hub: Hub[Design] = Hub(partial(verify, instance), searching, runner)
-        self.allowance = RunLimit(self.hub, searching, runner)
+        self.options = replace(options, time_limit=options.time_limit - reserve)
+        self.hub: Hub[Design] = Hub(partial(verify, instance), self.options, runner)
+        self.limit = RunLimit(self.hub, self.options, runner)
         self.plan: Plan | None = None
         self.infeasible, self.reason = False, ""
         self.details: dict[str, Any] = {}
@@ -67,14 +67,16 @@ class Run:
         return replace(self.hub.result(self.reason, details=self.details), design=design)
 
     def _with_wavelengths(self, plan: Plan) -> Design:
-        grant, until = Grant(work=_FINISHING_SECONDS), None
+        allowance, until = Allowance(_FINISHING_SECONDS, counted=True), None
         if self.options.work_limit is None:
-            until = self.options.time_limit
-            grant = Grant(min(_FINISHING_SECONDS, max(0.0, until - self.runner.elapsed())) / 3)
-        task = Task(_finish, (self.shared_arrays, plan, grant, self.options.seed), _FINISHING_SECONDS)
+            until = self._time_limit
+            allowance = Allowance(min(_FINISHING_SECONDS, max(0.0, until - self.runner.elapsed())) / 3)
+        task = Task(_finish, (self.shared_arrays, plan, allowance, self.options.seed), _FINISHING_SECONDS)
         finished = None if self.runner.interrupted else self.runner.run_all([task], until)[0].unwrap()
         return finished or assign_wavelengths(self.instance, design_of(self.arrays, plan))
 
 
-def _finish(arrays: Arrays, plan: Plan, grant: Grant, seed: int) -> Design:
-    return assign_wavelengths(arrays.instance, design_of(arrays, shorten(arrays, plan, grant)), grant, seed)
+def _finish(arrays: Arrays, plan: Plan, allowance: Allowance, seed: int) -> Design:
+    return assign_wavelengths(
+        arrays.instance, design_of(arrays, shorten(arrays, plan, allowance)), allowance, seed
+    )

@@ -5,27 +5,27 @@ from __future__ import annotations
 import numpy as np
 import pyomo.environ as pyo
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Floats
 from solvers.core.formulation import solve_model
 from solvers.core.method import Options
 from solvers.core.milp import Ending
 from solvers.core.result import Result
 from solvers.core.runner import Runner
-from solvers.modular.arrays import Arrays, Floats
+from solvers.modular.arrays import Arrays
 from solvers.modular.design import Design
 from solvers.modular.formulation import (
     Model,
     add_lower_layer,
     add_upper_layer,
     empty_model,
-    lightpaths_of,
     load_pyomo,
     memory_mb,
+    plan_of,
     values_of,
 )
 from solvers.modular.instance import Instance
 from solvers.modular.plan import Plan
-from solvers.modular.routing import realise
 from solvers.modular.run import Run
 
 
@@ -34,16 +34,16 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
 
 
 def _search(run: Run) -> None:
-    allowance, arrays, settings = run.allowance, run.shared_arrays, (run.options.gap, run.options.seed)
-    allowance.run(load_pyomo)
-    top = allowance.grant(0.5)
-    answer = allowance.run(_solve_top, arrays, top, *settings, memory_mb=memory_mb(run.arrays))
+    limit, arrays, settings = run.limit, run.shared_arrays, (run.options.gap, run.options.seed)
+    limit.run(load_pyomo)
+    top = limit.grant(0.5)
+    answer = limit.run(_solve_top, arrays, top, *settings, memory_mb=memory_mb(run.arrays))
     top_ending, link_counts = answer or (Ending.STOPPED, None)
     run.infeasible = top_ending is Ending.INFEASIBLE
     if link_counts is None:
         return
-    allowance.charge(work=top.work or 0.0)
-    bottom = allowance.run(_solve_bottom, arrays, link_counts, allowance.grant(0.9), *settings)
+    limit.charge(work=top.amount)
+    bottom = limit.run(_solve_bottom, arrays, link_counts, limit.grant(0.9), *settings)
     bottom_ending, plan = bottom or (Ending.STOPPED, None)
     run.offer(plan)
     if bottom_ending is Ending.INFEASIBLE:
@@ -54,9 +54,9 @@ def _search(run: Run) -> None:
         run.reason = "each layer was solved in its turn, which proves nothing about the two together"
 
 
-def _solve_top(arrays: Arrays, grant: Grant, gap: float, seed: int) -> tuple[Ending, Floats | None]:
+def _solve_top(arrays: Arrays, allowance: Allowance, gap: float, seed: int) -> tuple[Ending, Floats | None]:
     """TDTOP. It is a relaxation of the instance, so if it has no solution, no design exists."""
-    budget, model = grant.budget(), empty_model()
+    budget, model = allowance.budget(), empty_model()
     cost = add_upper_layer(model, arrays)
     if not arrays.links.cost.any():  # as under dwdm: then the fewest wavelength-kilometres
         km = arrays.link_weights([fibre.km + 1 for fibre in arrays.instance.fibres])[arrays.links.edge_of]
@@ -81,13 +81,10 @@ def _add_parity(model: Model, arrays: Arrays) -> None:
 
 
 def _solve_bottom(
-    arrays: Arrays, link_counts: Floats, grant: Grant, gap: float, seed: int
+    arrays: Arrays, link_counts: Floats, allowance: Allowance, gap: float, seed: int
 ) -> tuple[Ending, Plan | None]:
     """TDBOT."""
-    budget, model = grant.budget(), empty_model()
+    budget, model = allowance.budget(), empty_model()
     model.cost = pyo.Objective(expr=add_lower_layer(model, arrays, link_counts.tolist()))
     solution = solve_model(model, budget, gap, seed)
-    if solution.values is None:
-        return solution.ending, None
-    lightpaths = lightpaths_of(model, arrays, link_counts)
-    return solution.ending, realise(arrays, link_counts, values_of(model.fibre_modules), lightpaths)
+    return solution.ending, None if solution.values is None else plan_of(model, arrays, link_counts)

@@ -8,8 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.allowance import Grant
-from solvers.modular.colouring import Colouring, Counts
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Ints
+from solvers.modular.colouring import Colouring
 from solvers.modular.design import Design, Spectrum
 from solvers.modular.instance import Fibre, Instance
 
@@ -17,10 +18,10 @@ _MOVES = 8_000
 
 
 def assign_wavelengths(
-    instance: Instance, design: Design, grant: Grant | None = None, seed: int = 0
+    instance: Instance, design: Design, allowance: Allowance | None = None, seed: int = 0
 ) -> Design:
-    """With no `grant`, in one quick pass that calls no solver."""
-    budget = grant.budget() if grant else None
+    """With no `allowance`, in one quick pass that calls no solver."""
+    budget = allowance.budget() if allowance else None
     fibres = [fibre for fibre in instance.fibres if fibre.id in design.fibres]
     number = {fibre.id: place for place, fibre in enumerate(fibres)}
     lightpaths = [lightpath for link in design.links for lightpath in link.lightpaths]
@@ -53,7 +54,7 @@ def _spectrum(colouring: Colouring, fibres: Sequence[Fibre], available: int) -> 
     return Spectrum(used, colouring.lower_bound, converters, strands)
 
 
-def _converters(paths: Sequence[list[int]], free: Counts, fibres: Sequence[Fibre]) -> dict[str, int]:
+def _converters(paths: Sequence[list[int]], free: Ints, fibres: Sequence[Fibre]) -> dict[str, int]:
     """Each path goes as far as any one wavelength takes it, and changes there."""
     sites: Counter[str] = Counter()
     for path in paths:
@@ -69,7 +70,7 @@ def _converters(paths: Sequence[list[int]], free: Counts, fibres: Sequence[Fibre
     return dict(sites)
 
 
-def _extra_strands(paths: Sequence[list[int]], free: Counts, fibres: Sequence[Fibre]) -> dict[str, int]:
+def _extra_strands(paths: Sequence[list[int]], free: Ints, fibres: Sequence[Fibre]) -> dict[str, int]:
     strands: Counter[str] = Counter()
     for path in paths:
         colour = (free[path] == 0).sum(axis=0).argmin()

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 from pipeline.problems.layered.findings import costs
 from pipeline.report.view import Cell, DemandView, Facts, LayerView, LinkView, Route, Table, View
+from solvers.core.covers import whole
 from solvers.layered.design import Design
 from solvers.layered.instance import Demand, Device, Instance, Layer
-from solvers.layered.offers import whole
 from solvers.layered.verifier import Usage, fibre_capacities, slot_capacities, usage
 
 _PROMISE = "It is verified to carry all traffic within its equipment. It has no protection against a cut."

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.core.allowance import Grant
-from solvers.core.benders_master import Cut, Master, add_cuts
-from solvers.core.milp import Budget, Ending, Floats, Solution
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Floats
+from solvers.core.benders_master import Cut, add_cuts
+from solvers.core.milp import Ending
 from solvers.layered.arrays import Arrays
 from solvers.layered.auto.relaxation import Relaxation
 from solvers.layered.model.answer import Answer
@@ -23,16 +24,9 @@ _MOST_ROUNDS = 60
 MOST_EXACT_COLUMNS = 20_000
 
 
-@dataclass(frozen=True)
-class Relaxed(Answer):
-    cuts: tuple[Cut, ...] = ()
-    # What the relaxation would buy of each resource, as a start for the search.
-    capacities: Floats | None = None
-
-
-def solve_root(arrays: Arrays, cuts: tuple[Cut, ...], grant: Grant, seed: int) -> Relaxed:
+def solve_root(arrays: Arrays, cuts: Sequence[Cut], allowance: Allowance, seed: int) -> Answer:
     """The linear relaxation, with cuts until none is violated."""
-    budget, relaxation = grant.budget(), Relaxation(arrays)
+    budget, relaxation = allowance.budget(), Relaxation(arrays)
     separate, found = relaxation.separator(np.random.default_rng(seed % 2**32)), list(cuts)
     program = relaxation.master.program(seed)
     add_cuts(program, found)
@@ -49,16 +43,9 @@ def solve_root(arrays: Arrays, cuts: tuple[Cut, ...], grant: Grant, seed: int) -
         found += violated
         add_cuts(program, violated)
     if last is None or last.values is None:
-        return Relaxed(cuts=cuts)
+        return Answer()
     tight = tuple(cut for cut in found if cut.violation(last.values) > -0.2)
-    return Relaxed(
-        None,
-        last.bound,
-        solved,
-        iterations=iterations,
-        cuts=tight,
-        capacities=_rounded(arrays, relaxation, last.values),
-    )
+    return Answer(None, last.bound, solved, iterations, tight, _rounded(arrays, relaxation, last.values))
 
 
 def _rounded(arrays: Arrays, relaxation: Relaxation, point: Floats) -> Floats:
@@ -71,28 +58,28 @@ def _rounded(arrays: Arrays, relaxation: Relaxation, point: Floats) -> Floats:
 
 
 def solve_relaxation(
-    arrays: Arrays, cuts: tuple[Cut, ...], cutoff: float, grant: Grant, gap: float, seed: int
-) -> Relaxed:
+    arrays: Arrays, cuts: Sequence[Cut], cutoff: float, allowance: Allowance, gap: float, seed: int
+) -> Answer:
     """With whole purchases."""
-    budget, relaxation = grant.budget(), Relaxation(arrays)
+    budget, relaxation = allowance.budget(), Relaxation(arrays)
     relaxation.master.rows += cuts
-    solution, bound = _solve_below(relaxation.master, cutoff, budget, gap, seed)
+    solution = relaxation.master.solve_below(cutoff, budget, gap, seed)
     capacities = None if solution.values is None else relaxation.purchases.installed(np.rint(solution.values))
-    return Relaxed(
-        None,
-        bound,
-        solution.ending is not Ending.STOPPED,
-        iterations=solution.iterations,
-        cuts=cuts,
-        capacities=capacities,
-    )
+    solved = solution.ending is not Ending.STOPPED
+    return Answer(None, solution.bound, solved, solution.iterations, capacities=capacities)
 
 
 def solve_exactly(
-    arrays: Arrays, by_arc: bool, cuts: tuple[Cut, ...], cutoff: float, grant: Grant, gap: float, seed: int
+    arrays: Arrays,
+    by_arc: bool,
+    cuts: Sequence[Cut],
+    cutoff: float,
+    allowance: Allowance,
+    gap: float,
+    seed: int,
 ) -> Answer:
     """The compact model, tightened by the relaxation on the same purchases."""
-    budget = grant.budget()
+    budget = allowance.budget()
     try:
         stretches = list_stretches(
             arrays, by_arc, MOST_EXACT_COLUMNS / (1 + columns_per_stretch(arrays)), budget
@@ -108,16 +95,8 @@ def solve_exactly(
         *traffic.within(purchases, wavelengths),
         *relaxation.tied_to(stretches, wavelengths),
     ]
-    solution, bound = _solve_below(master, cutoff, budget, gap, seed)
+    solution = master.solve_below(cutoff, budget, gap, seed)
     design = None
     if solution.values is not None:
         design = realise(arrays, stretches, solution.values[wavelengths], budget, seed)
-    return Answer(design, bound, solution.ending is not Ending.STOPPED, iterations=solution.iterations)
-
-
-def _solve_below(
-    master: Master, cutoff: float, budget: Budget, gap: float, seed: int
-) -> tuple[Solution, float]:
-    """HiGHS prunes all that is not below the cutoff, so it proves no more than that."""
-    solution = master.program(seed, objective_bound=cutoff).solve(budget, gap)
-    return solution, cutoff if solution.ending is Ending.INFEASIBLE else min(solution.bound, cutoff)
+    return Answer(design, solution.bound, solution.ending is not Ending.STOPPED, solution.iterations)

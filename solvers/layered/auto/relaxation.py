@@ -15,10 +15,10 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns, Cut, Master
 from solvers.core.graphs import Graph, ShortestPaths
 from solvers.core.graphs_cuts import connected_sides, crossing, distinct_sides, pair_matrix, tight_sides
-from solvers.core.milp import Floats
 from solvers.layered.arrays import Arrays
 from solvers.layered.model.capacity import Purchases, wavelengths_for
 from solvers.layered.model.stretches import Pair, Stretch
@@ -38,7 +38,7 @@ class Relaxation:
         self._tails, self._heads = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
         self._into = [np.flatnonzero(self._heads == site) for site in range(arrays.site_count)]
         self._out_of = [np.flatnonzero(self._tails == site) for site in range(arrays.site_count)]
-        self._groomed = self._continuous(arrays.site_count)
+        self._groomed = self._continuous(arrays.site_count)  # [site], in wavelengths
         self._add_wavelengths()
         self._add_grooming()
         if 2 * arrays.site_count * len(self._tails) <= _MOST_FLOW_COLUMNS:
@@ -49,7 +49,10 @@ class Relaxation:
         return self.master.add_columns(np.zeros(shape), upper, integer=False)
 
     def _add_wavelengths(self) -> None:
-        """For each pair. Those from a site hold what it sends and grooms; likewise those to it."""
+        """Σ_b w[a, b] ≥ sent[a] + groomed[a], with w the wavelengths from a to b; likewise into a site.
+
+        Valid because traffic leaves its source, and each site that grooms it, on a lightpath.
+        """
         arrays, master, count = self._arrays, self.master, self._arrays.site_count
         hops = ShortestPaths(arrays.graph, np.ones(len(arrays.fibres))).distance
         km = ShortestPaths(arrays.graph, arrays.km).distance
@@ -72,7 +75,11 @@ class Relaxation:
         master.add_row(columns, [1.0, *[-1.0] * count**2], lower=0.0)
 
     def _add_grooming(self) -> None:
-        """What a commodity's own wavelengths cannot hold is groomed. The last holds only the rest."""
+        """indirect ≥ size - w, and rounded: indirect ≥ r (⌈size⌉ - w), where r is the size's last fraction.
+
+        Valid because what a commodity's own w wavelengths cannot hold is groomed, between each two of its
+        fewest legs. Groomed traffic loads a multiplexer, a demultiplexer and a switch.
+        """
         arrays, master = self._arrays, self.master
         indirect = self._continuous(len(arrays.commodities))
         for commodity, column in zip(arrays.commodities, indirect.tolist(), strict=True):
@@ -90,7 +97,10 @@ class Relaxation:
                 master.rows.append(self.purchases.hold(resource, [groomed], 1.0, arrays.own_loads[resource]))
 
     def _add_flows(self) -> None:
-        """Fibres do not tell directions apart, so both ways between two sites flow from the first."""
+        """The wavelengths are a flow within the fibres' modules, and so is the traffic, which switches pass.
+
+        Fibres do not tell directions apart, so both ways between two sites flow from the first.
+        """
         arrays, count, fibres = self._arrays, self._arrays.site_count, len(self._arrays.fibres)
         two_way = np.triu(arrays.traffic + arrays.traffic.T)
         lightpaths, traffic = self._continuous(count - 1, 2 * fibres), self._continuous(count - 1, 2 * fibres)
@@ -113,7 +123,11 @@ class Relaxation:
             self.master.rows.append(self.purchases.hold(switch, columns, 1.0, two_way[site].sum()))
 
     def _add_tree(self) -> None:
-        """The lit fibres hold a tree, directed from a root, over the most sites that traffic joins."""
+        """tree[a→b] + tree[b→a] ≤ the fibre's modules; one arc enters each terminal, which has a switch.
+
+        Valid because the lit fibres join the terminals, the most sites that traffic joins, and so hold a
+        tree that can be directed away from a root.
+        """
         arrays, master, fibres = self._arrays, self.master, len(self._arrays.fibres)
         group = Graph(arrays.site_count, [(each.a, each.b) for each in arrays.commodities]).components()
         self._root, *self._terminals = np.flatnonzero(group == np.bincount(group).argmax()).tolist()
@@ -163,7 +177,7 @@ class Relaxation:
         return separate
 
     def _tree_cuts(self, point: Floats) -> Iterator[Cut]:
-        """An arc of the tree enters every set that has a terminal and not the root."""
+        """Σ tree[arcs into a set] ≥ 1, if the set has a terminal and not the root."""
         count, seen = self._arrays.site_count, set()
         # The 1 favours cuts of few arcs, which are the stronger.
         room = (np.maximum(point[self.tree], 0) * _FLOW_SCALE).astype(np.int32) + 1

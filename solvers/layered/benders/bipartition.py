@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
 from solvers.core.graphs import Graph
 from solvers.core.graphs_cuts import Sides, pair_matrix, tight_sides
-from solvers.core.milp import Floats
 from solvers.layered.benders.decomposition import Decomposition
 from solvers.layered.model.capacity import wavelengths_for
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
 from solvers.core.benders_master import Columns, Master
 from solvers.layered.arrays import Arrays
 from solvers.layered.benders.options import BendersOptions
@@ -37,11 +37,13 @@ class Decomposition:
     capacities: csr_matrix
 
 
-def decompose(arrays: Arrays, by_arc: bool, options: BendersOptions, grant: Grant) -> Decomposition | None:
+def decompose(
+    arrays: Arrays, by_arc: bool, options: BendersOptions, allowance: Allowance
+) -> Decomposition | None:
     """None if it is too large."""
     most = _MOST_VARIABLES / columns_per_stretch(arrays)
     try:
-        stretches = list_stretches(arrays, by_arc, most, grant.budget(), options.shortest)
+        stretches = list_stretches(arrays, by_arc, most, allowance.budget(), options.shortest)
     except TooLarge:
         return None
     master, flows = Master(), Master()

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
-from solvers.core.milp import Floats
 from solvers.layered.arrays import Leg
 from solvers.layered.benders.add_drop import add_drop
 from solvers.layered.benders.bipartition import bipartition_cuts
@@ -30,9 +30,9 @@ class Finding:
 
 
 def examine(
-    parts: Decomposition, point: Floats, options: BendersOptions, number: int, grant: Grant
+    parts: Decomposition, point: Floats, options: BendersOptions, number: int, allowance: Allowance
 ) -> Finding:
-    budget, random = grant.budget(), np.random.default_rng([options.seed % 2**32, number])
+    budget, random = allowance.budget(), np.random.default_rng([options.seed % 2**32, number])
     finding, subproblem = Finding(), Subproblem(parts, point, budget, options.seed)
     with suppress(OutOfTime):
         fits, cut = _separate(subproblem, options)

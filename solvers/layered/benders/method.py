@@ -24,17 +24,17 @@ from solvers.layered.verifier import verify
 
 def solve(instance: Instance, options: BendersOptions, runner: Runner) -> Result[Design]:
     hub: Hub[Design] = Hub(partial(verify, instance), options, runner)
-    arrays, allowance = Arrays(instance), RunLimit(hub, options, runner)
+    arrays, limit = Arrays(instance), RunLimit(hub, options, runner)
     if proof := diagnose(arrays):
         return hub.infeasible(proof)
     if not arrays.commodities:
         hub.offer(assemble(arrays, []))
         hub.raise_bound(0.0)
-    rounds, reason = Rounds(hub, allowance, options, runner), ""
+    rounds, reason = Rounds(hub, limit, options, runner), ""
     for by_arc in arc_forms(arrays, options.shortest):
-        if allowance.spent:
+        if limit.spent:
             break
-        parts = allowance.run(decompose, arrays, by_arc, options, allowance.grant())
+        parts = limit.run(decompose, arrays, by_arc, options, limit.grant())
         if parts is None:
             reason = "the decomposition is too large to build; try shortest=3, or method=auto"
             break
@@ -46,11 +46,11 @@ def solve(instance: Instance, options: BendersOptions, runner: Runner) -> Result
             surcharge=parts.surcharge,
             proves=options.shortest is None,
         )
-        ending = Benders(parts.master.copy(), rounds.checking(parts), hub, allowance, options, style).run()
+        ending = Benders(parts.master.copy(), rounds.checking(parts), hub, limit, options, style).run()
         reason = _reason(ending, options)
         if ending is Ending.OPTIMAL and not rounds.unbuildable:
             break
-    return hub.result("" if allowance.spent else reason, rounds.subproblems, dict(rounds.counts))
+    return hub.result("" if limit.spent else reason, rounds.subproblems, dict(rounds.counts))
 
 
 def _reason(ending: Ending, options: BendersOptions) -> str:

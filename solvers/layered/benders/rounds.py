@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 
 from solvers.core.allowance import RunLimit
+from solvers.core.array_types import Floats
 from solvers.core.benders import Check, Verdict
 from solvers.core.hub import Hub
-from solvers.core.milp import Floats
 from solvers.core.result import Subproblem
 from solvers.core.runner import Runner, Task
 from solvers.layered.benders.decomposition import Decomposition
@@ -20,10 +20,8 @@ from solvers.layered.design import Design
 
 
 class Rounds:
-    def __init__(
-        self, hub: Hub[Design], allowance: RunLimit, options: BendersOptions, runner: Runner
-    ) -> None:
-        self._hub, self._allowance, self._options, self._runner = hub, allowance, options, runner
+    def __init__(self, hub: Hub[Design], limit: RunLimit, options: BendersOptions, runner: Runner) -> None:
+        self._hub, self._limit, self._options, self._runner = hub, limit, options, runner
         self.subproblems: list[Subproblem] = []
         self.counts: Counter[str] = Counter()
         # Whether the last round's best point fits arc by arc, but not on whole lightpaths.
@@ -36,9 +34,9 @@ class Rounds:
         self, parts: Decomposition, costs: Floats, surcharge: float, points: list[Floats], whole: bool
     ) -> Verdict[Design]:
         self.counts["rounds"] += 1
-        grant = self._allowance.grant(0.9)
+        allowance = self._limit.grant(0.9)
         tasks = [
-            Task(examine, (parts, point, self._options, number, grant), grant.seconds)
+            Task(examine, (parts, point, self._options, number, allowance), allowance.seconds)
             for number, point in enumerate(points, len(self.subproblems))
         ]
         findings = []
@@ -56,6 +54,6 @@ class Rounds:
         return Verdict([cut for finding in findings for _, cut in finding.cuts], designs)
 
     def _count(self, finding: Finding) -> None:
-        self._allowance.charge(finding.iterations)
+        self._limit.charge(finding.iterations)
         self.counts.update(f"{kind}_cuts" for kind, _ in finding.cuts)
         self.counts["repairs"] += finding.status == "repaired"

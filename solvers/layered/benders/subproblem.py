@@ -7,8 +7,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
-from solvers.core.milp import Budget, Ending, Floats, Solution
+from solvers.core.milp import Budget, Ending, Solution
 from solvers.layered.assembly import assemble
 from solvers.layered.benders.decomposition import Decomposition
 from solvers.layered.design import Design

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from solvers.core.array_types import Floats
+from solvers.core.benders_master import Cut
 from solvers.layered.design import Design
 
 
@@ -14,5 +16,7 @@ class Answer:
     design: Design | None = None
     lower_bound: float | None = None
     solved: bool = False
-    too_large: bool = False
     iterations: int = 0
+    cuts: tuple[Cut, ...] = ()  # of the relaxation
+    capacities: Floats | None = None  # [resource], in wavelengths: what a relaxation would buy
+    too_large: bool = False

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_matrix
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns, Cut, Master
 from solvers.core.graphs_cuts import Sides, crossing, mixed_integer_rounding, round_up
-from solvers.core.milp import Floats
 from solvers.layered.arrays import Arrays
 from solvers.layered.model.stretches import Stretch
 
@@ -29,7 +29,7 @@ class Purchases:
             master.rows += self.covering([resource], arrays.own_loads[resource])
 
     def covering(self, resources: Sequence[int], load: float) -> list[Cut]:
-        """Together the resources hold a load, rounded by each capacity: for one site, properties 3 and 4."""
+        """Σ capacity · bought ≥ load, rounded by each capacity, as purchases are whole (properties 3, 4)."""
         columns = np.concatenate([self.columns[each] for each in resources])
         capacities = np.concatenate([self.capacities[each] for each in resources])
         cuts = [Cut.of(columns, 1.0, 1.0)] if len(set(capacities)) > 1 or load < capacities[0] else []
@@ -40,7 +40,7 @@ class Purchases:
         return cuts
 
     def bipartition_cuts(self, sides: Sides) -> list[Cut]:
-        """The fibres across a cut hold whole wavelengths for the traffic each way."""
+        """The modules across a cut hold ⌈traffic out⌉ + ⌈traffic in⌉, as wavelengths are whole, one way."""
         traffic, cuts = self._arrays.traffic, []
         for side, across in zip(sides, crossing(self._arrays.graph, sides), strict=True):
             needed = wavelengths_for(traffic[side][:, ~side].sum()) + wavelengths_for(

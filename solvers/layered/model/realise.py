@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Master
-from solvers.core.milp import Budget, Floats
+from solvers.core.milp import Budget
 from solvers.layered.arrays import Arrays, Leg
 from solvers.layered.assembly import assemble
 from solvers.layered.design import Design

@@ -11,9 +11,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, permutations
 
+from solvers.core.array_types import Floats
 from solvers.core.graphs import Graph, Path, simple_paths
 from solvers.core.graphs_flows import decompose_flow
-from solvers.core.milp import Budget, Floats
+from solvers.core.milp import Budget
 from solvers.layered.arrays import Arrays, Leg
 
 Pair = tuple[int, int]

@@ -12,10 +12,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns, Cut, Master
 from solvers.core.graphs import Graph
 from solvers.core.graphs_flows import decompose_flow
-from solvers.core.milp import Floats
 from solvers.layered.arrays import Arrays, Leg, Routing
 from solvers.layered.model.capacity import Balance, Purchases, sparse_rows
 from solvers.layered.model.stretches import Pair, Stretch, legs_of_flow

@@ -9,11 +9,11 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
+from solvers.core.covers import Offer, whole
 from solvers.core.milp import Budget
 from solvers.layered.arrays import Arrays, Commodity
 from solvers.layered.instance import DEMULTIPLEXER, MULTIPLEXER, SWITCH
 from solvers.layered.model.stretches import Stretch, TooLarge
-from solvers.layered.offers import Offer, whole
 
 Terms = list[tuple[float, Any]]
 

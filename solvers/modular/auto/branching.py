@@ -5,14 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.core.array_types import Floats, Mask
 from solvers.core.milp import Budget, Ending, Solution
-from solvers.modular.arrays import Floats
 from solvers.modular.auto.nodes import Node
 from solvers.modular.route_model import RouteModel
-
-Mask = NDArray[np.bool_]
 
 _WHOLE = 1e-6
 # A column's gains are measured by trying both branches, until it has been branched on this often.

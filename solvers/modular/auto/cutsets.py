@@ -1,4 +1,9 @@
-"""Rounded cut-set and metric inequalities on both layers. They name only modules, not routes."""
+"""Rounded cut-set and metric inequalities on both layers. They name only modules, not routes.
+
+Σ weight[edge] · capacity[edge] ≥ need, where need is what the traffic weighs on its lightest routes. Valid
+because any routing loads the edges at least that much. A cut has the weights 0 and 1. Counts of modules are
+whole, so mixed-integer rounding applies.
+"""
 
 from __future__ import annotations
 
@@ -6,8 +11,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solvers.core.array_types import Floats, Ints
 from solvers.core.benders_master import Columns, Cut
 from solvers.core.graphs import Graph
 from solvers.core.graphs_cuts import (
@@ -21,7 +26,7 @@ from solvers.core.graphs_cuts import (
     round_up,
     tight_sides,
 )
-from solvers.modular.arrays import Arrays, Floats, Layer, sums
+from solvers.modular.arrays import Arrays, Layer, sums
 from solvers.modular.auto.metrics import Metrics
 from solvers.modular.equipment import Equipment
 from solvers.modular.lengths import Lengths
@@ -39,7 +44,7 @@ class _Stock:
 
     layer: Layer
     columns: Columns
-    edge_of: NDArray[np.int64]
+    edge_of: Ints
     capacity: Floats
 
     def capacities(self, point: Floats) -> Floats:
@@ -130,7 +135,7 @@ class Separator:
 def _needs(
     arrays: Arrays, layer: Layer, edges: Sides, amount: Floats, capacity: Floats
 ) -> Iterator[tuple[Sides, Floats]]:
-    """Sets of edges and what each must hold: whole cuts, then cuts that have lost their largest edge."""
+    """A cut holds every copy of the traffic across it; less any edge that may fail, the share kept."""
     if layer is arrays.fibres:
         amount = arrays.link_capacity(amount)
     yield edges, layer.copies * amount

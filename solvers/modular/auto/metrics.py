@@ -1,7 +1,6 @@
 """Searches for small whole edge weights whose metric inequality is nearly tight, and so pays to round.
 
-For any weights, a layer's weighted capacity is at least what the traffic weighs on its lightest routes.
-Cuts are the weights 0 and 1; other weights also see the detours that diversification forces.
+Weights other than a cut's 0 and 1 also see the detours that diversification forces.
 """
 
 from __future__ import annotations
@@ -11,9 +10,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.modular.arrays import Floats
+from solvers.core.array_types import Floats, Ints
 
 _POOL_FOR_EACH_CUT = 200
 _SMALLEST_POOL = 500
@@ -25,7 +23,7 @@ _PASSES = 3
 class Metrics:
     """A row of edge weights for each, and the weighted capacity that it needs."""
 
-    weights: NDArray[np.int8]
+    weights: Ints
     need: Floats
 
     def joined(self, other: Metrics) -> Metrics:
@@ -44,7 +42,7 @@ class Metrics:
         seen = {row.tobytes(): need for row, need in zip(self.weights, self.need.tolist(), strict=True)}
         parents = self.weights[np.argsort(self._slack(capacity, module), kind="stable")[:_PARENTS]]
 
-        def slack(weights: NDArray[np.int8]) -> float:
+        def slack(weights: Ints) -> float:
             if (need := seen.get(key := weights.tobytes())) is None:
                 need = seen[key] = need_of(weights.astype(np.float64))
             return (
@@ -68,8 +66,8 @@ class Metrics:
 
 
 def _descend(
-    weights: NDArray[np.int8],
-    slack: Callable[[NDArray[np.int8]], float],
+    weights: Ints,
+    slack: Callable[[Ints], float],
     most: int,
     random: np.random.Generator,
 ) -> int:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.modular.arrays import Floats
+from solvers.core.array_types import Floats
 
 # A node's bound, its column bounds where they differ from the root's, and the branch that made it.
 Packed = tuple[float, bytes, tuple[int, int, float] | None]

@@ -2,24 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
-from solvers.core.allowance import Grant
-from solvers.core.benders_master import Cut
+from solvers.core.allowance import Allowance
 from solvers.core.milp import Ending
 from solvers.modular.arc_flows import LightpathFlows, add_tunnels, lightpath_groups, tunnel_groups
 from solvers.modular.arrays import Arrays
+from solvers.modular.auto.workshop import Knowledge
 from solvers.modular.equipment import Equipment
-from solvers.modular.plan import Plan
 from solvers.modular.routing import realise
-
-
-@dataclass(frozen=True, eq=False)
-class Proof:
-    bound: float  # infinite if no design exists
-    finished: bool
-    plan: Plan | None
 
 
 def arc_count(arrays: Arrays) -> int:
@@ -27,16 +18,16 @@ def arc_count(arrays: Arrays) -> int:
     return 2 * (upper * arrays.links.graph.edge_count + lower * arrays.fibres.graph.edge_count)
 
 
-def prove(arrays: Arrays, cuts: Sequence[Cut], cutoff: float, gap: float, grant: Grant, seed: int) -> Proof:
-    budget, equipment = grant.budget(), Equipment(arrays)
+def prove(
+    arrays: Arrays, knowledge: Knowledge, cutoff: float, gap: float, allowance: Allowance, seed: int
+) -> Knowledge:
+    """Its bound is infinite if no design exists."""
+    budget, equipment = allowance.budget(), Equipment(arrays)
     master = equipment.master
-    master.rows += cuts
+    master.rows += knowledge.cuts
     add_tunnels(master, equipment)
     flows = LightpathFlows(master, equipment, integer=arrays.whole)
-    solution = master.program(seed, objective_bound=cutoff).solve(budget, gap)
-    # What lies above the cutoff was never searched.
-    bound = cutoff if solution.ending is Ending.INFEASIBLE else min(solution.bound, cutoff)
-    plan = None
+    solution, plan = master.solve_below(cutoff, budget, gap, seed), None
     if (values := solution.values) is not None:
         plan = realise(arrays, *equipment.counts(values), flows.lightpaths(values) if arrays.whole else None)
-    return Proof(bound, solution.ending is not Ending.STOPPED, plan)
+    return replace(knowledge, plan=plan, bound=solution.bound, finished=solution.ending is not Ending.STOPPED)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
 from solvers.core.milp import Ending
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.workshop import Knowledge, Workshop
@@ -18,15 +18,8 @@ _ROUNDS_COMPARED = 4
 _LEAST_GAIN = 1e-4
 
 
-@dataclass(frozen=True, eq=False)
-class Root:
-    knowledge: Knowledge
-    bound: float
-    finished: bool
-
-
-def solve_root(arrays: Arrays, knowledge: Knowledge, grant: Grant, seed: int) -> Root:
-    shop, bounds = Workshop(arrays, knowledge, grant, seed), [-math.inf] * _ROUNDS_COMPARED
+def solve_root(arrays: Arrays, knowledge: Knowledge, allowance: Allowance, seed: int) -> Knowledge:
+    shop, bounds = Workshop(arrays, knowledge, allowance, seed), [-math.inf] * _ROUNDS_COMPARED
     tries = min(_TRIES[bool(arrays.fibres.kept or arrays.links.kept)], 2 * arrays.fibres.graph.edge_count**2)
     while (solution := shop.model.relax(shop.budget)).ending is Ending.OPTIMAL:
         assert solution.values is not None
@@ -34,7 +27,7 @@ def solve_root(arrays: Arrays, knowledge: Knowledge, grant: Grant, seed: int) ->
         shop.model.forget_cuts_but(solution)
         stalled = bounds[-1] - bounds[-1 - _ROUNDS_COMPARED] <= _LEAST_GAIN * bounds[-1]
         if stalled or shop.spent:
-            return Root(shop.learnt(), bounds[-1], stalled)
+            return replace(shop.learnt(), bound=bounds[-1], finished=stalled)
         shop.separator.add_cut_sets(solution.values)
         shop.separate(solution, tries, _CUTS_A_ROUND)
-    return Root(shop.learnt(), bounds[-1], solution.ending is Ending.INFEASIBLE)
+    return replace(shop.learnt(), bound=bounds[-1], finished=solution.ending is Ending.INFEASIBLE)

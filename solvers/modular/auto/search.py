@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Floats, Mask
 from solvers.core.milp import Solution
-from solvers.modular.arrays import Arrays, Floats
-from solvers.modular.auto.branching import Mask
+from solvers.modular.arrays import Arrays
 from solvers.modular.auto.nodes import ROOT, Node, Packed, unpacked
 from solvers.modular.auto.workshop import Knowledge, Workshop
 
@@ -31,11 +31,11 @@ _SOLVER_WORK = 1.0
 
 
 def improve(
-    arrays: Arrays, knowledge: Knowledge, start: Packed | None, target: float, grant: Grant, seed: int
+    arrays: Arrays, knowledge: Knowledge, start: Packed | None, target: float, allowance: Allowance, seed: int
 ) -> Knowledge:
     """It starts from a dive within the node `start`, or else from the best plan. It stops at `target`."""
     cuts = knowledge.cuts[:_GUIDING_CUTS] if arrays.whole else ()
-    walk = _Walk(Workshop(arrays, replace(knowledge, cuts=cuts), grant, seed))
+    walk = _Walk(Workshop(arrays, replace(knowledge, cuts=cuts), allowance, seed))
     if start or knowledge.plan is None:
         walk.step(unpacked(start or ROOT, walk.shop.root), math.inf)
         if knowledge.plan is None or not walk.shop.has_fine:

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import heapq
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
 from solvers.core.milp import Ending
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.nodes import Node, Packed, packed, unpacked
@@ -21,18 +21,10 @@ _SEPARATED = 0.05
 _TRIES = 100
 
 
-@dataclass(frozen=True, eq=False)
-class Explored:
-    knowledge: Knowledge
-    open_nodes: list[Packed]
-    # The least bound among the nodes that were closed.
-    closed_bound: float
-
-
 def explore(
-    arrays: Arrays, knowledge: Knowledge, nodes: list[Packed], gap: float, grant: Grant, seed: int
-) -> Explored:
-    shop = Workshop(arrays, knowledge, grant, seed)
+    arrays: Arrays, knowledge: Knowledge, nodes: list[Packed], gap: float, allowance: Allowance, seed: int
+) -> Knowledge:
+    shop = Workshop(arrays, knowledge, allowance, seed)
     heap, closed_bound, random = sorted(nodes), math.inf, np.random.default_rng(seed)
     while heap and not shop.spent:
         stack = [unpacked(heapq.heappop(heap), shop.root)]
@@ -44,7 +36,7 @@ def explore(
             children, bound = _visit(shop, node, shop.cost * (1 - gap), random)
             stack += reversed(children)
             closed_bound = min(closed_bound, bound)
-    return Explored(shop.learnt(), heap, closed_bound)
+    return replace(shop.learnt(), bound=closed_bound, open_nodes=heap)
 
 
 def _visit(

@@ -9,14 +9,15 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.core.allowance import ITERATIONS_PER_WORK, Grant
+from solvers.core.allowance import ITERATIONS_PER_WORK, Allowance
+from solvers.core.array_types import Floats, Mask
 from solvers.core.benders_master import Cut
-from solvers.core.milp import Budget, Solution
-from solvers.modular.arrays import Arrays, Floats
-from solvers.modular.auto.branching import Brancher, Gains, Mask
+from solvers.core.milp import Solution
+from solvers.modular.arrays import Arrays
+from solvers.modular.auto.branching import Brancher, Gains
 from solvers.modular.auto.cutsets import Separator
 from solvers.modular.auto.metrics import Metrics
-from solvers.modular.auto.nodes import Node
+from solvers.modular.auto.nodes import Node, Packed
 from solvers.modular.plan import Plan
 from solvers.modular.route_model import Column, RouteModel
 
@@ -41,11 +42,16 @@ class Knowledge:
     tried: frozenset[bytes] = frozenset()
     # The share by which the latest of those plans cost more than its relaxation.
     rounding_loss: float = 0.0
+    # Of the task that hands it back: what it proved of the nodes that it closed, and whether it is done.
+    bound: float = -math.inf
+    finished: bool = False
+    open_nodes: Sequence[Packed] = ()
 
 
 class Workshop:
-    def __init__(self, arrays: Arrays, knowledge: Knowledge, grant: Grant, seed: int) -> None:
-        self.budget, self.seed, self._knowledge, self._grant = grant.budget(), seed, knowledge, grant
+    def __init__(self, arrays: Arrays, knowledge: Knowledge, allowance: Allowance, seed: int) -> None:
+        self.budget, self._allowance = allowance.budget(), allowance
+        self.seed, self._knowledge = seed, knowledge
         self.model = RouteModel(arrays, knowledge.routes, knowledge.cuts)
         self.plan, self.rounding_loss = knowledge.plan, knowledge.rounding_loss
         self._tried, self._gains = set(knowledge.tried), knowledge.gains.copy()
@@ -72,9 +78,9 @@ class Workshop:
 
     @property
     def share_spent(self) -> float:
-        if self._grant.work is not None:
-            return self.model.iterations / max(self._grant.work * ITERATIONS_PER_WORK, 1.0)
-        return 1 - self.budget.seconds_left / max(self._grant.seconds or 0.0, 1e-9)
+        if self._allowance.counted:
+            return self.model.iterations / max(self._allowance.amount * ITERATIONS_PER_WORK, 1.0)
+        return 1 - self.budget.seconds_left / max(self._allowance.amount, 1e-9)
 
     @property
     def spent(self) -> bool:
@@ -119,7 +125,7 @@ class Workshop:
             [*model.promising(relaxation), *(model.columns_of(self.plan) if self.plan else ())]
         )
         model.restrict(node.lower, node.upper)
-        share = Budget(min(work, self.budget.seconds_left)) if self.budget.work is None else Budget(work=work)
+        share = Allowance(min(work, self.budget.seconds_left), self._allowance.counted).budget()
         self.keep(model.search(share, list(columns), _ROUNDING_GAP, self.seed, self.cost * (1 - 1e-6))[1])
         return self.budget.seconds_left > 0
 

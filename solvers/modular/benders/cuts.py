@@ -8,9 +8,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns, Cut
 from solvers.core.graphs_cuts import divide_by_gcd
-from solvers.modular.arrays import Floats, Layer
+from solvers.modular.arrays import Layer
 from solvers.modular.equipment import Equipment
 
 # The largest weight in a cut. It makes any shortfall that counts exceed the master's tolerance.

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
+from solvers.core.array_types import Floats
 from solvers.core.benders import Benders, Style, Verdict
 from solvers.core.milp import Ending
 from solvers.core.result import Result
 from solvers.core.runner import Runner, Task
 from solvers.modular.arc_flows import LightpathFlows
-from solvers.modular.arrays import Floats
 from solvers.modular.benders.options import BendersOptions
 from solvers.modular.benders.subproblems import Answer, Question, answer_all, build, warm_start
 from solvers.modular.design import Design
@@ -29,15 +29,15 @@ def solve(instance: Instance, options: BendersOptions, runner: Runner) -> Result
 
 
 def _search(options: BendersOptions, run: Run) -> None:
-    allowance = run.allowance
+    limit = run.limit
     if options.warm_start:
-        grant = allowance.grant(0.15)
-        plan, iterations = allowance.run(warm_start, run.shared_arrays, grant, options.seed) or (None, 0)
-        allowance.charge(iterations)
+        allowance = limit.grant(0.15)
+        plan, iterations = limit.run(warm_start, run.shared_arrays, allowance, options.seed) or (None, 0)
+        limit.charge(iterations)
         run.offer(plan)
     checker = _Checker(run, options)
     equipment = checker.equipment
-    loop = Benders(equipment.master, checker.check, run.hub, allowance, options, _STYLE)
+    loop = Benders(equipment.master, checker.check, run.hub, limit, options, _STYLE)
     loop.start = equipment.point(run.plan) if run.plan else None
     ending = loop.run()
     if checker.needs_whole_lightpaths:
@@ -84,15 +84,15 @@ class _Checker:
         return self.needs_whole_lightpaths and self.flows is None
 
     def _ask(self, questions: list[Question]) -> list[Answer] | None:
-        run, grant = self._run, self._run.allowance.grant()
+        run, allowance = self._run, self._run.limit.grant()
         apart = run.runner.workers > 1 and len(run.arrays.traffic) >= _PARALLEL_COMMODITIES
         batches = [[question] for question in questions] if apart else [questions]
-        arguments = [(run.shared_arrays, batch, self._options.rounded_cuts, grant) for batch in batches]
+        arguments = [(run.shared_arrays, batch, self._options.rounded_cuts, allowance) for batch in batches]
         outcomes = run.runner.run_all(
-            [Task(answer_all, each, grant.seconds) for each in arguments], run.hub.deadline
+            [Task(answer_all, each, allowance.seconds) for each in arguments], run.hub.deadline
         )
         answers = [answer for outcome in outcomes for answer in outcome.unwrap() or ()]
-        run.allowance.charge(sum(routing.iterations for routing, _ in answers))
+        run.limit.charge(sum(routing.iterations for routing, _ in answers))
         return answers if len(answers) == len(questions) else None
 
     def _remember(self, last_used: dict[Key, int], routing: Routing) -> None:
@@ -107,9 +107,7 @@ class _Checker:
         run = self._run
         lightpaths = self.flows.lightpaths(point) if self.flows else None if run.arrays.whole else lower.flows
         arguments = (self.equipment.counts(point), upper.flows, lightpaths, upper.fits and lower.fits)
-        plan, only_split = run.allowance.run(
-            build, run.shared_arrays, *arguments, run.allowance.grant(0.2)
-        ) or (
+        plan, only_split = run.limit.run(build, run.shared_arrays, *arguments, run.limit.grant(0.2)) or (
             None,
             False,
         )

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
 from solvers.core.milp import Ending
-from solvers.modular.arrays import Arrays, Floats
+from solvers.modular.arrays import Arrays
 from solvers.modular.benders.cuts import fibre_cuts, link_cuts
 from solvers.modular.equipment import Equipment
 from solvers.modular.lightpaths import lay_whole
@@ -35,9 +36,9 @@ Answer = tuple[Routing, list[Cut]]
 
 
 def answer_all(
-    arrays: Arrays, questions: Sequence[Question], rounded: bool, grant: Grant
+    arrays: Arrays, questions: Sequence[Question], rounded: bool, allowance: Allowance
 ) -> list[Answer] | None:
-    budget, equipment, answers = grant.budget(), Equipment(arrays), []
+    budget, equipment, answers = allowance.budget(), Equipment(arrays), []
     for asked in questions:
         if asked.over_fibres:
             routing = route_bundles(arrays, asked.link_counts, asked.fibre_counts, asked.known, budget)
@@ -59,19 +60,19 @@ def build(
     tunnels: Flows,
     lightpaths: Flows | None,
     fits: bool,
-    grant: Grant,
+    allowance: Allowance,
 ) -> tuple[Plan | None, bool]:
     """A plan from a point, topped up if it does not fit; and whether it fits only if lightpaths split."""
     link_counts, fibre_counts = counts
     ending = Ending.OPTIMAL
     if arrays.whole and lightpaths is None and fits:
-        ending, _, lightpaths = lay_whole(arrays, link_counts, link_counts, fibre_counts, grant.budget())
+        ending, _, lightpaths = lay_whole(arrays, link_counts, link_counts, fibre_counts, allowance.budget())
     return complete(arrays, tunnels, link_counts, lightpaths, fibre_counts), ending is not Ending.OPTIMAL
 
 
-def warm_start(arrays: Arrays, grant: Grant, seed: int) -> tuple[Plan | None, int]:
+def warm_start(arrays: Arrays, allowance: Allowance, seed: int) -> tuple[Plan | None, int]:
     """The path model on what a few rounds of pricing give (5.1.1), and the iterations spent."""
-    budget, model = grant.budget(), RouteModel(arrays)
+    budget, model = allowance.budget(), RouteModel(arrays)
     model.relax(budget, _WARM_PRICING_ROUNDS)
     plan = model.search(budget, list(model.routes), _WARM_GAP, seed)[1]
     return plan or complete(arrays), model.iterations

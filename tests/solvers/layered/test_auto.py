@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
 from solvers.core.milp import Budget
 from solvers.core.process_runner import ProcessRunner
 from solvers.layered.arrays import Arrays
@@ -17,7 +17,6 @@ from solvers.layered.auto.bounds import solve_relaxation, solve_root
 from solvers.layered.auto.opening import opening
 from solvers.layered.auto.search.pieces import read_routing
 from solvers.layered.auto.search.task import _Spell, search
-from solvers.layered.offers import Offer, cheapest_cover
 from solvers.layered.verifier import verify
 from tests.solvers.layered.test_methods import optimum, solve
 from tests.solvers.layered.tiny import sketch, tiny_instance
@@ -26,8 +25,8 @@ from tests.solvers.layered.tiny import sketch, tiny_instance
 @pytest.mark.parametrize("seed", range(16))
 def test_each_bound_is_at_least_the_one_before_and_at_most_the_optimum(seed):
     arrays = Arrays(tiny_instance(seed))
-    root = solve_root(arrays, (), Grant(), 0)
-    whole = solve_relaxation(arrays, root.cuts, math.inf, Grant(), 1e-9, 0)
+    root = solve_root(arrays, (), Allowance(), 0)
+    whole = solve_relaxation(arrays, root.cuts, math.inf, Allowance(), 1e-9, 0)
     assert max(opening(arrays).lower_bound, root.lower_bound) <= whole.lower_bound + 1e-6
     assert whole.lower_bound <= optimum(seed) + 1e-6
 
@@ -35,13 +34,13 @@ def test_each_bound_is_at_least_the_one_before_and_at_most_the_optimum(seed):
 def test_the_root_knows_that_lit_fibres_hold_a_tree():
     ring = sketch({"AB": 1, "BC": 2, "CD": 3, "DA": 4}, {"AC": 1, "BD": 1, "AB": 1}, wavelengths=40)
     arrays = Arrays(ring)
-    assert solve_root(arrays, (), Grant(), 0).lower_bound == pytest.approx(arrays.device_floor + 6)
+    assert solve_root(arrays, (), Allowance(), 0).lower_bound == pytest.approx(arrays.device_floor + 6)
 
 
 def test_a_cutoff_below_the_optimum_is_all_that_is_proven():
     arrays = Arrays(tiny_instance(3))
     cutoff = 0.5 * arrays.device_floor
-    assert solve_relaxation(arrays, (), cutoff, Grant(), 1e-9, 0).lower_bound == cutoff
+    assert solve_relaxation(arrays, (), cutoff, Allowance(), 1e-9, 0).lower_bound == cutoff
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)
@@ -92,22 +91,3 @@ def test_a_work_limit_repeats_on_two_workers_and_a_gap_ends_the_run():
         assert (first.design, first.lower_bound) == (second.design, second.lower_bound)
         assert first.cost < opening(Arrays(instance)).design.cost
         assert solve("auto", instance, runner, gap=0.6).reason == "the gap asked for was reached"
-
-
-@settings(derandomize=True, deadline=None)
-@given(
-    st.lists(st.tuples(st.integers(1, 12), st.integers(0, 20)), min_size=1, max_size=4), st.integers(0, 60)
-)
-def test_a_cover_is_the_cheapest(models, load):
-    cheapest = [0]
-    for need in range(1, load + 1):
-        cheapest.append(min(cost + cheapest[max(0, need - size)] for size, cost in models))
-    cover = cheapest_cover([Offer(str(number), *model) for number, model in enumerate(models)], load)
-    assert cover.cost == cover.floor == cheapest[load]
-    assert cover.capacity >= load
-
-
-def test_a_cover_that_is_not_proven_says_so():
-    offers = [Offer(str(size), size, size) for size in (math.pi, math.e, math.sqrt(2), math.sqrt(3))]
-    cover = cheapest_cover(offers, 5000.0)
-    assert cover.floor == pytest.approx(5000.0) and cover.floor < cover.cost < 5001

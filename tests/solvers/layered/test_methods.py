@@ -171,7 +171,7 @@ def test_a_routing_cost_gives_optimality_cuts():
 
 
 def test_nff_says_when_it_is_too_large_and_when_it_has_only_its_start(monkeypatch):
-    monkeypatch.setattr("solvers.layered.nff.task._MOST_VARIABLES", 10)
+    monkeypatch.setattr("solvers.layered.nff.method._MOST_VARIABLES", 10)
     result = solve("nff", tiny_instance(0))
     assert (result.status, result.lower_bound, result.details) == (
         Status.FEASIBLE,

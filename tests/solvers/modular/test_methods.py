@@ -47,7 +47,7 @@ def test_brute_force_agrees(kind):
 @pytest.mark.parametrize("kind", KINDS[::5] + KINDS[-2:], ids="-".join)
 def test_branch_and_price_proves_the_same_optimum(kind, monkeypatch):
     monkeypatch.setattr(auto, "TINY_MODEL", 0)
-    monkeypatch.setattr(auto, "_ROUND_LENGTH", (0.1, 0.1))
+    monkeypatch.setattr(auto, "_TASK_LENGTH", (0.1, 0.1))
     instance = tiny_instance(2, *kind)
     result = solve("auto", instance)
     assert (result.status, result.cost) == (Status.OPTIMAL, pytest.approx(solve("arc", instance).cost))
@@ -80,7 +80,7 @@ def test_too_few_wavelengths_are_proven_infeasible(monkeypatch):
     instance = tiny_instance(0, "dwdm", "both", "whole", wavelengths=2)
     assert assert_agree(instance).status is Status.INFEASIBLE
     monkeypatch.setattr(auto, "TINY_MODEL", 0)
-    monkeypatch.setattr(auto, "_ROUND_LENGTH", (0.1, 0.1))
+    monkeypatch.setattr(auto, "_TASK_LENGTH", (0.1, 0.1))
     assert solve("auto", instance).status is Status.INFEASIBLE
 
 
@@ -108,7 +108,7 @@ def test_a_minute_demand_still_gets_capacity(lightpaths):
 @pytest.mark.parametrize("method", ["auto", "benders"])
 def test_several_workers_reach_the_same_optimum(method, monkeypatch):
     monkeypatch.setattr(auto, "TINY_MODEL", 0)
-    monkeypatch.setattr(auto, "_ROUND_LENGTH", (0.03, 0.03))
+    monkeypatch.setattr(auto, "_TASK_LENGTH", (0.03, 0.03))
     monkeypatch.setattr(benders, "_PARALLEL_COMMODITIES", 0)
     instance = tiny_instance(6, "modules", "none", "split", size=5)
     result = solve(method, instance, workers=3)
@@ -117,7 +117,7 @@ def test_several_workers_reach_the_same_optimum(method, monkeypatch):
 
 def test_a_work_limit_repeats_exactly(monkeypatch):
     monkeypatch.setattr(auto, "TINY_MODEL", 0)
-    monkeypatch.setattr(auto, "_ROUND_LENGTH", (0.1, 0.1))
+    monkeypatch.setattr(auto, "_TASK_LENGTH", (0.1, 0.1))
     instance = tiny_instance(0, "ethernet", "half", "whole", size=7)
     first, second = (solve("auto", instance, work_limit=0.5) for _ in range(2))
     assert (first.design, first.lower_bound) == (second.design, second.lower_bound)

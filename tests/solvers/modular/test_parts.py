@@ -1,5 +1,3 @@
-import itertools
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,31 +5,13 @@ from hypothesis import strategies as st
 
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.cutsets import Separator
-from solvers.modular.covers import cheapest_cover, undominated
 from solvers.modular.equipment import Equipment
-from solvers.modular.instance import Module
 from solvers.modular.lengths import Lengths
 from solvers.modular.plan import complete, design_of
 from solvers.modular.verifier import verify
 from tests.solvers.modular.tiny import MODELS, PROTECTIONS, tiny_instance, with_spur
 
-offers = st.lists(
-    st.builds(Module, st.just("m"), st.integers(2, 9), st.integers(0, 9)), min_size=1, max_size=3
-)
 kinds = st.tuples(st.integers(0, 99), *map(st.sampled_from, (MODELS, PROTECTIONS, ("whole", "split"))))
-
-
-def price(offer, counts):
-    return sum(module.cost * count for module, count in zip(offer, counts, strict=True))
-
-
-@given(offers, st.integers(1, 14))
-def test_covers_are_the_cheapest(offer, load):
-    capacities = np.array([module.capacity for module in offer])
-    every = itertools.product(range(8), repeat=len(offer))
-    best = min(price(offer, counts) for counts in every if capacities @ counts >= load)
-    for each in (offer, undominated(offer)):
-        assert price(each, cheapest_cover(each, load)) == best
 
 
 @settings(max_examples=40)

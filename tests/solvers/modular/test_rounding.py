@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
 from solvers.core.milp import Ending, Solution
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.branching import Gains
@@ -49,7 +49,9 @@ def test_a_dive_becomes_a_design_though_the_solver_cannot_choose_the_counts(seed
     monkeypatch.setattr(RouteModel, "search", only_lays_lightpaths)
     arrays = Arrays(instance := dense_instance(seed, protection))
     start = complete(arrays)
-    shop = Workshop(arrays, Knowledge(Gains.unknown(Equipment(arrays).size), start), Grant(work=50), seed)
+    shop = Workshop(
+        arrays, Knowledge(Gains.unknown(Equipment(arrays).size), start), Allowance(50, counted=True), seed
+    )
     shop.model.keep_spare(0.5)
     leaf = shop.dive(shop.root, math.inf, np.random.default_rng(seed))
     shop.model.keep_spare(0.0)

@@ -4,7 +4,7 @@ from collections import Counter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.allowance import Grant
+from solvers.core.allowance import Allowance
 from solvers.modular.colouring import Colouring
 from solvers.modular.design import BuiltLink, Design, Lightpath
 from solvers.modular.instance import Fibre, Instance, Link, Module
@@ -26,7 +26,9 @@ def star(wavelengths):
 
 def test_the_integer_program_raises_the_bound_above_the_load():
     instance, design = star(3)
-    quick, full = (assign_wavelengths(instance, design, grant) for grant in (None, Grant(work=5)))
+    quick, full = (
+        assign_wavelengths(instance, design, allowance) for allowance in (None, Allowance(5, counted=True))
+    )
     assert (quick.spectrum.used, quick.spectrum.lower_bound) == (3, 2)
     assert (full.spectrum.used, full.spectrum.lower_bound, full.spectrum.extra_strands) == (3, 3, {})
     assert not verify(instance, quick) and not verify(instance, full)

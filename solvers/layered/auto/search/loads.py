@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 
-from solvers.core.compiled import Record, inlined, inner
-from solvers.layered.auto.search.state import NOISE, Network
+from solvers.core.compiled import inlined, inner
+from solvers.layered.auto.search.state import NOISE, Network, Resource
 
 
 @inlined
@@ -14,13 +14,13 @@ def wavelengths(load: float) -> float:
 
 
 @inlined
-def extra_cost(resource: Record, amount: float) -> float:
+def extra_cost(resource: Resource, amount: float) -> float:
     over = resource.load - resource.capacity
     return resource.price * amount + resource.weight * (max(over + amount, 0.0) - max(over, 0.0))
 
 
 @inlined
-def overloaded(resource: Record) -> bool:
+def overloaded(resource: Resource) -> bool:
     return resource.load > resource.capacity + NOISE
 
 
@@ -43,10 +43,9 @@ def carry(network: Network, number: int, amount: float, riders: int) -> None:
     tally.objective += more * tally.lightpath_cost
     _add(network, switches + bundle.a, amount)
     for hop in range(bundle.hops):
-        step = network.steps[number, hop]
-        _add(network, switches + step.site, amount)
+        _add(network, switches + network.sites_of[number, hop], amount)
         if more:
-            _add(network, step.fibre, more)
+            _add(network, network.fibres_of[number, hop], more)
 
 
 @inner
@@ -70,7 +69,7 @@ def register(network: Network) -> int:
     while other >= 0:
         if network.bundles[other].b == new.b and network.bundles[other].hops == new.hops:
             hop = 0
-            while hop < new.hops and network.steps[other, hop].fibre == network.steps[number, hop].fibre:
+            while hop < new.hops and network.fibres_of[other, hop] == network.fibres_of[number, hop]:
                 hop += 1
             if hop == new.hops:
                 return other

@@ -37,7 +37,7 @@ def choose_riders(network: Network, bundle: int) -> int:
     for number in range(len(network.pieces)):
         for leg in range(network.pieces[number].count):
             if network.legs[number, leg] == bundle:
-                network.chosen[count].piece = number
+                network.chosen[count] = number
                 count += 1
         if count == network.bundles[bundle].riders:
             break
@@ -47,23 +47,23 @@ def choose_riders(network: Network, bundle: int) -> int:
 @inner
 def lift(network: Network, count: int) -> None:
     for index in range(count):
-        chosen = network.chosen[index]
-        chosen.count = network.pieces[chosen.piece].count
-        for leg in range(chosen.count):
-            network.saved_legs[index, leg] = network.legs[chosen.piece, leg]
-        ride(network, chosen.piece, -1)
+        piece = network.chosen[index]
+        network.saved_counts[index] = network.pieces[piece].count
+        for leg in range(network.saved_counts[index]):
+            network.saved_legs[index, leg] = network.legs[piece, leg]
+        ride(network, piece, -1)
 
 
 @inner
 def put_back(network: Network, count: int, placed: int) -> None:
     for index in range(count):
-        chosen = network.chosen[index]
+        piece = network.chosen[index]
         if index < placed:
-            ride(network, chosen.piece, -1)
-        network.pieces[chosen.piece].count = chosen.count
-        for leg in range(chosen.count):
-            network.legs[chosen.piece, leg] = network.saved_legs[index, leg]
-        ride(network, chosen.piece, 1)
+            ride(network, piece, -1)
+        network.pieces[piece].count = network.saved_counts[index]
+        for leg in range(network.saved_counts[index]):
+            network.legs[piece, leg] = network.saved_legs[index, leg]
+        ride(network, piece, 1)
 
 
 @inlined
@@ -77,12 +77,12 @@ def reroute_chosen(network: Network, count: int, most: int, temperature: float) 
     chosen = network.chosen
     for index in range(min(count, most)):
         other = index + below(network.random, count - index)
-        chosen[index].piece, chosen[other].piece = chosen[other].piece, chosen[index].piece
+        chosen[index], chosen[other] = chosen[other], chosen[index]
     count, threshold = min(count, most), threshold_at(network, temperature)
     lift(network, count)
     discount = 1.0 if count == 1 else 1.0 - 0.8 * uniform(network.random)
     for index in range(count):
-        place(network, chosen[index].piece, discount)
+        place(network, chosen[index], discount)
         if network.tally[0].objective > threshold:
             put_back(network, count, index + 1)
             return
@@ -94,19 +94,19 @@ def reroute_bundle(network: Network, number: int, temperature: float) -> None:
     bundle, count = network.bundles[number], choose_riders(network, number)
     load, threshold = bundle.load, threshold_at(network, temperature)
     for index in range(count):
-        _block_ends(network, network.chosen[index].piece, True)
+        _block_ends(network, network.chosen[index], True)
     carry(network, number, -load, -count)
     length = find_route(network, bundle.a, bundle.b, load, 1.0, False)
     carry(network, number, load, count)
     for index in range(count):
-        _block_ends(network, network.chosen[index].piece, False)
+        _block_ends(network, network.chosen[index], False)
     if length == 0 or network.route[0] == number:
         return
     lift(network, count)
     for index in range(count):
-        piece = network.chosen[index].piece
+        piece = network.chosen[index]
         network.pieces[piece].count = 0
-        for leg in range(network.chosen[index].count):
+        for leg in range(network.saved_counts[index]):
             old = network.saved_legs[index, leg]
             for step in range(length if old == number else 1):
                 _append_leg(network, piece, network.route[step] if old == number else old)

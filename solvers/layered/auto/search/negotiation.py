@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from solvers.core.compiled import Array, below, inner, kernel, uniform
+from solvers.core.array_types import Ints
+from solvers.core.compiled import below, inner, kernel, uniform
 from solvers.layered.auto.search.loads import overloaded, register, release_unused, ride
 from solvers.layered.auto.search.moves import choose_riders, place, reroute_bundle, reroute_chosen
 from solvers.layered.auto.search.shortcuts import open_bundle
@@ -16,17 +17,17 @@ _OPENING_SHARE, _SINGLE_SHARE = 0.4, 0.3
 
 
 @kernel
-def add_bundle(network: Network, sites: Array, fibres: Array) -> int:
+def add_bundle(network: Network, sites: Ints, fibres: Ints) -> int:
     number = network.heads[-1]
     new = network.bundles[number]
     new.a, new.b, new.hops = sites[0], sites[-1], len(fibres)
     for hop in range(len(fibres)):
-        network.steps[number, hop].fibre, network.steps[number, hop].site = fibres[hop], sites[hop + 1]
+        network.fibres_of[number, hop], network.sites_of[number, hop] = fibres[hop], sites[hop + 1]
     return register(network)
 
 
 @kernel
-def load_pieces(network: Network, order: Array) -> None:
+def load_pieces(network: Network, order: Ints) -> None:
     """Those that have legs take them; the others are routed."""
     for number in order:
         if network.pieces[number].count:
@@ -69,7 +70,7 @@ def stir(network: Network, moves: int, temperature: float) -> None:
         if draw < _OPENING_SHARE:
             open_bundle(network, piece, temperature)
         elif draw < _OPENING_SHARE + _SINGLE_SHARE:
-            network.chosen[0].piece = piece
+            network.chosen[0] = piece
             reroute_chosen(network, 1, 1, temperature)
         else:
             bundle = network.legs[piece, below(network.random, network.pieces[piece].count)]
@@ -97,7 +98,7 @@ def _relieve(network: Network, resource: int, temperature: float) -> None:
         user, count = users[index], count - 1
         users[index] = users[count]
         if grooms:
-            network.chosen[0].piece = user
+            network.chosen[0] = user
             lifted = 1 if uniform(network.random) < 0.7 else _choose_companions(network, user)
             reroute_chosen(network, lifted, _MOST_LIFTED, temperature)
         elif network.bundles[user].riders:
@@ -134,9 +135,7 @@ def _bundles_on(network: Network, resource: int) -> int:
             bundle = network.bundles[number]
             uses = site == switch
             for hop in range(bundle.hops):
-                uses |= (
-                    network.steps[number, hop].fibre == resource or network.steps[number, hop].site == switch
-                )
+                uses |= network.fibres_of[number, hop] == resource or network.sites_of[number, hop] == switch
             if uses and bundle.riders:
                 network.users[count] = number
                 count += 1

@@ -48,14 +48,14 @@ def _cut(size: float, parts: int) -> list[float]:
 
 
 def read_routing(arrays: Arrays, network: Network, owners: list[int]) -> Routing:
-    bundles, fibres = network.bundles, network.steps["fibre"]
+    bundles, fibres = network.bundles, network.fibres_of
     legs: dict[int, Leg] = {
         number: (int(bundles["a"][number]), tuple(fibres[number, : bundles["hops"][number]].tolist()))
         for number in np.flatnonzero(bundles["riders"]).tolist()
     }
     amounts: list[dict[tuple[Leg, ...], float]] = [{} for _ in arrays.commodities]
     for owner, (_, _, size, count), numbers in zip(
-        owners, network.pieces.tolist(), network.legs.tolist(), strict=True
+        owners, np.asarray(network.pieces).tolist(), network.legs.tolist(), strict=True
     ):
         route = tuple(legs[number] for number in numbers[:count])
         amounts[owner][route] = amounts[owner].get(route, 0.0) + size

@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from solvers.core.milp import Floats
+from solvers.core.array_types import Floats
 from solvers.layered.arrays import Arrays
 from solvers.layered.auto.search.negotiation import stir
 from solvers.layered.auto.search.state import NOISE, Network

@@ -76,7 +76,7 @@ def _ride_bundles(network: Network, queued: int, site: int, cost: float, size: f
         ):
             total = cost
             for hop in range(bundle.hops):
-                passed = network.steps[number, hop].site
+                passed = network.sites_of[number, hop]
                 total += network.sites[passed].switching
                 if passed == goal and passed != bundle.b and network.sites[passed].blocked:
                     total = math.inf
@@ -118,10 +118,7 @@ def _read_route(network: Network, a: int, b: int) -> int:
             new.a, new.b, new.hops = last.origin, node, last.hops
             node += count
             for hop in range(new.hops - 1, -1, -1):
-                network.steps[number, hop].fibre, network.steps[number, hop].site = (
-                    labels[node].by,
-                    node - count,
-                )
+                network.fibres_of[number, hop], network.sites_of[number, hop] = labels[node].by, node - count
                 node = labels[node].before
             route[length] = register(network)
         length += 1

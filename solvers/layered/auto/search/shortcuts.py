@@ -39,7 +39,7 @@ def open_bundle(network: Network, number: int, temperature: float) -> None:
         return
     lift(network, count)
     for index in range(count):
-        place(network, network.chosen[index].piece, 1.0)
+        place(network, network.chosen[index], 1.0)
     carry(network, bundle, 0.0, -1)
     if network.tally[0].objective > threshold:
         put_back(network, count, count)
@@ -93,6 +93,6 @@ def _choose_gainers(network: Network, a: int, b: int) -> tuple[int, float, float
             for leg in range(1, piece.count):
                 saving += sites[network.bundles[network.legs[number, leg]].a].grooming
             if saving > 1e-9 * sites[a].grooming:
-                network.chosen[chosen].piece = number
+                network.chosen[chosen] = number
                 chosen, gain, size = chosen + 1, gain + saving * piece.size, size + piece.size
     return chosen, gain, size

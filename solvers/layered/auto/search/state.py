@@ -7,96 +7,149 @@ as its load needs. Bundles are linked in a list for each first site, and the unu
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, new_heap, new_random, records
+from solvers.core.array_types import Ints, Records, records
+from solvers.core.compiled import new_heap, new_random
 from solvers.layered.arrays import Arrays
 
 NOISE = 1e-9
 
 
+class Tally:
+    objective: float
+    max_km: float
+    lightpath_cost: float
+    searches: int
+    wavelengths: int
+    free: int  # bundles
+    fibres: int
+    max_hops: int
+    avoid_ends: int
+
+
+class Resource:
+    load: float  # in wavelengths, as all traffic and capacity
+    capacity: float
+    price: float  # money for each unit of load
+    weight: float  # money besides, for each unit past the capacity
+    step_cost: float
+
+
+class Piece:
+    a: int
+    b: int
+    size: float
+    count: int  # of its legs
+
+
+class Bundle:
+    load: float
+    riders: int
+    a: int
+    b: int
+    hops: int
+    next: int
+
+
 class Network(NamedTuple):
-    tally: Record
-    # A resource's load costs `price`, and each unit past its capacity `weight` besides.
-    resources: Record
-    pieces: Record
-    legs: Array  # of each piece, as bundles
-    bundles: Record
-    steps: Record  # of each bundle: a fibre, and the site that it leads to
-    heads: Array
+    tally: Records[Tally]  # just one
+    resources: Records[Resource]
+    pieces: Records[Piece]
+    legs: Ints  # [piece, leg]: a bundle
+    bundles: Records[Bundle]
+    fibres_of: Ints  # [bundle, hop]
+    sites_of: Ints  # [bundle, hop]: where that fibre leads
+    heads: Ints  # [site]: its first bundle; last, the first unused one
     # What follows does not outlast a move.
-    sites: Record
-    arcs: Record
-    labels: Record
-    heap: Record
-    route: Array
-    chosen: Record
-    saved_legs: Array
-    users: Array
-    random: Array
+    sites: Records[Site]
+    arcs: Records[Arc]
+    labels: Records[Label]  # [site] for traffic that is dropped there, then [site] inside a lightpath
+    heap: Records[Any]
+    route: Ints  # [leg]: a bundle
+    chosen: Ints  # the pieces that a move lifts
+    saved_counts: Ints  # [place in chosen]
+    saved_legs: Ints  # [place in chosen, leg]
+    users: Ints  # the pieces or bundles that load a resource
+    random: Ints
 
 
-_LASTING = 7
+class Site:
+    first_arc: int
+    switching: float  # money, as the next three
+    grooming: float
+    before: float
+    after: float
+    blocked: int
+
+
+class Arc:
+    fibre: int
+    site: int
+    km: float
+
+
+class Label:
+    cost: float
+    km: float
+    before: int
+    by: int  # a bundle or a fibre
+    hops: int
+    origin: int
+
+
+_LASTING = 8
 
 
 def new_network(
     arrays: Arrays, pieces: Sequence[tuple[int, int, float]], legs: int, seed: Sequence[int]
 ) -> Network:
     """With nothing routed. There is room for a bundle on each arc, `legs` more, and some to spare."""
-    count, fibres, integer, real = arrays.site_count, len(arrays.fibres), np.int64, np.float64
+    count, fibres = arrays.site_count, len(arrays.fibres)
     size = 2 * fibres + legs + 2 * len(pieces) + 4 * count
-    tally = records(
-        1,
-        **dict.fromkeys(("objective", "max_km", "lightpath_cost"), real),
-        **dict.fromkeys(("searches", "wavelengths", "free", "fibres", "max_hops", "avoid_ends"), integer),
+    network = Network(
+        records(1, Tally),
+        records(len(arrays.offers), Resource),
+        records(len(pieces), Piece),
+        np.zeros((len(pieces), count), np.int32),
+        records(size, Bundle),
+        np.zeros((size, count), np.int32),
+        np.zeros((size, count), np.int32),
+        np.array([-1] * count + [0]),
+        records(count + 1, Site),
+        records(2 * fibres, Arc),
+        records(2 * count, Label),
+        new_heap(size + 4 * fibres + 2 * count),
+        np.zeros(count, np.int32),
+        np.zeros(len(pieces), np.int64),
+        np.zeros(len(pieces), np.int64),
+        np.zeros((len(pieces), count), np.int32),
+        np.zeros(max(size, len(pieces)), np.int64),
+        new_random(*seed),
     )
+    tally, arcs = network.tally, network.arcs
     tally["free"], tally["fibres"], tally["lightpath_cost"] = size, fibres, arrays.instance.lightpath_cost
     tally["max_km"], tally["max_hops"] = arrays.max_km, min(arrays.max_hops, count)
     tally["avoid_ends"] = arrays.instance.avoid_ends
-    resources = records(len(arrays.offers), load=real, capacity=real, price=real, weight=real, step_cost=real)
-    resources["load"] = arrays.own_loads
-    resources["load"][arrays.switches] = 0.0
-    piece_rows = records(len(pieces), a=integer, b=integer, size=real, count=integer)
-    piece_rows[:] = [(*piece, 0) for piece in pieces]
-    bundles = records(size, load=real, riders=integer, a=integer, b=integer, hops=integer, next=integer)
-    bundles["next"] = np.append(np.arange(1, size), -1)
-    sites = records(
-        count + 1, first_arc=integer, switching=real, grooming=real, before=real, after=real, blocked=integer
-    )
-    sites["first_arc"] = np.cumsum([0, *map(len, arrays.graph.neighbours)])
-    arcs = records(2 * fibres, fibre=integer, site=integer, km=real)
-    arcs[:] = [
-        (fibre, site, arrays.km[fibre]) for around in arrays.graph.neighbours for fibre, site in around
-    ]
-    return Network(
-        tally,
-        resources,
-        piece_rows,
-        np.zeros((len(pieces), count), np.int32),
-        bundles,
-        records(size * count, fibre=np.int32, site=np.int32).reshape(size, count),
-        np.array([-1] * count + [0]),
-        sites,
-        arcs,
-        records(2 * count, cost=real, km=real, **dict.fromkeys(("before", "by", "hops", "origin"), integer)),
-        new_heap(size + 4 * fibres + 2 * count),
-        np.zeros(count, np.int32),
-        records(len(pieces), piece=integer, count=integer),
-        np.zeros((len(pieces), count), np.int32),
-        np.zeros(max(size, len(pieces)), integer),
-        new_random(*seed),
-    )
+    network.resources["load"] = arrays.own_loads
+    network.resources["load"][arrays.switches] = 0.0
+    network.pieces["a"], network.pieces["b"], network.pieces["size"] = np.transpose(pieces)
+    network.bundles["next"] = np.append(np.arange(1, size), -1)
+    network.sites["first_arc"] = np.cumsum([0, *map(len, arrays.graph.neighbours)])
+    arcs["fibre"], arcs["site"] = np.transpose([arc for around in arrays.graph.neighbours for arc in around])
+    arcs["km"] = arrays.km[arcs["fibre"]]
+    return network
 
 
-def snapshot(network: Network) -> list[Array]:
+def snapshot(network: Network) -> list[Ints]:
     # As bytes, which numpy copies many times faster than records.
-    return [part.view(np.uint8).copy() for part in network[:_LASTING]]
+    return [np.asarray(part).view(np.uint8).copy() for part in network[:_LASTING]]
 
 
-def restore(network: Network, saved: Sequence[Array]) -> None:
+def restore(network: Network, saved: Sequence[Ints]) -> None:
     searches = network.tally["searches"][0]
     for part, content in zip(network, saved, strict=False):
-        part.view(np.uint8)[:] = content
+        np.asarray(part).view(np.uint8)[:] = content
     network.tally["searches"] = searches

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from solvers.core.milp import Floats
+from solvers.core.array_types import Floats, Mask
+from solvers.core.covers import Cover, cheapest_cover
 from solvers.layered.arrays import Arrays
 from solvers.layered.auto.search.state import NOISE, Network
-from solvers.layered.offers import Cover, cheapest_cover
 
 _MOST_REMEMBERED = 100_000
 
@@ -40,7 +39,7 @@ class Stock:
         return np.flatnonzero(self.loads > self.capacities + NOISE).tolist()
 
     @property
-    def can_sell(self) -> NDArray[np.bool_]:
+    def can_sell(self) -> Mask:
         return (self.savings > 0) & (self.below >= self._arrays.own_loads - NOISE)
 
     def step_cost(self, resource: int) -> float:

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from solvers.core.milp import Budget, Floats
+from solvers.core.array_types import Floats
+from solvers.core.milp import Budget
 from solvers.layered.arrays import Arrays, Routing
 from solvers.layered.assembly import assemble, resource_loads, routing_of
 from solvers.layered.auto.search.negotiation import load_pieces

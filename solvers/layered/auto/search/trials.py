@@ -7,8 +7,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solvers.core.array_types import Floats
 from solvers.core.graphs import shortest_path
-from solvers.core.milp import Floats
 from solvers.layered.arrays import Arrays
 from solvers.layered.auto.search.negotiation import negotiate, stir
 from solvers.layered.auto.search.state import NOISE, Network, restore, snapshot

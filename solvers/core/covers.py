@@ -1,4 +1,4 @@
-"""What can be bought for one resource, and the cheapest way to cover a load with it."""
+"""The cheapest purchase that covers a load: a small knapsack."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ _MOST_BRANCHES = 20_000
 
 @dataclass(frozen=True)
 class Offer:
-    """A device or a module. Its capacity is in wavelengths."""
+    """Capacity for sale. Its id is unique where it is offered."""
 
     id: str
     capacity: float
@@ -39,19 +39,20 @@ def whole(load: float) -> int:
     return math.ceil(load * (1 - SLACK))
 
 
-def cheapest_cover(offers: Sequence[Offer], load: float) -> Cover:
-    """Branch and bound over the offers, the best value first."""
+def cheapest_cover(offers: Sequence[Offer], load: float, limit: float = math.inf) -> Cover:
+    """By branch and bound, the best value first. Its cost is infinite if none holds at most `limit`."""
     if load <= 0:
         return Cover({}, 0.0, 0.0, 0.0)
     ranked = sorted(offers, key=lambda offer: (offer.rate, -offer.capacity))
-    best_cost, branches = math.inf, 0
+    needed, best_cost, branches = load * (1 - SLACK), math.inf, 0
     best: tuple[int, ...] = ()
 
     def branch(counts: tuple[int, ...], cost: float, missing: float) -> None:
         nonlocal best, best_cost, branches
         offer, later = ranked[len(counts)], ranked[len(counts) + 1 :]
         enough = math.ceil(missing / offer.capacity)
-        if cost + enough * offer.cost < best_cost:
+        within = needed - missing + enough * offer.capacity <= limit * (1 + SLACK)
+        if within and cost + enough * offer.cost < best_cost:
             best, best_cost = (*counts, enough), cost + enough * offer.cost
         for count in reversed(range(enough if later else 0)):
             spent, left = cost + count * offer.cost, missing - count * offer.capacity
@@ -60,7 +61,6 @@ def cheapest_cover(offers: Sequence[Offer], load: float) -> Cover:
                 break
             branch((*counts, count), spent, left)
 
-    needed = load * (1 - SLACK)
     branch((), 0.0, needed)
     bought = [(offer, count) for offer, count in zip(ranked, best, strict=False) if count]
     return Cover(
@@ -69,3 +69,12 @@ def cheapest_cover(offers: Sequence[Offer], load: float) -> Cover:
         best_cost if branches <= _MOST_BRANCHES else needed * ranked[0].rate,
         sum(offer.capacity * count for offer, count in bought),
     )
+
+
+def undominated(offers: Sequence[Offer]) -> list[Offer]:
+    """Without those that several smaller ones, or a larger one, replace at no more cost."""
+    kept: list[Offer] = []
+    for offer in sorted(offers, key=lambda offer: (offer.capacity, offer.cost)):
+        if not kept or cheapest_cover(kept, offer.capacity).cost > offer.cost:
+            kept = [each for each in kept if each.cost < offer.cost] + [offer]
+    return kept

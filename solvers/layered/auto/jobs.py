@@ -1,0 +1,115 @@
+"""The jobs of a run. Tasks report only when they end, so they start short and grow."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from typing import Any
+
+from solvers.core.allowance import ITERATIONS_PER_WORK, Allowance
+from solvers.core.array_types import Floats
+from solvers.core.benders_master import Cut
+from solvers.core.hub import Hub
+from solvers.core.method import Options
+from solvers.core.runner import Task
+from solvers.core.schedule import Job
+from solvers.layered.arrays import Arrays
+from solvers.layered.auto.bounds import solve_exactly, solve_relaxation, solve_root
+from solvers.layered.design import Design
+from solvers.layered.model.answer import Answer
+
+# In seconds, or units of work.
+_FIRST_SEARCH, _LONGEST_SEARCH, _FIRST_BOUND, _FIRST_ROOT = 1.5, 24.0, 4.0, 15.0
+# Of what is left. HiGHS must stop early enough for its solution to be read and handed back.
+_SHARE = 0.9
+
+
+@dataclass
+class Board:
+    """What the jobs share."""
+
+    shared_arrays: Arrays
+    options: Options
+    hub: Hub[Design]
+    guide: Floats | None = None  # [resource], in wavelengths: what the latest relaxation would buy
+    guide_is_new: bool = False
+    searches: int = 0
+
+    def allowance(self, left: float, most: float) -> Allowance:
+        return Allowance(min(_SHARE * left, most), self.options.work_limit is not None)
+
+    def take(self, answer: Answer) -> None:
+        if answer.design is not None:
+            self.hub.offer(answer.design)
+        self.hub.raise_bound(answer.lower_bound)
+        if answer.capacities is not None:
+            self.guide, self.guide_is_new = answer.capacities, True
+
+
+class BoundJob(Job):
+    """Ever stronger models. One that is not solved in its time gets a longer try."""
+
+    def __init__(self, board: Board, arc_forms: tuple[bool, ...]) -> None:
+        self._board, self.failed_tries = board, 0
+        # The function of each, and its own arguments.
+        self._stages: list[tuple[Any, ...]] = [(solve_root,), (solve_relaxation,)]
+        self._stages += [(solve_exactly, by_arc) for by_arc in arc_forms]
+        self._cuts: tuple[Cut, ...] = ()
+
+    def next_task(self, left: float) -> tuple[Task[Answer], float]:
+        board, (function, *arguments) = self._board, self._stages[0]
+        seed, gap = board.options.seed + self.failed_tries, board.options.gap
+        first = _FIRST_ROOT if function is solve_root else _FIRST_BOUND
+        self._allowance = allowance = board.allowance(left, first * 3**self.failed_tries)
+        if function is solve_root:
+            arguments += [self._cuts, allowance, seed]
+        else:
+            # Only a cheaper design by more than the gap is of interest.
+            arguments += [self._cuts, board.hub.cost * (1 - 0.99 * gap), allowance, min(gap, 1e-4) / 2, seed]
+        return Task(function, (board.shared_arrays, *arguments), allowance.seconds, 1000), allowance.amount
+
+    def absorb(self, report: Answer) -> float:
+        self._board.take(report)
+        self._cuts = report.cuts or self._cuts
+        self.failed_tries = 0 if report.solved else self.failed_tries + 1
+        del self._stages[: report.solved]
+        self.finished = report.too_large or not self._stages
+        ended_early = report.solved or report.too_large
+        return report.iterations / ITERATIONS_PER_WORK if ended_early else self._allowance.amount
+
+
+class SearchJob(Job):
+    """From a new guide at once; after that from the guide and the best design in turn."""
+
+    def __init__(self, board: Board) -> None:
+        self._board = board
+
+    def next_task(self, left: float) -> tuple[Task[Answer], float]:
+        board, hub, number = self._board, self._board.hub, self._board.searches
+        fresh = board.guide is not None and (board.guide_is_new or number % 2 == 0)
+        self._allowance = board.allowance(left, min(_FIRST_SEARCH * 1.5 ** min(number, 20), _LONGEST_SEARCH))
+        good_enough = (hub.lower_bound or 0.0) / max(1 - board.options.gap, 1e-9)
+        board.searches, board.guide_is_new = number + 1, False
+        start, seed = board.guide if fresh else hub.design, (board.options.seed, number)
+        # No patience is set: the first one may have to compile, and must not be ended for that.
+        task = Task(_search, (board.shared_arrays, start, good_enough, self._allowance, _SHARE * left, seed))
+        return task, self._allowance.amount
+
+    def absorb(self, report: Answer) -> float:
+        self._board.take(report)
+        return self._allowance.amount
+
+
+def _search(
+    arrays: Arrays, start: Design | Floats, good_enough: float, allowance: Allowance, left: float, seed: Any
+) -> Answer:
+    """Compiling does not shorten the search, unless the run would end first."""
+    # numba is slow to import.
+    from solvers.layered.auto.search.task import search
+    from solvers.layered.auto.search.warm_up import warm_up
+
+    called = time.monotonic()
+    warm_up()
+    if not allowance.counted:
+        allowance = replace(allowance, amount=min(allowance.amount, left - (time.monotonic() - called)))
+    return Answer(search(arrays, start, good_enough, allowance.budget(), seed))
