@@ -57,12 +57,14 @@ def load_study(name_or_path: str) -> Study:
         grids = tuple(_study_grid(shared) | _study_grid(block) for block in blocks)
     except InputError as error:
         raise error.in_file(path) from None
-    return Study(path.stem, path, grids, None if file is None else path.parent / str(file))
+    # A name keeps its spelling, by which a sweep finds its folder again.
+    name = path.stem if Path(name_or_path).suffix else name_or_path
+    return Study(name, path, grids, None if file is None else path.parent / str(file))
 
 
 def _find(name: str) -> Path:
-    if name in option_names("study"):
-        return CONF / "study" / f"{name}.yaml"
+    if (hyphenated := name.replace("_", "-")) in option_names("study"):
+        return CONF / "study" / f"{hyphenated}.yaml"
     path = Path(os.path.expanduser(name))
     if path.suffix.lower() in STUDY_SUFFIXES:
         return path

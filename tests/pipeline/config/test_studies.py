@@ -75,3 +75,9 @@ def test_a_bad_study_is_named_with_the_cause(tmp_path, text, said):
     (tmp_path / "s.yaml").write_text(text)
     with pytest.raises(InputError, match=rf"s\.yaml: .*{said}"):
         plan_sweep(tmp_path / "s.yaml", [])
+
+
+def test_a_study_keeps_its_released_name_and_with_it_its_folder():
+    old, new = (plan_sweep(None, [f"study={name}"]) for name in ("layered_variants", "layered-variants"))
+    assert (old.name, old.config["study"]) == ("layered_variants",) * 2
+    assert [case.folder for case in old.cases] == [case.folder for case in new.cases]
