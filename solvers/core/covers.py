@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 # A load this little above a capacity still fits. It is far inside the tolerances of HiGHS and the verifier.
 SLACK = 1e-8
@@ -22,6 +23,9 @@ class Offer:
     @property
     def rate(self) -> float:
         return self.cost / self.capacity
+
+
+OfferT = TypeVar("OfferT", bound=Offer)
 
 
 @dataclass(frozen=True)
@@ -71,9 +75,9 @@ def cheapest_cover(offers: Sequence[Offer], load: float, limit: float = math.inf
     )
 
 
-def undominated(offers: Sequence[Offer]) -> list[Offer]:
+def undominated(offers: Sequence[OfferT]) -> list[OfferT]:
     """Without those that several smaller ones, or a larger one, replace at no more cost."""
-    kept: list[Offer] = []
+    kept: list[OfferT] = []
     for offer in sorted(offers, key=lambda offer: (offer.capacity, offer.cost)):
         if not kept or cheapest_cover(kept, offer.capacity).cost > offer.cost:
             kept = [each for each in kept if each.cost < offer.cost] + [offer]

@@ -17,6 +17,8 @@ class Complaint:
     cure: str = ""
     place: str = ""
     file: str = ""
+    # Config keys that get past it, such as "read.default_km=100". The command line prints the whole command.
+    keys: tuple[str, ...] = ()
 
     def __str__(self) -> str:
         finding = ": ".join(part for part in (self.file, self.place, self.cause) if part)

@@ -33,6 +33,8 @@ class Method:
     learns: bool = False
     # A function of no arguments that compiles or loads the method's kernels, to be run off the clock.
     warm_up: str = ""
+    # The rules, out of `Instance.rules`, that it cannot honour.
+    refuses: tuple[str, ...] = ()
 
     @property
     def options_type(self) -> type[Options]:

@@ -52,6 +52,8 @@ class Diagnosis:
     sites: tuple[str, ...] = ()
     fibres: tuple[str, ...] = ()
     demands: tuple[str, ...] = ()
+    # Config keys that get past it, such as "excuse_severed=true".
+    keys: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -6,20 +6,26 @@ from dataclasses import dataclass
 from typing import Literal
 
 from solvers.core.covers import Offer
-from solvers.resilient import instance as resilient
 from solvers.resilient.instance import Site
 
 Model = Literal["modules", "dwdm", "ethernet"]
 Protection = Literal["none", "logical", "physical", "both", "half"]
 Lightpaths = Literal["whole", "split"]
 OneModule = Literal["none", "links", "fibres", "both"]
-Module = Offer  # on a link, on a fibre, or as a router
+
+
+class Module(Offer):
+    """On a link, on a fibre, or as a router."""
 
 
 @dataclass(frozen=True)
-class Fibre(resilient.Fibre):
+class Fibre:
     """A span between two sites. `lighting_cost` is paid once if it gets any module."""
 
+    id: str
+    a: str
+    b: str
+    km: float
     modules: tuple[Module, ...] = ()
     lighting_cost: float = 0.0
 

@@ -12,6 +12,7 @@ from pipeline.problems.layered.formats import SETTINGS
 from pipeline.problems.layered.workbook import Given, read_given
 from solvers.layered.checks import check_instance
 from solvers.layered.instance import Instance
+from solvers.resilient.instance import Fibre
 
 _GENERATED_LOAD = 1.0
 
@@ -25,8 +26,9 @@ def build_instance(network: Network, config: Config) -> Instance:
     traffic, load = recipe.own_traffic(network), config.get("load")
     if not traffic and not given.demands:
         traffic, load = recipe.generated_traffic(network, seed), load or _GENERATED_LOAD
+    fibres = tuple(Fibre(each.id, each.a, each.b, each.km) for each in network.fibres)
     instance = Instance(
-        network.name, network.sites, network.fibres, layers, devices, modules, given.demands, **given.settings
+        network.name, network.sites, fibres, layers, devices, modules, given.demands, **given.settings
     )
     if load is not None:
         factor = _factor(instance, load, 2 * sum(amount for *_, amount in traffic))

@@ -83,7 +83,10 @@ def _fibres(network: Network, config: Config, prices: Prices, catalogue: Catalog
         modules = prices.offer("fibre", fibre.id, fibre.km, config["wavelengths"] * catalogue.rate)
         lighting = prices.offer("lighting", fibre.id, fibre.km) if config["model"] == "dwdm" else ()
         yield Fibre(
-            **vars(fibre),
+            fibre.id,
+            fibre.a,
+            fibre.b,
+            fibre.km,
             modules=modules or catalogue.fibre_modules(fibre.id),
             lighting_cost=sum(each.cost for each in lighting)
             if lighting

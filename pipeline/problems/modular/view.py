@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from pipeline.problems.modular.findings import counted, promise, spectrum_remarks
+from pipeline.problems.modular.workbook import network_of
 from pipeline.report.view import Cell, DemandView, Facts, FailureView, LayerView, LinkView, Route, Table, View
 from solvers.modular.design import BuiltLink, Design, Lightpath
 from solvers.modular.instance import Demand, Instance, Module
@@ -17,8 +18,9 @@ Rows = Iterator[Sequence[Cell]]
 
 def view(instance: Instance, design: Design | None) -> View:
     demands = [_demand(demand, design) for demand in instance.demands]
+    fibres = network_of(instance).fibres
     if design is None:
-        return View(instance.name, instance.sites, instance.fibres, demands=demands)
+        return View(instance.name, instance.sites, fibres, demands=demands)
     state = State(instance, design)
     columns = ("Kind", "Where", "Item", "Count", "Mbit/s each", "Price each", "Cost")
     bill = Table("Bill of materials", columns, list(_bill(state)), total=("Total", *[None] * 5, design.cost))
@@ -28,7 +30,7 @@ def view(instance: Instance, design: Design | None) -> View:
     return View(
         instance.name,
         instance.sites,
-        instance.fibres,
+        fibres,
         [LayerView("Links", [_link(state, built) for built in design.links])],
         demands,
         [_failure(state, fibre) for fibre in design.fibres],
