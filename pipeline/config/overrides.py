@@ -10,6 +10,7 @@ from typing import Any
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.errors import HydraException
 
+from pipeline.config.names import NAME_KEYS, parse_names
 from solvers.core.errors import Complaint, InputError
 
 # Each key with the values that it takes in turn.
@@ -18,26 +19,33 @@ Grid = dict[str, list[Any]]
 MOST_CASES = 1_000_000
 OVERRIDE = re.compile(r"\+{0,2}([A-Za-z_][\w.-]*)=(.*)", re.DOTALL)
 _PATH_KEYS = ("study",)
+# The readers take its text as it is.
+COLUMNS_KEY = "read.columns"
 _URL = re.compile(r"[\w+]+://")
 _WORD = re.compile(r"[^,\[\]]*[^,\[\]\s][^,\[\]]*")
 
 
 def parse_overrides(overrides: Sequence[str]) -> Grid:
-    """A key that is given twice takes its last values, as in Hydra."""
+    """A key that is given twice takes its last values, as in Hydra. Those of `read.columns` add up."""
     grid: Grid = {}
     for override in overrides:
         if not (match := OVERRIDE.fullmatch(override)):
             raise InputError(Complaint(f"'{override}' is no override", "Write key=value."))
-        key, text = match.groups()
+        key, text = match[1].replace("-", "_").replace("utilization", "utilisation"), match[2]
+        if key == COLUMNS_KEY and text != "null" and grid.get(key, [None]) != [None]:
+            text = f"{{{grid[key][0].strip(' {}')},{text.strip(' {}')}}}"
         grid[key] = [text] if key in _PATH_KEYS else parse_values(key, text)
     return grid
 
 
 def parse_values(key: str, text: str) -> list[Any]:
-    if _URL.match(text):
+    if _URL.match(text) or (key == COLUMNS_KEY and text != "null"):
         return [text]
+    is_function = re.match(r"(range|choice)\(", text)
+    if key in NAME_KEYS and not is_function and (names := parse_names(text)):
+        return names
     # Hydra's grammar refuses accents, other scripts and some signs outside quotes; names have them.
-    attempts = [text] if re.match(r"(range|choice)\(", text) else [text, _WORD.sub(_quoted, text)]
+    attempts = [text] if is_function else [text, _WORD.sub(_quoted, text)]
     for attempt in attempts:
         try:
             override = OverridesParser.create().parse_overrides([f"key={attempt}"])[0]

@@ -11,6 +11,7 @@ from typing import Any
 
 import yaml
 
+from pipeline.config.names import NAME_KEYS, as_typed
 from pipeline.config.overrides import Grid, parse_values
 from pipeline.config.tree import CONF, SETTINGS, option_names
 from pipeline.readers import ReadOptions
@@ -40,7 +41,19 @@ class _Loader(yaml.SafeLoader):
             if key.value in keys[:index]:
                 problem = f"the key '{key.value}' is repeated"
                 raise yaml.MarkedYAMLError(problem=problem, problem_mark=key.start_mark)
+        for key, value in node.value:
+            if key.value in NAME_KEYS or f"read.{key.value}" in NAME_KEYS:
+                _keep_names(value)
         return super().construct_mapping(node, deep)
+
+
+def _keep_names(node: yaml.Node, depth: int = 2) -> None:
+    """YAML would read the site 1.10 as 1.1, and NO as false."""
+    if isinstance(node, yaml.SequenceNode) and depth:
+        for each in node.value:
+            _keep_names(each, depth - 1)
+    elif isinstance(node, yaml.ScalarNode) and node.value and isinstance(as_typed(node.value), str):
+        node.tag = "tag:yaml.org,2002:str"
 
 
 # A name that looks like a date stays a name.
@@ -122,4 +135,8 @@ def _values_of(key: str, value: Any) -> list[Any]:
         return list(value) if isinstance(first, list | tuple) else [list(value)]
     if not value:
         raise InputError(Complaint("the list of values is empty", "Give one, or leave the key out.", key))
-    return [each.item() if hasattr(each, "item") else each for each in value]
+    return [_values_of(key, each)[0] if _is_foreign_scalar(each) else each for each in value]
+
+
+def _is_foreign_scalar(value: Any) -> bool:
+    return hasattr(value, "item") or isinstance(value, os.PathLike)
