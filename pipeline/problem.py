@@ -14,13 +14,15 @@ from pipeline.documents import Document, load_document
 from pipeline.network import Network
 from solvers.core.errors import Complaint, InputError
 from solvers.core.method import Method
-from solvers.core.result import DesignT
+from solvers.core.result import DesignT, Diagnosis
 
 if TYPE_CHECKING:
     from pipeline.report.view import View
 
 InstanceT = TypeVar("InstanceT")
 Config = Mapping[str, Any]
+# The value that lifts a rule which the file states. `null` leaves it as the file says.
+NONE = "none"
 
 _PROBLEMS = {
     "resilient": "pipeline.problems.resilient.problem:ResilientProblem",
@@ -61,6 +63,16 @@ class Source:
     instance: Any = None
     file: str = ""
     built_in: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Earlier:
+    """A verified design to build on, with its instance."""
+
+    instance: Any
+    design: Any
+    # Whether it was itself built on an earlier one, or is a year of a plan.
+    was_carried: bool = True
 
 
 class Problem(ABC, Generic[InstanceT, DesignT]):
@@ -137,6 +149,18 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
         """The options of config groups whose default depends on what the source holds."""
         return {}
 
+    def idle_values(self, source: Source) -> Config:
+        """The keys that name a case only when they change it, each with the value that does not."""
+        return {}
+
+    def periods(self, source: Source, config: Config) -> Sequence[Config]:
+        """The settled keys of each case in a chain, where each is built on the design of the one before."""
+        return [config]
+
+    def carried_forward(self, instance: InstanceT, earlier: Earlier) -> InstanceT:
+        """The instance once an earlier design is in service. Only a problem with `existing=` is asked."""
+        raise NotImplementedError
+
     def network_of(self, instance: InstanceT) -> Network | None:
         """The instance as a network that other problems can be built on, if it is one."""
         return None
@@ -146,6 +170,14 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
 
     def notes(self, source: Source, config: Config, instance: InstanceT) -> Iterable[str]:
         """Each thing assumed in building the instance, a sentence each."""
+        return ()
+
+    def meanings(self, config: Config) -> Mapping[str, str]:
+        """What the case's value of an axis amounts to, by axis, where its name does not say."""
+        return {}
+
+    def obstacles(self, instance: InstanceT) -> Sequence[Diagnosis]:
+        """Each quick proof that no design exists."""
         return ()
 
     def storing_seconds(self, instance: InstanceT) -> float:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
-from pipeline.problem import Config, Problem, Source
+from pipeline.problem import Config, Earlier, Problem, Source
 from solvers.core.errors import InputError
 from solvers.core.method import Method, Options
 
@@ -26,8 +26,16 @@ class Recipe:
 
     key: str
     problem: Problem[Any, Any] = field(compare=False)
-    source: Source = field(compare=False)
+    # Compared too: the key leaves out what only describes, such as the currency.
+    source: Source
     config: Config = field(compare=False)
+    earlier: Earlier | None = field(default=None, compare=False)
+
+    def after(self, earlier: Earlier) -> Recipe:
+        """The same, with an earlier design in service."""
+        design = self.problem.design_document(earlier.design, None)
+        key = digest([self.key, self.problem.content(earlier.instance), design, earlier.was_carried])
+        return replace(self, key=key, config={**self.config, "existing": "earlier"}, earlier=earlier)
 
     @cached_property
     def instance_digest(self) -> str:
@@ -41,12 +49,14 @@ class Recipe:
 
 @lru_cache(maxsize=32)
 def _build(recipe: Recipe) -> Any:
-    source = recipe.source
+    source, problem = recipe.source, recipe.problem
     try:
         if source.instance is not None:
-            return recipe.problem.vary_instance(source.instance, recipe.config)
-        assert source.network
-        return recipe.problem.build_instance(source.network, recipe.config)
+            instance = problem.vary_instance(source.instance, recipe.config)
+        else:
+            assert source.network
+            instance = problem.build_instance(source.network, recipe.config)
+        return problem.carried_forward(instance, recipe.earlier) if recipe.earlier else instance
     except InputError as error:
         raise error.in_file(source.file or source.name) from None
 
@@ -63,6 +73,12 @@ class Case:
     # A safe name, which does not depend on the other cases of the grid.
     folder: str
     label: str
+    # In a plan over years: the year before. Until `after` is called, the instance is on the file's own links.
+    previous: Case | None = None
+
+    def after(self, instance: Any, design: Any) -> Case:
+        """This case, with the design of the year before in service."""
+        return replace(self, recipe=self.recipe.after(Earlier(instance, design)))
 
     @property
     def problem(self) -> Problem[Any, Any]:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import re
-import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
@@ -13,16 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.cases import sources
-from pipeline.cases.case import AxisValue, Case, Recipe, digest
+from pipeline.cases.case import AxisValue, Case, Recipe
+from pipeline.cases.choices import Choices
+from pipeline.cases.refusals import refused_by_problem, refused_keys
 from pipeline.config.overrides import MOST_CASES, Grid
 from pipeline.config.tree import ProblemConfig, problem_config
-from pipeline.config.values import check_limits, checked, chosen, field_defaults, field_types, type_of
+from pipeline.config.values import checked, chosen
 from pipeline.network import Network
 from pipeline.problem import PROBLEM_NAMES, Problem, Source, problem_named, problem_of_network
 from pipeline.readers import ReadOptions
-from solvers.core.errors import Complaint, InputError
-
-_LONGEST_FOLDER_WORDS = 90
+from solvers.core.errors import Complaint, InputError, refuse
 
 
 def combinations(grid: Mapping[str, list[Any]]) -> Iterator[dict[str, Any]]:
@@ -35,7 +33,7 @@ class Expansion:
     def __init__(self, given: sources.Given | None, reading: ReadOptions) -> None:
         self._cases: dict[str, Case] = {}
         # The keys set by the user that some case knows, and those that some case keeps.
-        self.known = {"problem", "network"}
+        self.known = {"problem", "network", "demands"}
         self.applied: set[str] = set()
         self.problems: dict[str, None] = {}
         self._file = str(given) if isinstance(given, Path) else ""
@@ -63,7 +61,11 @@ class Expansion:
     def finish(self) -> list[Case]:
         """The cases, each with its axes."""
         names, swept = self.axes, self._swept
-        return [_with_axes(case, names, swept) for case in self._cases.values()]
+        cases: dict[str, Case] = {}
+        for folder, case in self._cases.items():
+            previous = case.previous and cases[case.previous.folder]
+            cases[folder] = replace(_with_axes(case, names, swept), previous=previous)
+        return list(cases.values())
 
     def add(self, grid: Grid) -> None:
         if math.prod(map(len, grid.values())) > MOST_CASES:
@@ -75,12 +77,24 @@ class Expansion:
             problem = problem_named(chosen("problem", name, PROBLEM_NAMES))
             self.problems[problem.name] = None
             tree = problem_config(problem.name)
+            refuse(refused_keys(problem, grid))
             self._standing_axes.update(dict.fromkeys([*tree.groups, *tree.axes]))
             groups = {key: self._options(tree, key, grid[key]) for key in tree.groups if key in grid}
             groups.pop("network", None)
-            for source in self._sources_of(problem, tree, grid):
+            for source, inputs in self._with_demands(problem, tree, grid):
+                refuse(replace(c, file=source.file) for c in refused_by_problem(problem, source.network))
                 for choices in combinations(groups):
-                    self._add_choices(_Choices(problem, source, choices), grid)
+                    self._add_choices(Choices(problem, source, choices, inputs), grid)
+
+    def _with_demands(
+        self, problem: Problem[Any, Any], tree: ProblemConfig, grid: Grid
+    ) -> Iterator[tuple[Source, dict[str, str]]]:
+        for source, file in product(self._sources_of(problem, tree, grid), grid.get("demands", [None])):
+            if file is None:
+                yield source, {}
+            else:
+                file = checked("demands", file, str)
+                yield sources.with_demands(source, problem, file, self._reading), {"demands": file}
 
     def _options(self, tree: ProblemConfig, key: str, values: list[Any]) -> list[str]:
         if key in tree.open_groups or key == "network":
@@ -102,7 +116,7 @@ class Expansion:
         else:
             yield sources.instance_source(problem, *given, self._file)
 
-    def _add_choices(self, choices: _Choices, grid: Grid) -> None:
+    def _add_choices(self, choices: Choices, grid: Grid) -> None:
         plain = {
             key: [checked(key, value, choices.type_of(key)) for value in values]
             for key, values in grid.items()
@@ -110,64 +124,10 @@ class Expansion:
         }
         self.known.update(plain, choices.typed)
         for values in combinations(plain):
-            case = choices.case(values, self._recipes)
-            self._cases.setdefault(case.folder, case)
-            self.applied.update(case.config)
-
-
-class _Choices:
-    """One option of each group, on one source."""
-
-    def __init__(self, problem: Problem[Any, Any], source: Source, typed: dict[str, str]) -> None:
-        self._problem, self._source = problem, source
-        self.tree = problem_config(problem.name)
-        self._usual = {key: group.default for key, group in self.tree.groups.items() if key != "network"}
-        self._usual.update(problem.default_choices(source))
-        options = self._usual | typed
-        self._method = options["method"]
-        self._options_type = problem.methods[self._method].options_type
-        self._option_types = field_types(self._options_type)
-        self._method_types = {**self._option_types, "workers": int | None, "method": str}
-        self._keys_of = {key: self.tree.groups[key].option(name) for key, name in options.items()}
-        self.defaults = {**options, **field_defaults(self._options_type), **self.tree.keys}
-        for keys in self._keys_of.values():
-            self.defaults.update(keys)
-        self.typed = set(typed).union(*(self._keys_of[key] for key in typed))
-
-    def type_of(self, key: str) -> Any:
-        return self._method_types.get(key) or type_of(self.defaults[key])
-
-    def case(self, values: dict[str, Any], recipes: dict[str, Recipe]) -> Case:
-        everything = self.defaults | values
-        check_limits(everything)
-        of_method = {key: everything[key] for key in self._method_types}
-        of_instance = self._settled(everything, self.typed | values.keys())
-        key = digest([self._problem.name, self._source.digest, of_instance])
-        recipe = recipes.setdefault(key, Recipe(key, self._problem, self._source, of_instance))
-        head = {"problem": self._problem.name, "network": self._source.name}
-        config = head | of_instance | of_method
-        options = self._options_type(**{key: of_method[key] for key in self._option_types})
-        usual = {**self._usual, **self.tree.keys}
-        unusual = [
-            f"{name}={config[name]}"
-            for name in dict.fromkeys([*self._usual, *self.tree.axes, "seed"])
-            if name != "method" and config.get(name) not in (None, usual.get(name))
-        ]
-        words = [self._source.name, self._method, *unusual]
-        folder = f"{_safe(words)}_{digest([key, of_method])[:10]}"
-        return Case(recipe, self._method, options, of_method["workers"], {}, config, folder, " ".join(words))
-
-    def _settled(self, everything: dict[str, Any], typed: set[str]) -> dict[str, Any]:
-        offered = {k: v for k, v in everything.items() if k == "seed" or k not in self._method_types}
-        try:
-            kept = dict(self._problem.settle(self._source, offered, typed))
-        except InputError as error:
-            raise error.in_file(self._source.file) from None
-        for group, keys in self._keys_of.items():
-            if group not in kept and group != "method":
-                for key in keys.keys() - self.tree.keys.keys():
-                    kept.pop(key, None)
-        return kept
+            for case in choices.chain(values, self._recipes):
+                self._cases.setdefault(case.folder, case)
+                self.applied.update(case.config)
+        self._standing_axes.update(choices.shown)
 
 
 def _with_axes(case: Case, names: tuple[str, ...], swept: list[str]) -> Case:
@@ -179,13 +139,3 @@ def _with_axes(case: Case, names: tuple[str, ...], swept: list[str]) -> Case:
 
 def _axis_value(value: Any) -> AxisValue:
     return value if isinstance(value, AxisValue) else json.dumps(value, ensure_ascii=False)
-
-
-def safe_name(text: str) -> str:
-    """A name for a folder, on any system."""
-    letters = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
-    return re.sub(r"[^A-Za-z0-9_]+", "-", letters).strip("-")[:40] or "network"
-
-
-def _safe(words: list[str]) -> str:
-    return "_".join(map(safe_name, words))[:_LONGEST_FOLDER_WORDS]

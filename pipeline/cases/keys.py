@@ -43,12 +43,14 @@ def unknown_key(key: str, problems: Iterable[str]) -> Complaint:
     if key in owners:
         where = " or ".join(dict.fromkeys(filter(None, owners[key])))
         return Complaint(f"applies only with {where}", "Add that, or leave the key out.", key)
-    valid = sorted({*owners, "study", "problem", *_setting_keys()})
+    valid = sorted({*owners, "study", "problem", "demands", *_setting_keys()})
     if not nearest(key, valid, cutoff=0.85):
         for other in (name for name in PROBLEM_NAMES if name not in problems):
             if key in dict(_keys_of(other)):
                 return Complaint(f"applies only with problem={other}", "Add that, or leave the key out.", key)
-    return Complaint(f"unknown key '{key}'", suggestion(key, valid))
+    # All the keys together are too many to list.
+    is_dotted = "." in (nearest(key, valid) or key)
+    return Complaint(f"unknown key '{key}'", suggestion(key, [k for k in valid if ("." in k) == is_dotted]))
 
 
 def _setting_keys() -> Iterator[str]:

@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.cases.case import Case
-from pipeline.cases.expansion import Expansion, safe_name
+from pipeline.cases.choices import safe_name
+from pipeline.cases.expansion import Expansion
 from pipeline.cases.keys import is_setting, resolve_settings, unknown_key
+from pipeline.cases.refusals import refused_by_method
 from pipeline.cases.sources import Given
 from pipeline.config.overrides import Grid, parse_overrides
 from pipeline.config.studies import STUDY_SUFFIXES, Study, load_study
@@ -41,7 +43,13 @@ class Plan:
 
     def check(self) -> tuple[str, ...]:
         """Build each instance, so that bad input is raised before any solving. Returns what was assumed."""
-        return tuple(dict.fromkeys(note for case in self.cases for note in case.notes))
+        notes, complaints = dict[str, None](), dict[Complaint, None]()
+        for case in self.cases:
+            notes.update(dict.fromkeys(case.notes))
+            if case.method.refuses:
+                complaints.update(dict.fromkeys(refused_by_method(case)))
+        refuse(complaints)
+        return tuple(notes)
 
 
 def plan_sweep(file: Given | None, overrides: Sequence[str] | Grid) -> Plan:
@@ -57,6 +65,9 @@ def plan_case(file: Given | None, overrides: Sequence[str] | Grid) -> Case:
 def plan_one(file: Given | None, overrides: Sequence[str] | Grid) -> Plan:
     """A plan of exactly one case."""
     plan = _plan(file, dict(overrides) if isinstance(overrides, dict) else parse_overrides(overrides))
+    if any(case.previous for case in plan.cases):
+        cure = "Use `overlay sweep`. For one year alone, give year= or growth=."
+        raise InputError(Complaint("a plan over years has a case for each year", cure, "years"))
     if len(plan.cases) > 1:
         cause = f"this asks for {len(plan.cases)} cases, which differ in {', '.join(plan.varied)}"
         raise InputError(

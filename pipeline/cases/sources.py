@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import fields, is_dataclass, replace
+import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from pipeline.cases.case import digest
+from pipeline.cases.own_outputs import refuse_output
 from pipeline.config.tree import load_option, option_names
 from pipeline.network import Network
-from pipeline.problem import Problem, Source, problem_named, problem_of_format
-from pipeline.problems.common.rows import DESCRIPTIONS, stated_fields
+from pipeline.problem import PROBLEM_NAMES, Problem, Source, problem_named, problem_of_format
 from pipeline.readers import SNDLIB_NAMES, ReadOptions, native_document, read_network, sndlib_network
+from pipeline.stated_fields import spelled
 from solvers.core.errors import Complaint, InputError
 
 # A file, or what the Python API has in its place: a network, or a problem and an instance of it.
@@ -21,8 +23,10 @@ Given = Path | Network | tuple[Problem[Any, Any], Any]
 
 def read_file(path: Path, reading: ReadOptions) -> Network | tuple[Problem[Any, Any], Any]:
     """A network; or a problem and its instance, if the file is in one of the product's own JSON formats."""
+    refuse_output(path)
     if (document := native_document(path, reading)) is None:
         return read_network(path, reading)
+    refuse_output(path, document.get("format"))
     try:
         if "format" not in document:
             raise InputError(Complaint("'format' is missing", 'Add "format": "overlay-instance/1".'))
@@ -44,7 +48,7 @@ def instance_source(problem: Problem[Any, Any], owner: Problem[Any, Any], instan
 
 
 def network_source(network: Network, file: str = "", built_in: bool = False) -> Source:
-    content = hashlib.sha256(_spelled(replace(network, notes=())).encode())
+    content = hashlib.sha256(spelled(replace(network, notes=())).encode())
     if network.book and file:  # a problem may find tables of its own there
         path = Path(file)
         for part in sorted(filter(Path.is_file, path.glob("*.[cCtT]??"))) if path.is_dir() else [path]:
@@ -52,18 +56,14 @@ def network_source(network: Network, file: str = "", built_in: bool = False) -> 
     return Source(network.name, content.hexdigest(), network, None, file, built_in)
 
 
-def _spelled(value: Any) -> str:
-    """As `ascii`, less the fields that are new and unset: a stored sweep's folders are named after this."""
-    if is_dataclass(value):
-        stated = stated_fields(value)
-        names = [each.name for each in fields(value) if each.repr and each.name not in DESCRIPTIONS]
-        inner = ", ".join(f"{name}={_spelled(stated[name])}" for name in names if name in stated)
-        return f"{type(value).__qualname__}({inner})"
-    if isinstance(value, tuple):
-        return f"({', '.join(map(_spelled, value))}{',' * (len(value) == 1)})"
-    if isinstance(value, dict):
-        return "{" + ", ".join(f"{key!a}: {_spelled(each)}" for key, each in value.items()) + "}"
-    return ascii(value)
+def with_demands(source: Source, problem: Problem[Any, Any], file: str, reading: ReadOptions) -> Source:
+    """`demands=FILE`: the source with that file's traffic in place of its own."""
+    from pipeline.readers.workbook.demand_file import read_demands
+
+    if source.network is None or (source.instance is not None and problem.name != PROBLEM_NAMES[0]):
+        cause = f"cannot be changed on a finished {problem.name} instance"
+        raise InputError(Complaint(cause, "Edit the file, or start from a network.", "demands"))
+    return network_source(read_demands(Path(os.path.expanduser(file)), source.network, reading), source.file)
 
 
 def built_in_names() -> list[str]:

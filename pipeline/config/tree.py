@@ -46,6 +46,8 @@ class ProblemConfig:
     axes: tuple[str, ...]
     # Groups that also take names that have no file, such as the regions of a network.
     open_groups: tuple[str, ...]
+    # The keys of a planner's rules, which another problem must refuse.
+    rule_keys: tuple[str, ...]
 
 
 @cache
@@ -69,8 +71,11 @@ def problem_config(problem: str) -> ProblemConfig:
     plain = OmegaConf.masked_copy(composed, [key for key in composed if key not in ("hydra", *groups)])
     keys = _plain(plain)
     axes, open_groups = keys.pop("axes", ()), keys.pop("open_groups", ())
+    rules = keys.pop("rules", {})
     # Hydra lists its choices last first.
-    return ProblemConfig(dict(reversed(groups.items())), keys, tuple(axes), tuple(open_groups))
+    return ProblemConfig(
+        dict(reversed(groups.items())), keys | rules, tuple(axes), tuple(open_groups), tuple(rules)
+    )
 
 
 def _compose(problem: str) -> Any:

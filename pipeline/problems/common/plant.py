@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import networkx as nx
 
 from pipeline.network import Network
-from solvers.resilient.instance import Router
+from solvers.resilient.instance import Instance, Router
 
 
-def fibre_graph(network: Network) -> nx.MultiGraph:
+def fibre_graph(network: Network | Instance) -> nx.MultiGraph:
     graph = nx.MultiGraph()
     graph.add_nodes_from(site.id for site in network.sites)
     graph.add_edges_from((fibre.a, fibre.b, fibre.id, {"km": fibre.km}) for fibre in network.fibres)

@@ -1,66 +1,96 @@
-"""The instance of one case: a network with the axes applied."""
+"""The instance of one case: a network with the axes and the rules applied."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 from pipeline.config.tree import load_option
 from pipeline.documents import Fields
 from pipeline.network import Network, network_of
-from pipeline.problem import Config, Source
-from pipeline.problems.common.plant import routers_of
+from pipeline.network_years import over_horizon
+from pipeline.problem import Config
+from pipeline.problems.common.plant import FreshIds, routers_of
 from pipeline.problems.common.topology import candidates_among
-from pipeline.problems.resilient.catalogue import bundled, most_load
+from pipeline.problems.resilient.catalogue import with_bundles
+from pipeline.problems.resilient.existing import with_paths
 from pipeline.problems.resilient.formats import parse_technology
-from pipeline.problems.resilient.internet import InternetTraffic
-from pipeline.problems.resilient.regions import WHOLE, cut_out, named_sites
+from pipeline.problems.resilient.internet_parts import with_internet_traffic
+from pipeline.problems.resilient.regions import cut_out
+from pipeline.problems.resilient.rule_keys import in_force
+from pipeline.problems.resilient.rules import with_rules
 from pipeline.problems.resilient.traffic import matrix_demands, random_demands
+from pipeline.problems.resilient.years import dated, growth_factor
 from solvers.resilient.checks import check_instance
-from solvers.resilient.instance import Instance, Technology, Zq
+from solvers.resilient.instance import Candidate, Instance, Technology, Zq
 
 
 def build_instance(network: Network, config: Config) -> Instance:
-    network = _with_traffic(network, cut_out(network, config["region"]), config)
+    source, whole = network, as_it_stands(network, config)
+    network = _with_traffic(whole, cut_out(whole, config["region"]), config)
     technologies, zq = _catalogue_and_zq(network, config)
-    excused = config["excuse_severed"]
     instance = Instance(
         network.name,
         network.sites,
         network.fibres,
-        network.candidates,
+        _apart_from_existing(network),
         technologies,
-        network.demands,
+        matrix_demands(network.demands, growth_factor(source, config), None),
         network.routers,
         zq,
         network.risk_groups,
-        network.excuse_severed if excused is None else excused,
+        _excuses_severed(source, config),
+        network.existing,
+        currency=network.currency if "catalogue" not in config else "",
+        traffic_unit=network.traffic_unit,
     )
     check_instance(instance)
-    if config["bundle"] == "1":
-        return instance
-    load = most_load(instance.candidates, instance.demands, zq)
-    return replace(instance, technologies=bundled(technologies, config["bundle"], load))
+    return with_bundles(with_rules(instance, in_force(source, config), config), config["bundle"])
 
 
 def vary_instance(instance: Instance, config: Config) -> Instance:
-    rules = ("existing", "max_utilisation", "routing", "metrics", "currency", "traffic_unit")
-    built = build_instance(network_of(instance), config)
-    return replace(built, **{rule: getattr(instance, rule) for rule in rules})
+    return build_instance(network_of(instance), config)
+
+
+def as_it_stands(network: Network, config: Config) -> Network:
+    """In the case's year, with the links that are in service. Those of an earlier design come later."""
+    rules, then = in_force(network, config), dated(network, config)
+    if rules["existing"] is not None:
+        return over_horizon(replace(then, existing=()), rules["horizon"])
+    # A link that is in service today runs on today's fibres, whatever the year.
+    today = {link.id: link for link in with_paths(network).existing}
+    then = replace(then, existing=tuple(today.get(link.id, link) for link in then.existing))
+    return over_horizon(with_paths(then), rules["horizon"])
+
+
+def _excuses_severed(network: Network, config: Config) -> bool:
+    if config["excuse_severed"] is not None:
+        return config["excuse_severed"]
+    # Some pair of fibres, or some site, cuts nearly every network in two.
+    wide = in_force(network, config)["protect"] in ("sites", "pairs")
+    return network.excuse_severed or (wide and "excuse_severed" not in network.settings)
+
+
+def _apart_from_existing(network: Network) -> tuple[Candidate, ...]:
+    """A planner may have named a link in service as we name a candidate: Madrid-Sevilla."""
+    in_service = {link.id for link in network.existing}
+    fresh = FreshIds([*in_service, *(each.id for each in network.candidates)])
+    return tuple(replace(c, id=fresh(c.id)) if c.id in in_service else c for c in network.candidates)
 
 
 def _with_traffic(whole: Network, network: Network, config: Config) -> Network:
     if config["traffic"] == "internet":
-        return InternetTraffic(whole, network, config).apply()
-    seed, growth = config.get("seed", 0), config["sold"] / load_option("dem", "low")["sold"]
-    candidates = network.candidates
+        return with_internet_traffic(whole, network, config)
+    seed, scale = config.get("seed", 0), dem_factor(config)
     if config["topology"] != "given":
         candidates = candidates_among(network, routers_of(network), config["topology"], seed)
+        network = replace(network, candidates=candidates)
     if config["traffic"] == "random":
-        demands = random_demands(candidates, config["largest_excess"] * growth, seed)
-    else:
-        demands = matrix_demands(network.demands, growth, config["excess_share"])
-    return replace(network, candidates=candidates, demands=demands)
+        return replace(network, demands=random_demands(network, config["largest_excess"] * scale, seed))
+    return replace(network, demands=matrix_demands(network.demands, scale, config["excess_share"]))
+
+
+def dem_factor(config: Config) -> float:
+    return config["sold"] / load_option("dem", "low")["sold"]
 
 
 def _catalogue_and_zq(network: Network, config: Config) -> tuple[tuple[Technology, ...], Zq]:
@@ -71,28 +101,3 @@ def _catalogue_and_zq(network: Network, config: Config) -> tuple[tuple[Technolog
     zq = Zq(fields.pairs("zq_table")) if "zq_table" in config else network.zq or Zq()
     fields.finish()
     return technologies, zq
-
-
-def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[str]:
-    whole = source.network
-    assert whole
-    traffic, region = config["traffic"], config["region"]
-    if region != WHOLE and not named_sites(whole, region):
-        yield f"No site names the region, so it is the {region}ern half and the sites that close its rings."
-    if traffic != "matrix" and not source.built_in:
-        if any(demand.has_traffic for demand in whole.demands):
-            yield f"The file's demands are replaced by generated traffic (traffic={traffic})."
-        else:
-            yield f"The file has no traffic, so traffic was generated (traffic={traffic})."
-    if traffic == "internet":
-        yield from InternetTraffic(whole, cut_out(whole, region), config).notes()
-    if source.built_in:
-        return
-    if not whole.candidates and config["topology"] != "given":
-        yield f"The file has no candidates, so they were generated (topology={config['topology']})."
-    if not whole.technologies and config["technologies"] != "given":
-        yield f"The file has no technologies, so prices are assumed (technologies={config['technologies']})."
-    if "zq_table" in config and not any(demand.excess for demand in instance.demands):
-        yield "No traffic is excess, so zq changes nothing (excess_share= makes some of it so)."
-    elif "zq_table" in config and whole.zq is None:
-        yield f"The file has no zQ table, so excess traffic is pooled by the thesis's (zq={config['zq']})."

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from dataclasses import replace
 
 import networkx as nx
 
 from pipeline.problems.common.plant import FreshIds
-from solvers.resilient.instance import Candidate, Demand, Technology, Zq
+from solvers.resilient.instance import Instance, Technology
 
 # Up to this many units, a stated `bundle` offers every count.
 _MOST_COUNTED_SINGLY = 32
@@ -17,36 +17,41 @@ _MOST_WIDENING_STEPS = 16
 _LEAST_WIDENING = 1.25
 
 
-def most_load(candidates: Sequence[Candidate], demands: Sequence[Demand], zq: Zq) -> float:
-    """The load of a link that carries all the traffic of its network."""
-    graph = nx.Graph([(candidate.a, candidate.b) for candidate in candidates])
-    part_of = {router: index for index, part in enumerate(nx.connected_components(graph)) for router in part}
-    committed: dict[int | None, float] = defaultdict(float)
-    excess: dict[int | None, float] = defaultdict(float)
-    for demand in demands:
-        committed[part_of.get(demand.a)] += demand.committed
-        excess[part_of.get(demand.a)] += demand.excess
-    return max((committed[part] + zq(excess[part]) for part in committed), default=0.0)
-
-
-def bundled(technologies: Sequence[Technology], bundle: str, load: float) -> tuple[Technology, ...]:
-    """The technologies, and units of the largest side by side: `bundle` at most, or enough for `load`."""
-    if not technologies:
-        return ()
-    unit = max(technologies, key=lambda each: (each.capacity, -each.cost_per_km, -each.fixed_cost))
-    most = math.ceil(load / unit.capacity) if bundle == "auto" else int(bundle)
+def with_bundles(instance: Instance, bundle: str) -> Instance:
+    """With units of the largest technology side by side: `bundle` at most, or enough for any load."""
+    if bundle == "1" or not instance.technologies:
+        return instance
+    unit = max(instance.technologies, key=lambda each: (each.capacity, -each.cost_per_km, -each.fixed_cost))
+    ceiling = min(instance.max_utilisation.nominal, instance.max_utilisation.failure)
+    most = math.ceil(_most_load(instance) / (ceiling * unit.capacity)) if bundle == "auto" else int(bundle)
     singly = bundle != "auto" and most <= _MOST_COUNTED_SINGLY
-    fresh = FreshIds(technology.id for technology in technologies)
-    return tuple(technologies) + tuple(
+    fresh = FreshIds(technology.id for technology in instance.technologies)
+    bundles = tuple(
         Technology(
             fresh(f"{k}x{unit.id}"),
             k * unit.capacity,
             k * unit.cost_per_km,
             k * unit.fixed_cost,
             unit.reach_km,
+            # Version 1 of the format stores none, and an instance must equal its own file.
+            k * unit.channels if instance.rules else 1,
         )
         for k in (range(2, most + 1) if singly else _widening_steps(most))
     )
+    return replace(instance, technologies=instance.technologies + bundles)
+
+
+def _most_load(instance: Instance) -> float:
+    """The load of a link that carries all the traffic of its network."""
+    graph = nx.Graph([(link.a, link.b) for link in instance.candidates])
+    graph.add_edges_from((link.a, link.b) for link in instance.existing)
+    part_of = {router: index for index, part in enumerate(nx.connected_components(graph)) for router in part}
+    committed: dict[int | None, float] = defaultdict(float)
+    excess: dict[int | None, float] = defaultdict(float)
+    for demand in instance.demands:
+        committed[part_of.get(demand.a)] += demand.committed
+        excess[part_of.get(demand.a)] += demand.excess
+    return max((committed[part] + instance.zq(excess[part]) for part in committed), default=0.0)
 
 
 def _widening_steps(most: int) -> list[int]:

@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from pipeline.documents import Document, Fields
-from pipeline.problems.common.rows import DESCRIPTIONS, id_and_ends, parse_site, table_rows
+from pipeline.problems.common.rows import id_and_ends, parse_site, table_rows
+from pipeline.stated_fields import DESCRIPTIONS
 from solvers.resilient.checks import check_instance
 from solvers.resilient.design import Design, Link, Tunnels
 from solvers.resilient.instance import (
@@ -58,8 +59,9 @@ def parse_instance(document: Document) -> Instance:
 
 
 def _fibre(row: Fields, has_rules: bool) -> Fibre:
-    rules = (row.number("use_cost", 0.0), row.integer("free_channels", None)) if has_rules else (0.0, None)
-    return Fibre(*id_and_ends(row), row.number("km"), *rules, _geometry(row.raw("geometry")))
+    rules = row if has_rules else _NO_RULES
+    cost, channels = rules.number("use_cost", 0.0), rules.integer("free_channels", None)
+    return Fibre(*id_and_ends(row), row.number("km"), cost, channels, _geometry(row.raw("geometry")))
 
 
 def parse_technology(row: Fields, has_rules: bool = True) -> Technology:
@@ -109,7 +111,7 @@ def instance_document(instance: Instance) -> Document:
     if not instance.rules:
         technologies = tuple(replace(each, channels=1) for each in technologies)
     document: Document = {
-        "format": RULES_INSTANCE_FORMAT if instance.rules else INSTANCE_FORMAT,
+        "format": RULES_INSTANCE_FORMAT if instance.rules or instance.routing != "free" else INSTANCE_FORMAT,
         "name": instance.name,
         "sites": table_rows(instance.sites),
         "fibres": table_rows(instance.fibres),

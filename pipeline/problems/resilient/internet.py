@@ -26,8 +26,9 @@ _EXCHANGE_DISTANCE = 1.1
 class InternetTraffic:
     """`network` is the region to design; weights come from `whole`, the source before it was cut."""
 
-    def __init__(self, whole: Network, network: Network, config: Config) -> None:
-        self._config, self._graph = config, fibre_graph(network)
+    def __init__(self, whole: Network, network: Network, config: Config, added: str = "Exchange") -> None:
+        self._config, self._graph, self._added = config, fibre_graph(network), added
+        self.sites = list(self._graph)
         self._network = replace(network, routers=routers_of(network))
         self._abroad: str | None = config.get("exchange")
         if self._abroad is not None:
@@ -36,7 +37,7 @@ class InternetTraffic:
         for router in self._network.routers:
             if router.site != self._abroad:
                 self._router_at.setdefault(router.site, router)
-        self._weights, self._weighed_by = _weights(whole, list(self._router_at))
+        self._weights, self._weighed_by = site_weights(whole, list(self._router_at))
         self._gateways = self._choose_gateways()
         paths = nx.multi_source_dijkstra_path(self._graph, self._gateways, weight="km")
         self._gateway_of = {site: paths[site][0] for site in self._router_at if site in paths}
@@ -131,7 +132,7 @@ class InternetTraffic:
         if self._abroad is not None:
             own = next((router for router in network.routers if router.site == self._abroad), None)
             return network, own or Router(fresh(f"{self._abroad}-router"), self._abroad)
-        site, km = Site(fresh("Exchange")), self._exchange_km()
+        site, km = Site(fresh(self._added)), self._exchange_km()
         fresh = FreshIds([each.id for each in network.fibres] + [each.id for each in network.risk_groups])
         fibres = tuple(
             Fibre(fresh(f"{gateway}-{site.id}"), gateway, site.id, km) for gateway in self._gateways
@@ -144,7 +145,7 @@ class InternetTraffic:
         return math.floor(_EXCHANGE_DISTANCE * max(max(row.values()) for _, row in lengths)) + 1.0
 
 
-def _weights(whole: Network, sites: list[str]) -> tuple[dict[str, float], str]:
+def site_weights(whole: Network, sites: list[str]) -> tuple[dict[str, float], str]:
     """Each site's weight, and in words what it came from."""
     stated = {site.id: site.weight or 0.0 for site in whole.sites}
     site_of = {router.id: router.site for router in routers_of(whole)}

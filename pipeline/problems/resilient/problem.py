@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
 from pipeline.documents import load_document
 from pipeline.network import network_of
 from pipeline.problem import Problem
-from pipeline.problems.resilient import build, findings, formats, settings
+from pipeline.problems.resilient import build, existing, findings, formats, notes, settings, years
+from solvers.core.result import Diagnosis
 from solvers.resilient import verifier
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
@@ -34,7 +35,10 @@ class ResilientProblem(Problem[Instance, Design]):
     settle = staticmethod(settings.settle)
     build_instance = staticmethod(build.build_instance)
     vary_instance = staticmethod(build.vary_instance)
-    notes = staticmethod(build.assumptions)
+    notes = staticmethod(notes.assumptions)
+    idle_values = staticmethod(settings.idle_values)
+    periods = staticmethod(years.periods)
+    carried_forward = staticmethod(existing.carried_forward)
     parse_instance = staticmethod(formats.parse_instance)
     instance_document = staticmethod(formats.instance_document)
     parse_design = staticmethod(formats.parse_design)
@@ -61,6 +65,11 @@ class ResilientProblem(Problem[Instance, Design]):
         from pipeline.readers.formats.thesis_solution import read_solution
 
         return read_solution(path, instance)
+
+    def obstacles(self, instance: Instance) -> Sequence[Diagnosis]:
+        from solvers.resilient.diagnosis import diagnose
+
+        return tuple(filter(None, [diagnose(instance)]))
 
     def storing_seconds(self, instance: Instance) -> float:
         return _STORING_SECONDS_PER_TUNNEL * len(instance.demands) * len(instance.scenarios)

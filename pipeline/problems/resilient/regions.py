@@ -21,23 +21,32 @@ def cut_out(network: Network, region: str) -> Network:
     if region == WHOLE:
         return network
     sites = named_sites(network, region) or _half(network, region)
+    if not any(router.site in sites for router in routers_of(network)):
+        raise InputError(Complaint(f"'{region}' has no router", place="region"))
+    return replace(restricted(network, sites), name=f"{network.name}-{region}")
+
+
+def restricted(network: Network, sites: set[str]) -> Network:
+    """All that lies wholly among these sites."""
     routers = {router.id for router in routers_of(network) if router.site in sites}
     fibres = {fibre.id for fibre in network.fibres if fibre.a in sites and fibre.b in sites}
-    if not routers:
-        raise InputError(Complaint(f"'{region}' has no router", place="region"))
     groups = (
-        replace(group, fibres=tuple(fibre for fibre in group.fibres if fibre in fibres))
+        replace(
+            group,
+            fibres=tuple(fibre for fibre in group.fibres if fibre in fibres),
+            routers=tuple(router for router in group.routers if router in routers),
+        )
         for group in network.risk_groups
     )
     return replace(
         network,
-        name=f"{network.name}-{region}",
         sites=tuple(site for site in network.sites if site.id in sites),
         fibres=tuple(fibre for fibre in network.fibres if fibre.id in fibres),
         routers=tuple(router for router in network.routers if router.id in routers),
         candidates=tuple(each for each in network.candidates if each.a in routers and each.b in routers),
         demands=tuple(each for each in network.demands if each.a in routers and each.b in routers),
-        risk_groups=tuple(group for group in groups if group.fibres),
+        risk_groups=tuple(group for group in groups if group.fibres or group.routers),
+        existing=tuple(e for e in network.existing if {e.a, e.b} <= routers and fibres.issuperset(e.fibres)),
     )
 
 

@@ -8,6 +8,7 @@ from typing import Any
 from pipeline.config.values import checked
 from pipeline.problem import Config, Source
 from pipeline.problems.common.topology import LARGEST_FULL_MESH
+from pipeline.problems.resilient import rule_keys
 from pipeline.problems.resilient.regions import WHOLE
 from solvers.core.errors import Complaint, InputError
 
@@ -35,19 +36,33 @@ def default_choices(source: Source) -> dict[str, str]:
     choices = {"topology": "fm" if len(source.network.sites) <= LARGEST_FULL_MESH else "near"}
     if not source.built_in:
         choices |= {group: value for (group, value), table in _OWN.items() if _has(source, table)}
-    return choices | ({"bundle": "1"} if choices.get("technologies") == "given" else {})
+    return (
+        choices | ({"bundle": "1"} if choices.get("technologies") == "given" else {}) | _stated_bundle(source)
+    )
+
+
+def _stated_bundle(source: Source) -> dict[str, str]:
+    assert source.network
+    stated = source.network.settings.get("bundle")
+    return {} if stated is None else {"bundle": str(stated).removesuffix(".0")}
+
+
+def idle_values(source: Source) -> Config:
+    assert source.network
+    return rule_keys.idle_values(source.network)
 
 
 def settle(source: Source, config: Config, typed: Collection[str]) -> dict[str, Any]:
     kept = {
         key: checked(key, value, _OPTIONAL_TYPES[key]) if key in _OPTIONAL_TYPES else value
         for key, value in config.items()
-    }
+        if key not in rule_keys.DEFAULTS
+    } | rule_keys.rule_values(config)
     for (group, value), table in _OWN.items():
         if kept[group] == value and not _has(source, table):
             cause = f"{value} needs the network's own {table}, and it has none"
             raise InputError(Complaint(cause, f"Add them to the file, or choose another {group}.", group))
-    if "bundle" not in typed:
+    if "bundle" not in typed and not _stated_bundle(source):
         kept["bundle"] = "1" if kept["technologies"] == "given" else "auto"
     _check_ranges(kept)
     for key in _inapplicable(source, kept, typed):
@@ -57,12 +72,13 @@ def settle(source: Source, config: Config, typed: Collection[str]) -> dict[str, 
 
 def _inapplicable(source: Source, config: Config, typed: Collection[str]) -> list[str]:
     assert source.network
-    dropped = []
+    dropped = list(rule_keys.inapplicable_rules(source.network, config))
     if config["traffic"] != "internet" or config["region"] != WHOLE:
         dropped += ["int", "nap", "exchange"]
     if config["traffic"] != "random" and config["topology"] != "hfm":
         dropped.append("seed")
-    excess = config.get("excess_share") or any(demand.excess for demand in source.network.demands)
+    years = (source.network.demands, *source.network.demands_by_year.values())
+    excess = config.get("excess_share") or any(demand.excess for year in years for demand in year)
     zq_is_wanted = config["zq"] == "given" or "zq" in typed or "zq_table" in typed
     if config["traffic"] == "matrix" and not (excess or zq_is_wanted):
         dropped.append("zq")

@@ -9,8 +9,9 @@ from itertools import combinations
 
 import networkx as nx
 
-from pipeline.problems.common.plant import FreshIds
-from solvers.resilient.instance import Candidate, Demand
+from pipeline.network import Network
+from pipeline.problems.common.plant import FreshIds, fibre_graph, routers_of
+from solvers.resilient.instance import Demand
 
 
 def matrix_demands(
@@ -25,8 +26,12 @@ def matrix_demands(
     return tuple(demands if growth == 1 and excess_share is None else map(changed, demands))
 
 
-def random_demands(candidates: Sequence[Candidate], largest_excess: float, seed: int) -> tuple[Demand, ...]:
-    """Half as many as there are candidates, each between two routers that the candidates can join."""
+def random_demands(network: Network, largest_excess: float, seed: int) -> tuple[Demand, ...]:
+    """Half as many as there are candidates, each between two routers that candidates and fibres can join."""
+    parts = nx.connected_components(fibre_graph(network))
+    part_of = {site: index for index, part in enumerate(parts) for site in part}
+    home = {router.id: part_of.get(router.site) for router in routers_of(network)}
+    candidates = [each for each in network.candidates if home.get(each.a) == home.get(each.b)]
     graph = nx.Graph([(candidate.a, candidate.b) for candidate in candidates])
     pairs = [pair for part in nx.connected_components(graph) for pair in combinations(sorted(part), 2)]
     chance, fresh = random.Random(seed), FreshIds()

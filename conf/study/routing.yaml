@@ -1,0 +1,4 @@
+# What it costs to rely on less: a controller (free), stored backup tunnels (stable), or shortest paths (igp).
+# On your own network: overlay sweep mine.xlsx study=routing
+network: [polska, nobel-germany]
+routing: [free, stable, igp]
