@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Protocol
 
@@ -16,6 +17,7 @@ from pipeline.cases.sources import Given
 from pipeline.commands.convert import write_instance
 from pipeline.config.studies import plain_grid
 from pipeline.config.values import chosen
+from pipeline.kept_files import keeping_file
 from pipeline.problem import PROBLEM_NAMES, Problem, problem_named
 from pipeline.readers import ReadOptions
 from pipeline.solving import add_report, claim_folder, solve_case, store
@@ -59,8 +61,10 @@ def from_networkx(
 
 
 def save(instance: AnyInstance, path: PathLike, /) -> None:
-    """Write an instance as .json or .xlsx."""
-    write_instance(Path(path), *_checked(instance))
+    """Write an instance as .json or .xlsx. A workbook that it replaces is kept beside it."""
+    is_workbook = Path(path).suffix.lower() == ".xlsx"
+    with keeping_file(Path(path), _LOG.warning) if is_workbook else nullcontext():
+        write_instance(Path(path), *_checked(instance))
 
 
 def solve(
@@ -79,8 +83,13 @@ def solve(
     if out is not None:
         claim_folder(Path(out), case)
     result = verified(case.problem, case.instance(), solve_case(case, on_progress))
-    if out is not None and (warning := add_report(Path(out), case, result, store(Path(out), case, result))):
-        _LOG.warning(warning)
+    if out is not None:
+        try:
+            warning = add_report(Path(out), case, result, store(Path(out), case, result, _LOG.warning))
+        except OSError as fault:  # the caller still gets the design
+            warning = str(fault)
+        if warning:
+            _LOG.warning(warning)
     return result
 
 

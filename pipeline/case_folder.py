@@ -24,6 +24,7 @@ RESULT_FORMAT = "overlay-result/1"
 INSTANCE_FILE, DESIGN_FILE, RESULT_FILE = "instance.json", "design.json", "result.json"
 # Views that can be drawn again. A sweep's own page has the same name.
 REPORT_FILE, MAP_FILE = "report.html", "map.svg"
+VIEW_FILES = (REPORT_FILE, MAP_FILE, "purchase.xlsx", "design.geojson")
 _PACKAGES = ("overlay-planner", "highspy", "pyomo", "numba", "numpy", "scipy", "networkx", "topohub", "ray")
 
 
@@ -51,7 +52,11 @@ def verified(problem: Problem[Any, Any], instance: Any, result: Result[Any]) -> 
     if faults := problem.verify(instance, result.design):
         reason = f"the verifier refused the method's design: {faults[0]}"
         return Result(Status.ERROR, reason=reason, seconds=result.seconds, subproblems=result.subproblems)
-    return replace(result, details={**result.details, **problem.details(instance, result.design)})
+    try:
+        details = problem.details(instance, result.design)
+    except Exception as fault:  # they only describe a design that has passed
+        details = {"remarks": [f"The design is verified, but it could not be described ({fault!r})."]}
+    return replace(result, details={**result.details, **details})
 
 
 def write_case(
@@ -64,13 +69,13 @@ def write_case(
     """Store a case, and return its result.json. `keep_instance` spares an instance.json that is the input."""
     problem, instance = case.problem, case.instance()
     result = verified(problem, instance, result)
-    record = _plain({**_record(case, result), **(extra or {})})
     (folder / RESULT_FILE).unlink(missing_ok=True)
     (folder / DESIGN_FILE).unlink(missing_ok=True)
     if not keep_instance:
         write_document(folder / INSTANCE_FILE, problem.instance_document(instance))
     if result.design is not None:
         write_document(folder / DESIGN_FILE, problem.design_file(instance, result.design, result.lower_bound))
+    record = _plain({**_record(case, result), **(extra or {})})
     write_document(folder / RESULT_FILE, record)
     return record
 

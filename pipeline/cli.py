@@ -9,6 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
+from pipeline.commands.arguments import file_and_overrides, flags_as_keys
 from solvers.core.errors import Complaint, InputError, cure_of
 
 COMMANDS = {
@@ -21,6 +22,7 @@ COMMANDS = {
     "track": "make a sweep's MLflow runs again from its folder",
     "dashboard": "open the MLflow dashboard, on this machine only",
 }
+_WITH_KEYS = ("solve", "sweep", "verify", "convert", "whatif")
 FAULT, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
@@ -55,7 +57,24 @@ def _run(arguments: list[str]) -> int:
     command = importlib.import_module(f"pipeline.commands.{name}")
     parser = _parser(f"overlay {name}", command.__doc__)
     command.add_arguments(parser)
-    return command.run(parser.parse_intermixed_args(arguments[1:]))
+    words = flags_as_keys(arguments[1:], parser) if name in _WITH_KEYS else arguments[1:]
+    args = parser.parse_intermixed_args(words, argparse.Namespace(command=[name, *words]))
+    try:
+        return command.run(args)
+    except InputError as error:
+        print("\n".join(f"error: {line}" for line in str(error).splitlines()), file=sys.stderr, flush=True)
+        if name in _WITH_KEYS and (advice := _advice(error, args)):
+            print(advice, file=sys.stderr)
+        return BAD_INPUT
+
+
+def _advice(error: InputError, args: argparse.Namespace) -> str:
+    from pipeline.commands.obstacles import Obstacles, followed_through, way_past
+
+    obstacles = Obstacles.of_error(error)
+    if obstacles.keys and args.command[0] == "solve":
+        obstacles = followed_through(obstacles, *file_and_overrides(args))
+    return way_past(obstacles, args.command, str(error))
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -66,9 +85,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except SystemExit as stop:  # from argparse
         return stop.code if isinstance(stop.code, int) else FAULT
-    except InputError as error:
-        print("\n".join(f"error: {line}" for line in str(error).splitlines()), file=sys.stderr)
-        return BAD_INPUT
     except KeyboardInterrupt:
         print("Interrupted.", file=sys.stderr)
         return INTERRUPTED

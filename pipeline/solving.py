@@ -6,6 +6,7 @@ import math
 import os
 import pkgutil
 import signal
+import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -13,9 +14,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from pipeline.case_folder import DESIGN_FILE, INSTANCE_FILE, RESULT_FILE, read_record, write_case
+from pipeline.case_folder import DESIGN_FILE, INSTANCE_FILE, RESULT_FILE, VIEW_FILES, read_record, write_case
 from pipeline.cases import Case
 from pipeline.documents import Document, write_atomically
+from pipeline.kept_files import keep_files
 from solvers.core.errors import Complaint, InputError
 from solvers.core.method import Options
 from solvers.core.process_runner import ProcessRunner
@@ -28,6 +30,7 @@ _REPEATABLE_WORKERS = 2
 _LOADING_SECONDS = 3.0
 # As shares of the time limit.
 _OVERRUN_ALLOWED, _MOST_RESERVED = 0.04, 0.25
+_CASE_FILES = (INSTANCE_FILE, DESIGN_FILE, RESULT_FILE, *VIEW_FILES)
 
 
 def available_cores() -> int:
@@ -80,16 +83,19 @@ def solve_case(
     on_compiling: Callable[[], None] = lambda: None,
 ) -> Result[Any]:
     """On Ctrl-C, the best so far. A fault of the method is a result too, with the status `error`."""
-    instance = case.instance()
-    with _WarmRunner(workers_for(case), on_progress) as runner, interruptible(runner):
-        try:
+    instance, result = case.instance(), None
+    runner = _WarmRunner(workers_for(case), on_progress)
+    try:
+        with runner, interruptible(runner):
             if case.method.warm_up:
                 runner.warm_up(case.method.warm_up, on_compiling)
-            return case.method.run(instance, _leaving_time_to_store(case), runner)
-        except InputError:
-            raise
-        except Exception as fault:
-            return Result(Status.ERROR, reason=f"{type(fault).__name__}: {fault}", seconds=runner.elapsed())
+            result = case.method.run(instance, _leaving_time_to_store(case), runner)
+    except InputError:
+        raise
+    except Exception as fault:  # one in stopping the workers leaves the result as it is
+        reason = f"{type(fault).__name__}: {fault}"
+        return result or Result(Status.ERROR, reason=reason, seconds=runner.elapsed())
+    return result
 
 
 def _leaving_time_to_store(case: Case) -> Options:
@@ -136,8 +142,7 @@ def claim_folder(folder: Path, case: Case) -> None:
     holds_input = _holds_input(folder, case)
     if holds_input and case.instance() != case.source.instance:
         raise refusal(f"its {INSTANCE_FILE} is the input, which the changed instance would replace")
-    names = (INSTANCE_FILE, DESIGN_FILE, RESULT_FILE, "report.html", "map.svg", "purchase.xlsx")
-    there = [name for name in names[holds_input:] if (folder / name).exists()]
+    there = [name for name in _CASE_FILES[holds_input:] if (folder / name).exists()]
     if there and read_record(folder) is None:
         raise refusal(f"it holds a {there[0]} that is no part of an earlier result")
     try:
@@ -152,11 +157,30 @@ def _holds_input(folder: Path, case: Case) -> bool:
     return bool(case.source.file) and stored.exists() and stored.samefile(case.source.file)
 
 
-def store(folder: Path, case: Case, result: Result[Any]) -> Document:
-    """Write the case's folder; a Ctrl-C meanwhile must not lose the design."""
+def store(folder: Path, case: Case, result: Result[Any], say: Callable[[str], None]) -> Document:
+    """Write the case's folder. Neither a Ctrl-C nor a folder that fails may lose a design, new or earlier."""
     with _handling_signals(lambda *_: None):
         extra = {"workers": workers_for(case)}
-        return write_case(folder, case, result, extra, keep_instance=_holds_input(folder, case))
+        try:
+            if (folder / DESIGN_FILE).exists():
+                say(f"The result that was there is kept in {keep_files(folder, _CASE_FILES)}")
+            for name in VIEW_FILES:
+                (folder / name).unlink(missing_ok=True)
+            return write_case(folder, case, result, extra, keep_instance=_holds_input(folder, case))
+        except OSError as fault:
+            if result.design is None or not (spare := _stored_elsewhere(case, result, extra)):
+                raise
+            words = f"{folder} could not be written ({fault.strerror}), so the result is in {spare}"
+            raise OSError(words) from fault
+
+
+def _stored_elsewhere(case: Case, result: Result[Any], extra: Document) -> Path | None:
+    for parent in (None, Path.cwd()):
+        with suppress(OSError):
+            spare = Path(tempfile.mkdtemp(prefix="overlay-result-", dir=parent))
+            write_case(spare, case, result, extra)
+            return spare
+    return None
 
 
 def add_report(folder: Path, case: Case, result: Result[Any], record: Document) -> str:

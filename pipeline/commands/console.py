@@ -42,10 +42,15 @@ def _figures(cost: float | None, lower_bound: float | None) -> str:
     return f"cost {cost_text}  bound {bound_text}  gap {'-' if gap is None else percent(gap)}"
 
 
+def caveat(details: Mapping[str, Any]) -> str:
+    """What a design needs that its price does not show, to follow the words that call it valid."""
+    return f" ({details['caveat']})" if details.get("caveat") else ""
+
+
 def outcome(record: Mapping[str, Any]) -> str:
     figures = _figures(record["cost"], record["lower_bound"])
     lines = [
-        f"{record['status']}: {figures}  after {record['seconds']:.1f} s",
+        f"{record['status']}: {figures}  after {record['seconds']:.1f} s{caveat(record['details'])}",
         verdict(record),
         f"Reason: {record['reason']}" if record["reason"] and record["status"] != "optimal" else "",
         *record["details"].get("remarks", ()),

@@ -5,6 +5,7 @@
   overlay convert example.dat out.sol --design design.json    a design, in the format of Parodi's thesis
 
 A workbook made with no axis set holds only what the source does, so the axes still apply to it later.
+A file that OUT replaces is kept beside it.
 """
 
 from __future__ import annotations
@@ -16,10 +17,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from pipeline.commands.arguments import add_case_arguments, paths_and_overrides
+from pipeline.kept_files import keeping_file
 from solvers.core.errors import Complaint, InputError
 
 if TYPE_CHECKING:
-    from pipeline.cases import Case
+    from pipeline.cases import Case, Plan
     from pipeline.network import Network
     from pipeline.problem import Problem
 
@@ -32,30 +34,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from pipeline.cases.plan import plan_one
-    from pipeline.commands.console import announced
-    from pipeline.commands.verify import verified_design
-    from pipeline.writers.workbook import write_network
 
     paths, overrides = paths_and_overrides(args)
     file, out = _input_and_output(paths, overrides, args.design)
     plan = plan_one(file, overrides)
-    case = plan.cases[0]
     try:
-        if args.design:
-            design, lower_bound = verified_design(announced(plan), args.design)
-            if design is None:
+        with keeping_file(out, print):
+            if not _write(out, plan, overrides, args.design):
                 return 1
-            _write_design(out, case.problem, case.instance(), design, lower_bound)
-        elif out.suffix.lower() == ".xlsx" and (network := _as_read(case, overrides)):
-            print("".join(f"{note}\n" for note in network.notes), end="")
-            out.parent.mkdir(parents=True, exist_ok=True)
-            write_network(out, network)
-        else:
-            write_instance(out, case.problem, announced(plan).instance())
     except OSError as fault:
         raise InputError(Complaint(f"it cannot be written: {fault.strerror}", file=str(out))) from None
     print(f"Wrote {out}")
     return 0
+
+
+def _write(out: Path, plan: Plan, overrides: list[str], design_file: Path | None) -> bool:
+    """False if the design is not valid."""
+    from pipeline.commands.console import announced
+    from pipeline.commands.verify import verified_design
+    from pipeline.writers.workbook import write_network
+
+    case = plan.cases[0]
+    if design_file:
+        design, lower_bound = verified_design(announced(plan), design_file)
+        if design is None:
+            return False
+        _write_design(out, case.problem, case.instance(), design, lower_bound)
+    elif out.suffix.lower() == ".xlsx" and (network := _as_read(case, overrides)):
+        print("".join(f"{note}\n" for note in network.notes), end="")
+        out.parent.mkdir(parents=True, exist_ok=True)
+        write_network(out, network)
+    else:
+        write_instance(out, case.problem, announced(plan).instance())
+    return True
 
 
 def _as_read(case: Case, overrides: list[str]) -> Network | None:

@@ -29,13 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from pipeline.commands.console import announced_case
+    from pipeline.commands.console import announced_case, caveat
 
     case = announced_case(args.instance, args.overrides)
     design, _ = verified_design(case, args.design)
     if design is None:
         return 1
-    print(f"valid: the design passes every check, and costs {design.cost:,.2f}.")
+    needs = caveat(case.problem.details(case.instance(), design))
+    print(f"valid: the design passes every check, and costs {design.cost:,.2f}{needs}.")
     return 0
 
 
