@@ -6,11 +6,12 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipeline.case_folder import REPORT_FILE
+from pipeline.case_folder import REPORT_FILE, read_record
 from pipeline.documents import load_document
 from pipeline.report.case import write_stored_case_report
 from pipeline.report.page import pack, packed_case, render
 from pipeline.report.sweep_data import sweep_data, sweep_summary
+from pipeline.report.words import currency_of
 from pipeline.results.tables import axes_of, read_table, varied_of
 from pipeline.writers.spreadsheet import write_whole
 from solvers.core.errors import InputError
@@ -24,11 +25,12 @@ def write_sweep_report(folder: Path, afresh: bool = False) -> Path:
     results = read_table(folder, "results")
     rows = results.to_pylist()
     embedded, missing = _case_pages([folder / row["folder"] for row in rows], afresh)
+    currency = _currency([folder / row["folder"] for row in rows if row["cost"] is not None])
     page = render(
         "sweep.html",
         title=_name(folder),
         summary=sweep_summary(rows),
-        packed=pack(sweep_data(rows, axes_of(results), varied_of(results)) | {"missing": missing}),
+        packed=pack(sweep_data(rows, axes_of(results), varied_of(results), currency) | {"missing": missing}),
         cases=embedded,
         brief=False,
         charts=True,
@@ -57,6 +59,11 @@ def _written(folder: Path) -> str | None:
         logging.getLogger(__name__).warning("warning: the report cannot show a case: %s", error)
         return None
     return packed_case(folder / REPORT_FILE)
+
+
+def _currency(designed: Sequence[Path]) -> str:
+    """The cases of a sweep have theirs from one file."""
+    return currency_of(read_record(designed[0]) or {}) if designed else ""
 
 
 def _name(folder: Path) -> str:

@@ -10,16 +10,29 @@ from typing import Any
 from pipeline.report.answers import answers
 from pipeline.report.case_data import table_data
 from pipeline.report.comparison import Effect, Grid, Row
+from pipeline.report.spending import Spending
 from pipeline.report.view import Cell, Table
-from pipeline.report.words import AXIS_WORDS, STATUS_WORDS, amount, counted
+from pipeline.report.words import AXIS_WORDS, STATUS_WORDS, counted, money
 from solvers.core.result import OPTIMALITY_GAP, relative_gap
 
 _CASE_KEYS = ("folder", "status", "cost", "lower_bound", "gap", "seconds", "reason")
+_OF_CASES = (
+    "Each pair of cases differs in this one axis, and takes the best cost and bound of any method. "
+    "Where the two ranges from bound to cost overlap, the difference is not proven."
+)
+_OF_PLANS = (
+    "Each pair of plans differs in this one axis, and is compared by its spending over all years. "
+    "Only the first year's bound holds for a whole plan, so a difference is seldom proven."
+)
 
 
-def sweep_data(rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str]) -> dict[str, Any]:
+def sweep_data(
+    rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str], currency: str = ""
+) -> dict[str, Any]:
     grid = Grid(rows, varied)
-    effects = grid.effects()
+    spending = Spending(rows, varied, currency) if rows and "previous" in rows[0] else None
+    judged = spending.totals if spending else grid
+    effects = judged.effects()
     number = {row["folder"]: index for index, row in enumerate(rows)}
     place = {cell.values: index for index, cell in enumerate(grid.cells)}
     shared = {
@@ -27,9 +40,11 @@ def sweep_data(rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str]) 
     }
     return {
         "shared": list(shared.items()),
-        "figures": _figures(rows),
+        "figures": list(spending.figures()) if spending else _figures(rows, currency),
+        "currency": currency,
+        "spending": spending and spending.data(),
         "statusWords": STATUS_WORDS,
-        "answers": [vars(answer) for answer in answers(grid, effects)],
+        "answers": [vars(answer) for answer in answers(judged, effects)],
         "axes": grid.axes,
         "glossary": " ".join(f"{axis}: {AXIS_WORDS[axis]}." for axis in grid.axes if axis in AXIS_WORDS),
         "methods": grid.methods,
@@ -53,11 +68,11 @@ def sweep_data(rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str]) 
                     for pair in effect.pairs
                 ],
             }
-            for effect in effects
+            for effect in (() if spending else effects)
         ],
-        "effectsTable": table_data(_effects_table(effects)),
+        "effectsTable": table_data(_effects_table(effects, _OF_PLANS if spending else _OF_CASES)),
         "methodsTable": table_data(_methods_table(grid)),
-        "savingsTable": table_data(_savings_table(grid)),
+        "savingsTable": table_data(_savings_table(judged)),
     }
 
 
@@ -73,9 +88,11 @@ def sweep_summary(rows: Sequence[Row]) -> str:
     return " ".join(parts)
 
 
-def _figures(rows: Sequence[Row]) -> list[tuple[str, str]]:
+def _figures(rows: Sequence[Row], currency: str) -> list[tuple[str, str]]:
     costs = [row["cost"] for row in rows if row["cost"] is not None]
-    extremes = [("Cheapest", amount(min(costs))), ("Dearest", amount(max(costs)))] if costs else []
+    extremes = [
+        (name, money(of(costs), currency)) for name, of in (("Cheapest", min), ("Dearest", max)) if costs
+    ]
     return [("Cases", f"{len(rows):,}"), *extremes]
 
 
@@ -88,7 +105,7 @@ def _spread(shares: Sequence[float]) -> tuple[Cell, ...]:
     return tuple(100 * of(shares) if shares else None for of in (fmean, min, max))
 
 
-def _effects_table(effects: Sequence[Effect]) -> Table:
+def _effects_table(effects: Sequence[Effect], note: str) -> Table:
     return Table(
         "What each axis adds",
         ("Step", "Mean change (%)", "Least (%)", "Most (%)", "Mean change in cost", "Proof"),
@@ -101,8 +118,7 @@ def _effects_table(effects: Sequence[Effect]) -> Table:
             )
             for effect in effects
         ],
-        note="Each pair of cases differs in this one axis, and takes the best cost and bound of any method. "
-        "Where the two ranges from bound to cost overlap, the difference is not proven.",
+        note=note,
     )
 
 

@@ -10,11 +10,16 @@ class Sweep {
     fill(byId("sweep-figures"), figureTiles(data.figures));
     fill(byId("answers"), data.answers.map(({ question, headline, detail }) => section(question, "", html("p", { class: "headline" }, headline), html("p", { class: "note" }, detail))));
     const compared = data.effects.some((effect) => effect.pairs.length);
-    fill(byId("sweep-sections"),
+    const ofCases = () => [
       this.gridSection(),
       data.effects.length > 0 && this.effectsSection(compared),
       data.cells.some((cell) => cell.cost !== null) && section("From bound to cost", "The cheapest design that can exist lies on the bar. Where two bars overlap, their order is not proven.", rangesChart(this)),
-      data.methods.length > 1 && [tableSection(data.methodsTable), tableSection(data.savingsTable)],
+      data.methods.length > 1 && tableSection(data.methodsTable),
+    ];
+    const ofPlans = () => [this.spendingSection(), data.effectsTable.rows.length > 0 && tableSection(data.effectsTable)];
+    fill(byId("sweep-sections"),
+      data.spending ? ofPlans() : ofCases(),
+      data.methods.length > 1 && tableSection(data.savingsTable),
       tableSection(this.casesTable()),
     );
     addEventListener("hashchange", () => this.follow());
@@ -31,7 +36,8 @@ class Sweep {
     delete fill(byId("case")).dataset.ready;
     if (data) {
       const cell = this.data.cells.find(({ cases }) => cases.includes(number));
-      fill(byId("case-label"), `${this.label(cell)} method=${this.data.methods[cell.cases.indexOf(number)]}`);
+      fill(byId("case-label"), `${this.label(cell)} method=${this.data.methods[cell.cases.indexOf(number)]}`,
+        this.data.spending && html("span", { class: "note" }, " A year's bound holds given the design of the year before."));
       showCase(byId("case"), data);
       byId("name").focus();
       scrollTo(0, 0);
@@ -52,9 +58,29 @@ class Sweep {
     return html("a", { ...attributes, href: byId(`case-data-${number}`) ? `#case-${number}` : `./${folder}/report.html` }, content);
   }
 
+  spendingSection() {
+    const { cases, spending: { plans, note, title } } = this.data;
+    const years = [...new Set(plans.flatMap((plan) => plan.years.map(([year]) => year)))].sort((a, b) => a - b);
+    const scale = this.scale();
+    const rows = plans.map(({ name, years: own }) => {
+      const numbers = new Map(own.map(([year, number]) => [year, number]));
+      const [, last, total] = own.at(-1);
+      return [name || title, ...years.map((year) => (numbers.has(year) ? this.costCell(numbers.get(year), scale) : null)), cases[last].cost === null ? null : total];
+    });
+    const table = new SortableTable({ title: "Spending by year", columns: ["Plan", ...years.map(yearName), "In all"], rows }).node;
+    const card = section("Spending by year", note, table, html("p", { class: "note" }, "Click a year to see what it buys. ", this.data.glossary), spendingChart(this));
+    card.classList.add("grid");
+    return card;
+  }
+
+  scale() {
+    const costs = this.data.cases.map((each) => each.cost).filter((cost) => cost !== null).sort((a, b) => a - b);
+    return { least: costs[0], most: costs.at(-1), decimals: costs.find(Boolean) >= 1000 ? 0 : decimalsFor(costs) };
+  }
+
   // The methods go across, and with them as many of the last axes as fit.
   gridSection() {
-    const { axes, methods, cells, cases } = this.data;
+    const { axes, methods, cells } = this.data;
     const distinct = (parts) => [...new Set(parts.map((part) => JSON.stringify(part)))];
     const across = (first) => distinct(cells.map((cell) => cell.values.slice(first)));
     const most = onPhone() ? 2 : MOST_GRID_COLUMNS;
@@ -63,8 +89,7 @@ class Sweep {
     const groups = across(split);
     const heading = (group, method) =>
       [...JSON.parse(group).map((value, index) => value !== null && `${axes[split + index]}=${value}`), (methods.length > 1 || split === axes.length) && method].filter(Boolean).join("\n") || "–";
-    const costs = cases.map((each) => each.cost).filter((cost) => cost !== null).sort((a, b) => a - b);
-    const scale = { least: costs[0], most: costs.at(-1), decimals: costs[0] >= 1000 ? 0 : decimalsFor(costs) };
+    const scale = this.scale();
     const rows = new Map();
     for (const { values, cases: numbers } of cells) {
       const key = JSON.stringify(values.slice(0, split));
@@ -73,7 +98,7 @@ class Sweep {
       numbers.forEach((number, method) => number !== null && (rows.get(key)[first + method] = this.costCell(number, scale)));
     }
     const columns = [...axes.slice(0, split), ...groups.flatMap((group) => methods.map((method) => heading(group, method)))];
-    const card = tableSection({ title: "The grid of costs", note: "Darker is dearer. Click a cost to open its case.", columns, rows: [...rows.values()] });
+    const card = tableSection({ title: "The grid of costs", note: `${this.data.currency && `In ${this.data.currency}. `}Darker is dearer. Click a cost to open its case.`, columns, rows: [...rows.values()] });
     card.classList.add("grid");
     card.append(html("p", { class: "note" }, this.data.glossary));
     return card;

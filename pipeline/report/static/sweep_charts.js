@@ -35,6 +35,22 @@ function effectsChart(sweep) {
   });
 }
 
+// A plan's years are the calendar's, or count from 1.
+const yearName = (year) => (year < 1000 ? `Year ${year}` : String(year));
+
+function spendingChart({ data: { cases, spending } }) {
+  const plans = spending.plans.slice(0, SERIES_COLOURS.length);
+  const traces = plans.map(({ name, years }, index) => ({
+    name: plain(name), type: "bar", x: years.map(([year]) => yearName(year)), y: years.map(([, number]) => cases[number].cost),
+    marker: { color: SERIES_COLOURS[index], pattern: { shape: ["", "/", ".", "x", "-", "+"][index], fillmode: "overlay", fgcolor: "#fff" } },
+    hovertemplate: "%{y:,.8~r}<extra>%{fullData.name}</extra>",
+  }));
+  const part = plans.length < spending.plans.length ? `The first ${plans.length} of ${amount(spending.plans.length)} plans` : "";
+  return chart("The spending of each year; the table above has the figures", traces, {
+    height: 340, showlegend: spending.plans.length > 1, xaxis: { type: "category", title: { text: part } }, yaxis: { title: { text: plain(spending.title) } },
+  });
+}
+
 function rangesChart(sweep) {
   const { cases, methods } = sweep.data;
   const designed = sweep.data.cells.filter((cell) => cell.cost !== null).sort((a, b) => a.cost - b.cost);
