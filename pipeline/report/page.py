@@ -29,6 +29,10 @@ def pack(data: Any) -> str:
     return base64.b64encode(gzip.compress(text.encode(), compresslevel=2, mtime=0)).decode()
 
 
+def unpack(packed: str) -> Any:
+    return json.loads(gzip.decompress(base64.b64decode(packed)))
+
+
 def packed_case(page: Path) -> str | None:
     """The data in a case's page, or None if there is no such page of this format."""
     try:

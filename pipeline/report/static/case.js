@@ -10,7 +10,7 @@ function showCase(root, data) {
 function showSummary(data) {
   byId("name").textContent = data.name;
   furnish(byId("status"), { class: `status ${data.status}` }, [data.statusWords]);
-  fill(byId("axes"), chips(data.axes));
+  fill(byId("axes"), chips(data.axes)).parentNode.hidden = !data.axes.length;
   fill(byId("figures"), figureTiles(data.figures));
   fill(byId("verdict"), data.verdict);
   fill(byId("promise"), data.promise, " ", html("b", {}, data.reliesOn)).hidden = !data.promise;

@@ -5,6 +5,7 @@ import pytest
 
 from benchmarks.browser import browser_path, headless_browser
 from tests.pipeline.report.folders import case_folder, designed, odd_instance
+from tests.pipeline.report.operator_case import operator_folder, operator_instance
 
 
 @pytest.fixture(scope="package")
@@ -49,3 +50,12 @@ def _is_report(url):
 def odd_case(tmp_path_factory):
     instance = odd_instance()
     return case_folder(tmp_path_factory.mktemp("odd"), instance, designed(instance))
+
+
+@pytest.fixture(scope="package")
+def operator_cases(tmp_path_factory):
+    """By routing."""
+    return {
+        each: operator_folder(tmp_path_factory.mktemp(each), operator_instance(each))
+        for each in ("free", "igp")
+    }

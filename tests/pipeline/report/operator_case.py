@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from pipeline.problems.resilient.refitting import refitted
+from solvers.core.result import Result, Status
 from solvers.resilient.design import Design, Link
 from solvers.resilient.instance import (
     Candidate,
@@ -16,6 +17,7 @@ from solvers.resilient.instance import (
     Utilisation,
 )
 from solvers.resilient.verifier import scenario_states
+from tests.pipeline.report.folders import case_folder
 
 PLACES = {"Madrid": (-3.7, 40.4), "Zaragoza": (-0.9, 41.6), "Valencia": (-0.4, 39.5), "Málaga": (-4.4, 36.7)}
 PLACES |= {"Palma": (2.6, 39.6)}
@@ -77,6 +79,10 @@ def operator_design(instance):
         Link("PZ1", None, ("VP", "ZV"))
     ]
     return on_shortest_paths(instance, links)
+
+
+def operator_folder(folder, instance):
+    return case_folder(folder, instance, Result(Status.FEASIBLE, operator_design(instance)))
 
 
 def on_shortest_paths(instance, links):

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import pytest
@@ -59,3 +60,17 @@ def test_any_sites_get_distinct_points_inside_the_frame(data):
     points = list(lay_out(sites, fibres).points.values())
     assert len(set(points)) == len(sites)
     assert all(0 <= point.real <= 1 and 0 <= point.imag <= 1 for point in points)
+
+
+def test_a_long_route_is_thinned_but_keeps_its_shape():
+    sites = [Site("A", 10, 0), Site("B", 20, 0)]
+    straight = Fibre("F", "A", "B", 1)
+    assert lay_out(sites, [straight]).routes == {}
+    # It starts westwards, away from both sites, and shivers along the way.
+    way = [(10 - n / 5000, n / 5000) for n in range(5000)] + [
+        (9 + 11 * n / 45_000, 1 + n % 2 * 1e-5) for n in range(45_000)
+    ]
+    layout = lay_out(sites, [replace(straight, geometry=(*way, (20, 0)))])
+    corners = [1 / 11 + 1j / 11, 0, 1, 1 + 1j / 11]
+    assert layout.routes["F"] == pytest.approx(corners, abs=1e-3)
+    assert layout.points["A"] == pytest.approx(corners[0], abs=1e-3)
