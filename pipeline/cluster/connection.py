@@ -8,16 +8,17 @@ import os
 import secrets
 import sys
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import chdir, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pipeline.cluster.address import Address
 from pipeline.cluster.loopback import LOOPBACK_ONLY, NO_TELEMETRY, environment, private_home
 from solvers.core.errors import Complaint, InputError
-from solvers.core.process_runner import IMPORT_ROOT, ONE_THREAD
+from solvers.core.process_runner import IMPORT_ROOT, worker_environment
 
 # Two packages in a checkout, and one in the wheel.
 _SHIPPED = sorted({name.partition(".")[0] for name in ("solvers.core", "pipeline.cluster")})
@@ -90,13 +91,15 @@ def _embedded(cpus: int | None) -> Iterator[None]:
     with (
         tempfile.TemporaryDirectory(prefix="overlay-", dir=root, ignore_cleanup_errors=True) as folder,
         environment(token | _NO_STATISTICS),
-        _session(loopback_only=True) as ray,
+        _session(loopback_only=True) as init,
     ):
-        # The workers run the driver's own files, and so share its compiled kernels.
+        # The workers run the driver's own files, and keep their kernels in the user's real home.
         search_path = os.pathsep.join(filter(None, [str(IMPORT_ROOT), os.environ.get("PYTHONPATH")]))
-        with environment(private_home(Path(folder, "home")) | ONE_THREAD | {"PYTHONPATH": search_path}):
+        with environment(
+            private_home(Path(folder, "home")) | worker_environment() | {"PYTHONPATH": search_path}
+        ):
             try:
-                _init(ray, "local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder)
+                init("local", num_cpus=cpus, include_dashboard=False, _temp_dir=folder)
             except Exception as fault:  # Ray raises a bare Exception when its start times out
                 cure = "If the machine is busy, run the same command again later; it resumes."
                 raise ClusterDidNotStart(f"Ray did not start: {str(fault).rstrip('. ')}. {cure}") from fault
@@ -105,18 +108,19 @@ def _embedded(cpus: int | None) -> Iterator[None]:
 
 @contextmanager
 def _joined(address: Address) -> Iterator[None]:
-    with _session(address.is_loopback_only()) as ray:
+    with _session(address.is_loopback_only()) as init:
         try:
-            _init(ray, address.text, runtime_env=_shipment())
+            init(address.text, runtime_env=_shipment())
         except (ConnectionError, RuntimeError, ValueError) as fault:
             cure = "The driver needs the cluster's versions of Ray and Python, and its token if it has one."
             raise address.refusal(f"Ray could not join the cluster: {fault}", cure) from None
         yield
 
 
-def _init(ray: Any, address: str, **options: Any) -> None:
-    # Ray puts the current folder first on every worker's path, where a stray `solvers` would replace ours.
-    with chdir(IMPORT_ROOT.anchor):
+def _init(ray: Any, empty_folder: str, address: str, **options: Any) -> None:
+    # Ray puts the current folder first on every worker's path, where a stray `solvers` would replace ours,
+    # and a hook may upload it.
+    with chdir(empty_folder):
         ray.init(address, log_to_driver=False, logging_level=logging.ERROR, **options)
 
 
@@ -134,8 +138,8 @@ def _found_on_this_machine(auto: Address) -> Address:
 def _shipment() -> dict[str, Any]:
     """Our code as a runtime environment.
 
-    Ray unpacks it once on each node, under a hash of its content, and numba keeps its compiled kernels
-    beside the source there. The driver's caches stay behind, or they would change that hash.
+    Ray unpacks it once on each node, under a hash of its content. The driver's caches stay behind, or they
+    would change that hash.
     """
     job = json.loads(os.environ.get("RAY_JOB_CONFIG_JSON_ENV_VAR", "{}")).get("runtime_env") or {}
     shipment = {"py_modules": [str(IMPORT_ROOT / name) for name in _SHIPPED], "excludes": ["__pycache__"]}
@@ -144,18 +148,28 @@ def _shipment() -> dict[str, Any]:
 
 
 @contextmanager
-def _session(loopback_only: bool) -> Iterator[Any]:
-    with environment(NO_TELEMETRY | (LOOPBACK_ONLY if loopback_only else {})):
+def _session(loopback_only: bool) -> Iterator[Callable[..., None]]:
+    """Yields what to call in place of `ray.init`."""
+    with (
+        environment(NO_TELEMETRY | (LOOPBACK_ONLY if loopback_only else {})),
+        tempfile.TemporaryDirectory(prefix="overlay-", ignore_cleanup_errors=True) as empty_folder,
+    ):
         import ray
         from ray._private import ray_constants
 
         # Ray reads the variable on import, which may lie before this session.
         reachable = ray_constants.env_bool(ray_constants.ENABLE_RAY_CLUSTERS_ENV_VAR, sys.platform == "linux")
         ray_constants.ENABLE_RAY_CLUSTER = reachable
+        # Under `uv run`, Ray would upload the current folder, and start each worker through uv.
+        follows_uv, ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = (
+            ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV,
+            False,
+        )
         _forget_token(ray)
         try:
-            yield ray
+            yield partial(_init, ray, empty_folder)
         finally:
+            ray_constants.RAY_ENABLE_UV_RUN_RUNTIME_ENV = follows_uv
             ray.shutdown()  # of a cluster that we joined, this ends only our connection
             _forget_token(ray)
 

@@ -1,8 +1,9 @@
-"""What runs on a cluster's workers. It needs only Ray, so that it can say what else a node lacks."""
+"""What runs on a cluster's workers. It needs only `ray[default]`, so it can say what else a node lacks."""
 
 from __future__ import annotations
 
 import importlib
+import os
 import pickle
 import pkgutil
 import socket
@@ -17,6 +18,7 @@ from typing import Any
 import ray
 from filelock import FileLock  # Ray itself depends on it
 
+from solvers.core.kernel_cache import kernel_folder
 from solvers.core.runner import Outcome, perform
 
 SOLVER_PACKAGES = ("highspy", "networkx", "numba", "numpy", "pyomo", "scipy")
@@ -89,6 +91,7 @@ def run_task(call: Call, wanted: Mapping[str, str]) -> Iterator[Greeting | Outco
 
 
 def _load(call: Call) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    _choose_kernel_folder()
     if call.warm_up:
         _warm_up(call.warm_up)
     function, args = pickle.loads(call.pickled)
@@ -104,12 +107,25 @@ def _fetch(call: Call, stored: Stored) -> Any:
     return _shared_values[stored.digest]
 
 
+def _session_folder() -> Path:
+    context = ray.get_runtime_context()
+    return Path(context.get_temp_dir(), context.get_session_name())
+
+
+@cache
+def _choose_kernel_folder() -> None:
+    """A node with no cache folder still has Ray's own, which lasts as long as the cluster."""
+    if kernel_folder() is None:
+        os.environ["NUMBA_CACHE_DIR"] = str(_session_folder() / "overlay-kernels")
+
+
 @cache
 def _warm_up(name: str) -> None:
     """The first worker of a node compiles. The others wait for it, and then load its cache side by side."""
     context, warm_up = ray.get_runtime_context(), pkgutil.resolve_name(name)
-    session = Path(context.get_temp_dir(), context.get_session_name())
-    done = session / f"overlay-{context.get_job_id()}-{context.get_node_id()}-{name.replace(':', '.')}"
+    done = (
+        _session_folder() / f"overlay-{context.get_job_id()}-{context.get_node_id()}-{name.replace(':', '.')}"
+    )
     with FileLock(f"{done}.lock"):
         if not done.exists():
             warm_up()

@@ -11,15 +11,18 @@ import pickle
 import queue
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
+from solvers.core.kernel_cache import kernel_folder
 from solvers.core.result import Progress
 from solvers.core.runner import Outcome, Runner, Task, Ticket
 
@@ -27,7 +30,20 @@ T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
 IMPORT_ROOT = Path(__file__).parents[__name__.count(".")]  # the wheel has this module one level deeper
-ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+_ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
+
+
+def worker_environment() -> dict[str, str]:
+    """One thread for each worker on this machine, and one folder of kernels for them all."""
+    with suppress(OSError):  # with no temporary folder either, each compiles for itself
+        return _ONE_THREAD | {"NUMBA_CACHE_DIR": str(kernel_folder() or _scratch_kernels().name)}
+    return _ONE_THREAD
+
+
+@cache
+def _scratch_kernels() -> tempfile.TemporaryDirectory[str]:
+    """It lasts as long as this process, so that a worker that replaces another need not compile."""
+    return tempfile.TemporaryDirectory(prefix="overlay-kernels-", ignore_cleanup_errors=True)
 
 
 @dataclass(frozen=True)
@@ -42,10 +58,10 @@ class _Worker:
     def __init__(self, answers: queue.Queue[tuple[_Worker, Outcome[Any]]]) -> None:
         search_path = [str(IMPORT_ROOT), *filter(None, sys.path)]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "solvers.core.process_worker"],
+            [sys.executable, "-P", "-m", "solvers.core.process_worker", str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(search_path)},
+            env=os.environ | worker_environment() | {"PYTHONPATH": os.pathsep.join(search_path)},
         )
         self._answers = answers
         self._known: set[int] = set()

@@ -49,14 +49,16 @@ def warm_ups():
 
 
 def compiled_kernel():
-    """Compiles a function of the product's as its kernels are compiled."""
-    import numba
+    """Runs the smallest of the product's kernels."""
+    from solvers.core import compiled
 
-    from solvers.core import result
-
-    kernel = numba.njit(cache=True)(result.relative_gap)
-    assert kernel(4.0, 3.0) == 0.25
-    return {"file": result.__file__, "from_cache": bool(kernel.stats.cache_hits)}
+    kernel = compiled.kernel(compiled.below.py_func)
+    assert kernel(compiled.new_random(0), 1) == 0
+    return {
+        "file": compiled.__file__,
+        "cache": kernel.stats.cache_path,
+        "loaded": bool(kernel.stats.cache_hits),
+    }
 
 
 def wait_for(condition, seconds=180):

@@ -13,6 +13,7 @@ from pathlib import Path
 import psutil
 
 from pipeline.cluster.loopback import LOOPBACK_ONLY, NO_TELEMETRY, private_home
+from solvers.core.process_runner import worker_environment
 from tests.pipeline.cluster.chores import wait_for
 
 ROOT = Path(__file__).parents[3]
@@ -51,7 +52,9 @@ class LocalCluster:
         self.dashboard_port = free_port()
         self.token = {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
         settings = private_home(self.folder / "home") | LOOPBACK_ONLY | NO_TELEMETRY | _QUICK_HEALTH_CHECKS
-        self.environment = os.environ | settings | self.token | {"PYTHONPATH": str(ROOT)}
+        self.environment = (
+            os.environ | settings | worker_environment() | self.token | {"PYTHONPATH": str(ROOT)}
+        )
         self.environment.pop("RAY_ADDRESS", None)
         self.nodes = []
 

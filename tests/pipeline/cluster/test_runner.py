@@ -1,11 +1,13 @@
 import os
 import time
 from itertools import pairwise
+from pathlib import Path
 
 import psutil
 import pytest
 
 from pipeline.cluster.connection import ClusterSettings, connected
+from solvers.core.kernel_cache import kernel_folder
 from solvers.core.runner import Task
 from tests.pipeline.cluster import chores
 from tests.pipeline.cluster.chores import nap, until_file, wait_for
@@ -169,6 +171,11 @@ def test_the_time_limit_is_enforced_from_outside(runner, tmp_path):
     assert [outcome.timed_out for outcome in outcomes] == [True, True]
     assert not case.lost_time()
     wait_for(lambda: not psutil.pid_exists(int((tmp_path / "pid").read_text())))
+
+
+def test_workers_keep_their_kernels_in_the_users_cache_though_their_home_is_another(runner):
+    (found,) = values(runner(1).run_all([Task(chores.compiled_kernel, ())]))
+    assert Path(found["cache"]).parent == kernel_folder()
 
 
 def test_a_worker_warms_up_once_and_off_the_clock(runner):

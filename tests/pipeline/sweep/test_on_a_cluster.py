@@ -124,7 +124,7 @@ def test_workers_run_the_shipped_code_and_keep_its_compiled_kernels_between_swee
         places.append(outcome.unwrap())
     assert places[0]["file"] == places[1]["file"]
     assert places[1]["file"].startswith(str(cluster.folder))
-    assert places[1]["from_cache"]
+    assert places[1]["loaded"]
 
 
 def test_a_worker_and_a_node_are_killed_in_mid_sweep(cluster, tmp_path, monkeypatch):

@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 
 from pipeline.results.tables import read_table
+from solvers.core.kernel_cache import kernel_folder
 
 ROOT = Path(__file__).parents[3]
 # A network of its own, with only loopback in it: whatever is tried there cannot leave this machine.
@@ -47,7 +48,7 @@ def test_a_default_sweep_tries_only_loopback_and_leaves_the_home_alone(tmp_path)
         pytest.skip("needs strace, and the right to make a network namespace")
     (tmp_path / "home").mkdir()
     command = [sys.executable, "-m", "pipeline.cli", "sweep", "time_limit=0.2"]
-    seen = calls(command, tmp_path, HOME=str(tmp_path / "home"))
+    seen = calls(command, tmp_path, HOME=str(tmp_path / "home"), NUMBA_CACHE_DIR=str(kernel_folder()))
 
     (folder,) = (tmp_path / "outputs").glob("default-*")
     assert read_table(folder).num_rows == 32 and (tmp_path / "outputs" / "mlflow.db").exists()
