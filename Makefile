@@ -24,6 +24,7 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
 # If every run took its whole time limit: resilient 40 minutes, modular 64, layered 250. Each says what is left
 # to do as it starts, and goes on after Ctrl-C.

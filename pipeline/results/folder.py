@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import shutil
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -17,6 +18,7 @@ SWEEP_FORMAT = "overlay-sweep/1"
 MANIFEST_FILE, CASES = "sweep.json", "cases"
 _LOCK_FILE = ".sweep.lock"
 _NEW, _OLD = ".new-", ".old-"
+_PAUSES = (0.05, 0.2, 0.5, 1.0, 3.0)
 
 
 def read_manifest(folder: Path) -> Document:
@@ -103,6 +105,17 @@ def replacing(place: Path) -> Iterator[Path]:
         shutil.rmtree(new, ignore_errors=True)
         raise
     if place.exists():
-        place.rename(old)
-    new.rename(place)
+        shutil.rmtree(old, ignore_errors=True)
+        _rename(place, old)
+    _rename(new, place)
     shutil.rmtree(old, ignore_errors=True)
+
+
+def _rename(folder: Path, place: Path) -> None:
+    """Windows refuses while the tracker or a virus scanner has a file in the folder open."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            folder.rename(place)
+            return
+        time.sleep(pause)
+    folder.rename(place)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from pipeline.documents import Document
 from pipeline.tracking.settings import SWEEP_TAG
@@ -12,11 +12,20 @@ from solvers.core.result import relative_gap
 
 # MLflow takes 1,000 metrics and 100 parameters at a time.
 _MOST_MOMENTS, _MOST_PARAMETERS, _LONGEST_PARAMETER = 250, 100, 6000
+_LONGEST_NAME, _NAME_COLUMN = 250, "attributes.`Run Name`"
 
 
 def start_time(record: Document) -> int:
     """In milliseconds, as if the case had never waited: the run's duration is then the case's clock."""
     return int((record["ended"] - record["seconds"]) * 1000)
+
+
+def run_name(record: Document, varied: Sequence[str]) -> str:
+    """What differs among the cases comes first, since MLflow cuts a long name short."""
+    axes = record["axes"]
+    names = [*(name for name in varied if name in axes), "network", "method"]
+    words = [axes[name] if name in ("network", "method") else f"{name}={axes[name]}" for name in names]
+    return " ".join(dict.fromkeys(map(str, words)))[:_LONGEST_NAME]
 
 
 def case_parameters(record: Document) -> dict[str, str]:
@@ -54,12 +63,15 @@ def _course(record: Document) -> list[tuple[int, float | None, float | None]]:
 def saved_view(name: str, manifest: Document) -> tuple[str, str]:
     """An experiment's tag that lists a sweep's cases with their axes and costs, which MLflow would hide."""
     metrics = [f"metrics.`{metric}`" for metric in ("cost", "gap", "lower_bound")]
-    columns = [*(f"params.`{axis}`" for axis in manifest["varied"]), *metrics, "tags.`status`"]
+    axes = [f"params.`{axis}`" for axis in manifest["varied"]]
+    columns = [*axes, *metrics, "tags.`status`"]
     state = {
         "searchFilter": f"tags.`{SWEEP_TAG}` = '{manifest['id']}' and tags.status != ''",
         "orderByKey": metrics[0],
         "orderByAsc": True,
         "selectedColumns": columns,
+        "columnOrder": [_NAME_COLUMN, *columns],
+        "columnWidths": {_NAME_COLUMN: 360} | dict.fromkeys(columns, 120),
         "runsHiddenMode": "SHOW_ALL",
     }
     view = {"name": name, "createdAt": int(time.time() * 1000), "state": json.dumps(state)}

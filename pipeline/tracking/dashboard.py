@@ -16,6 +16,8 @@ from http.client import HTTPConnection
 from pathlib import Path
 from typing import IO, Any
 
+import psutil
+
 from pipeline.results.folder import read_manifest
 from pipeline.tracking.settings import (
     DEFAULT_DATABASE,
@@ -23,6 +25,7 @@ from pipeline.tracking.settings import (
     SWEEP_TAG,
     TrackingSettings,
     mlflow_environment,
+    own_process_group,
     sqlite_uri,
     without_passwords,
 )
@@ -40,7 +43,8 @@ def how_to_open(settings: TrackingSettings, experiment_id: str, folder: Path) ->
         return f"{settings.shown.rstrip('/')}/{_cases_page(experiment_id, read_manifest(folder)['id'])}"
     if settings.uri == sqlite_uri(DEFAULT_DATABASE):
         return "overlay dashboard (in a checkout: make dashboard)"
-    return "overlay dashboard " + shlex.quote(f"tracking.uri='{settings.shown}'")
+    join = subprocess.list2cmdline if sys.platform == "win32" else shlex.join
+    return join(["overlay", "dashboard", f"tracking.uri='{settings.shown}'"])
 
 
 def serve(settings: TrackingSettings, port: int | None) -> int:
@@ -53,28 +57,39 @@ def serve(settings: TrackingSettings, port: int | None) -> int:
         raise InputError(Complaint("there are no runs yet", cure, file=str(settings.database)))
     port = _free_port(port)
     command = ["mlflow", "server", "--host", _HOST, "--port", str(port), "--workers", "1"]
-    with tempfile.TemporaryFile("w+") as log:
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", *command, "--backend-store-uri", settings.uri],
             env=mlflow_environment() | _PLAIN_SERVER,
             stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
-            process_group=0,  # so that it can be ended together with its own children
+            **own_process_group(),  # so that it can be ended together with its own children
         )
         try:
             return _attend(server, port, log)
         except KeyboardInterrupt:
             return 0
         finally:
-            with suppress(ProcessLookupError):
-                os.killpg(server.pid, signal.SIGTERM)
+            _end_with_children(server.pid)
             server.wait()
 
 
+def _end_with_children(pid: int) -> None:
+    with suppress(ProcessLookupError, psutil.NoSuchProcess):
+        if sys.platform == "win32":
+            server = psutil.Process(pid)
+            for process in [server, *server.children(recursive=True)]:
+                with suppress(psutil.NoSuchProcess):
+                    process.terminate()
+        else:
+            os.killpg(pid, signal.SIGTERM)
+
+
 def _attend(server: subprocess.Popen[bytes], port: int, log: IO[str]) -> int:
-    for ending in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(ending, signal.default_int_handler)
+    for ending in signal.Signals:
+        if ending.name in ("SIGTERM", "SIGHUP", "SIGBREAK"):  # no system has all three
+            signal.signal(ending, signal.default_int_handler)
     print("Starting the dashboard...", flush=True)
     deadline = time.monotonic() + _START_SECONDS
     while server.poll() is None and time.monotonic() < deadline:
@@ -86,7 +101,8 @@ def _attend(server: subprocess.Popen[bytes], port: int, log: IO[str]) -> int:
         for name, page in {"Dashboard": "", **pages}.items():
             print(f"{name}: http://{_HOST}:{port}/{page}")
         print("Ctrl-C ends it.", flush=True)
-        server.wait()
+        while server.poll() is None:  # Ctrl-C cannot end a `wait` on Windows
+            time.sleep(0.3)
     log.seek(0)
     print(f"error: MLflow's server failed:\n{without_passwords(log.read()[-1000:])}", file=sys.stderr)
     return 1

@@ -18,11 +18,12 @@ from mlflow import MlflowClient
 from mlflow.entities import Metric, Param, Run, RunTag
 from mlflow.exceptions import MlflowException
 from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
 from pipeline.case_folder import DESIGN_FILE, MAP_FILE, REPORT_FILE, read_record
 from pipeline.documents import Document
 from pipeline.results.folder import read_manifest
-from pipeline.tracking.content import case_metrics, case_parameters, saved_view, start_time
+from pipeline.tracking.content import case_metrics, case_parameters, run_name, saved_view, start_time
 from pipeline.tracking.settings import FOLDER_TAG, SWEEP_TAG, TrackingSettings, sqlite_uri
 from solvers.core.result import Status
 
@@ -39,6 +40,7 @@ class _Known:
     """What MLflow has of a run."""
 
     id: str
+    name: str
     status: str
     artifact_uri: str
     solved: str | None
@@ -74,14 +76,17 @@ class SweepRuns:
         status, tags = "FAILED" if failed else "FINISHED", _case_tags(record)
         if not (self._folder / case / REPORT_FILE).exists():
             tags[_HOLDS] += " without its report"  # a full disk; the sweep draws it later
-        run = self._known.get(case)
+        run, name = self._known.get(case), run_name(record, self._manifest["varied"])
+        if run and run.name != name:  # a wider grid has other axes
+            self._client.update_run(run.id, name=name)
+            run.name = name
         if run and (run.status, run.holds) == (status, tags[_HOLDS]):
             return
         if run and run.solved not in (_NEVER, tags[_SOLVED]):
             self._client.delete_run(run.id)  # solved anew, and MLflow cannot forget the course of a metric
             run = None
         if run is None:
-            run, tags = self._create(case, record, tags), {}
+            run, tags = self._create(case, name, record, tags), {}
         self._set_status(run, "RUNNING")
         self._client.log_batch(
             run.id,
@@ -132,10 +137,10 @@ class SweepRuns:
             self._client.set_tag(orphan.id, "mlflow.parentRunId", parent.id)
         self._known[_PARENT] = parent
 
-    def _create(self, case: str, record: Document, tags: dict[str, str]) -> _Known:
+    def _create(self, case: str, name: str, record: Document, tags: dict[str, str]) -> _Known:
         parent = self._known[_PARENT].id
         tags = tags | {SWEEP_TAG: self._manifest["id"], _CASE: case, "mlflow.parentRunId": parent}
-        run = self._client.create_run(self.experiment_id, start_time(record), tags, record["label"][:250])
+        run = self._client.create_run(self.experiment_id, start_time(record), tags, name)
         self._known[case] = _known(run)
         return self._known[case]
 
@@ -165,7 +170,9 @@ def already_tracked(folder: Path, settings: TrackingSettings) -> str | None:
 
 def _known(run: Run) -> _Known:
     info, tags = run.info, run.data.tags
-    return _Known(info.run_id, info.status, info.artifact_uri, tags.get(_SOLVED), tags.get(_HOLDS))
+    return _Known(
+        info.run_id, info.run_name, info.status, info.artifact_uri, tags.get(_SOLVED), tags.get(_HOLDS)
+    )
 
 
 def _case_tags(record: Document) -> dict[str, str]:
@@ -181,8 +188,8 @@ def _case_tags(record: Document) -> dict[str, str]:
 def _open_experiment(settings: TrackingSettings) -> tuple[MlflowClient, str]:
     artifacts = None
     if database := settings.database:
-        _create_database(database)
         artifacts = (database.parent / "mlartifacts").absolute().as_uri()
+        _create_database(database, artifacts)
     client = MlflowClient(settings.uri)
     if (experiment := client.get_experiment_by_name(settings.experiment)) is None:
         # Without this tag the dashboard opens on its pages for language models, which show no runs.
@@ -197,14 +204,15 @@ def _open_experiment(settings: TrackingSettings) -> tuple[MlflowClient, str]:
     return client, experiment.experiment_id
 
 
-def _create_database(database: Path) -> None:
+def _create_database(database: Path, artifacts: str) -> None:
     """Whole or not at all: MLflow cannot open one whose tables it had only begun to make."""
     database.parent.mkdir(parents=True, exist_ok=True)
     with FileLock(database.with_name(f".{database.name}.lock")):
         if not database.exists():
-            draft = database.with_name(f".{database.name}.{time.time_ns()}.tmp")
+            draft = database.with_name(f".mlflow.{time.time_ns()}.tmp")
             try:
-                MlflowClient(sqlite_uri(draft)).search_experiments()
+                store = SqlAlchemyStore(sqlite_uri(draft), artifacts)
+                store.engine.dispose()  # Windows renames no file that is open
                 draft.rename(database)
             finally:
                 draft.unlink(missing_ok=True)

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import os
 import re
+import subprocess
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
 from solvers.core.errors import Complaint, InputError, refuse
 from solvers.core.process_runner import IMPORT_ROOT
@@ -17,7 +20,7 @@ DEFAULT_DATABASE = Path("outputs", "mlflow.db")
 SWEEP_TAG = "overlay.sweep"
 # On the parent run only.
 FOLDER_TAG = "overlay.folder"
-_SQLITE = "sqlite:///"
+_SQLITE_FILE = re.compile(r"sqlite(\+\w+)?:///(?!(file:)?:memory:)[^?]")
 # MLflow would otherwise report its use, and fetch a list of language models.
 _ENFORCED = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_MODEL_CATALOG_URI": ""}
 # By itself MLflow retries a dead server for many minutes.
@@ -35,6 +38,8 @@ class TrackingSettings:
         if not str(config["experiment"]).strip():
             raise InputError(Complaint("is empty", "Give the experiment a name.", "tracking.experiment"))
         uri = str(config["uri"] or os.environ.get("MLFLOW_TRACKING_URI") or sqlite_uri(DEFAULT_DATABASE))
+        if uri.startswith("sqlite") and not _SQLITE_FILE.match(uri):
+            raise InputError(Complaint(f"'{uri}' names no file", "Write sqlite:///FILE.db.", "tracking.uri"))
         return cls(uri, config["experiment"], config["enabled"])
 
     @classmethod
@@ -53,7 +58,13 @@ class TrackingSettings:
     @property
     def database(self) -> Path | None:
         """The SQLite file, if that is the store."""
-        return Path(self.uri.removeprefix(_SQLITE)) if self.uri.startswith(_SQLITE) else None
+        if not self.uri.startswith("sqlite"):
+            return None
+        from sqlalchemy.engine import make_url
+
+        url = make_url(self.uri)
+        name = url.database or ""
+        return Path(unquote(name.removeprefix("file:")) if "uri" in url.query else name)
 
     @property
     def is_server(self) -> bool:
@@ -66,11 +77,18 @@ class TrackingSettings:
 
 def sqlite_uri(database: Path) -> str:
     """A relative path stays so: a `?` or a `%` in the folders above it would be read as part of a URI."""
-    return _SQLITE + database.as_posix()
+    return f"sqlite:///{database.as_posix()}"
 
 
 def without_passwords(text: str) -> str:
-    return re.sub(r"://[^/@\s]*@", "://", text)
+    return re.sub(r"(?i)([?&](password|pwd)=)[^&\s]*", r"\1", re.sub(r"://[^/@\s]*@", "://", text))
+
+
+def own_process_group() -> dict[str, Any]:
+    """Arguments of `Popen` for a process that the terminal's Ctrl-C must not reach."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"process_group": 0}
 
 
 def mlflow_environment() -> dict[str, str]:

@@ -14,7 +14,12 @@ from pathlib import Path
 from queue import Queue
 from typing import Any, Self
 
-from pipeline.tracking.settings import TrackingSettings, mlflow_environment, without_passwords
+from pipeline.tracking.settings import (
+    TrackingSettings,
+    mlflow_environment,
+    own_process_group,
+    without_passwords,
+)
 
 _LONGEST_SILENCE = 180.0
 
@@ -39,7 +44,7 @@ class Tracker:
                 stderr=subprocess.DEVNULL,
                 text=True,
                 env=mlflow_environment(),
-                process_group=0,  # it outlives Ctrl-C and a killed driver, to close the parent run
+                **own_process_group(),  # it outlives Ctrl-C and a killed driver, to close the parent run
             )
             self._outbox.put({"folder": str(self._folder.absolute()), "settings": asdict(self._settings)})
             threading.Thread(target=self._send, daemon=True).start()

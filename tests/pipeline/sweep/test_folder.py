@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -85,3 +86,17 @@ def test_a_table_of_another_kind_is_refused(tmp_path):
     pq.write_table(pa.table({"cost": [1.0]}), tmp_path / "results.parquet")
     with pytest.raises(InputError, match="overlay-results/1"):
         read_table(tmp_path)
+
+
+def test_a_case_is_stored_though_its_folder_is_held_for_a_moment(tmp_path, monkeypatch):
+    rename, refusals = Path.rename, [PermissionError()]
+
+    def as_on_windows(path, place):
+        if refusals:
+            raise refusals.pop()
+        rename(path, place)
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    with replacing(tmp_path / "case") as draft:
+        (draft / "design").touch()
+    assert (tmp_path / "case" / "design").exists() and not refusals

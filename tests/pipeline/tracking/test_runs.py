@@ -6,6 +6,7 @@ import sys
 from contextlib import contextmanager
 from dataclasses import replace
 from http.client import HTTPConnection
+from pathlib import Path
 
 import psutil
 import pytest
@@ -16,6 +17,7 @@ from pipeline.sweep.driver import run_sweep
 from pipeline.tracking.content import case_metrics
 from pipeline.tracking.settings import TrackingSettings, mlflow_environment
 from pipeline.tracking.tracker import Tracker
+from solvers.core.errors import InputError
 from solvers.core.result import Progress, Result, Status
 from tests.pipeline.cluster.chores import wait_for
 from tests.pipeline.sweep.sweeps import fill, tiny_plan, two_step_result
@@ -212,3 +214,44 @@ def test_the_dashboard_serves_the_runs_on_loopback_and_a_server_takes_runs(tmp_p
         for row in rows:
             assert children[row["folder"]].info.artifact_uri.startswith("mlflow-artifacts:")
             assert served_design(port, children[row["folder"]])["cost"] == row["cost"]
+
+
+def test_a_runs_name_begins_with_what_differs_also_after_the_grid_has_grown(tmp_path, settings):
+    def names(*words):
+        swept(tmp_path, *words)
+        track(tmp_path, settings)
+        return sorted(run.info.run_name for run in runs_of(tmp_path, settings)[1].values())
+
+    assert names() == ["tiny two_step"]
+    assert names("dem=low,high") == ["dem=high tiny two_step", "dem=low tiny two_step"]
+
+
+def test_a_database_with_options_is_made_and_is_closed_before_it_is_renamed(tmp_path, settings, monkeypatch):
+    rename, renamed = Path.rename, []
+
+    def as_on_windows(path, place):
+        assert str(path.absolute()) not in [file.path for file in psutil.Process().open_files()]
+        renamed.append(rename(path, place))
+
+    swept(tmp_path / "sweep")
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    settings = TrackingSettings.from_overrides([f"tracking.uri=sqlite:///{tmp_path}/x.db?timeout=60"])
+    track(tmp_path / "sweep", settings)
+    assert renamed == [tmp_path / "x.db"] and len(runs_of(tmp_path / "sweep", settings)[1]) == 1
+
+
+@pytest.mark.parametrize(
+    "uri", ["sqlite:///a/x.db?timeout=60", "sqlite+pysqlite:///a/x.db", "sqlite:///file:a/x.db?uri=true"]
+)
+def test_the_file_is_found_in_any_sqlite_uri(uri):
+    assert TrackingSettings.from_overrides([f"tracking.uri={uri}"]).database == Path("a/x.db")
+
+
+@pytest.mark.parametrize("uri", ["sqlite://x.db", "sqlite:///:memory:", "sqlite:///?timeout=60"])
+def test_an_sqlite_uri_with_no_file_is_bad_input(uri):
+    with pytest.raises(InputError, match="names no file"):
+        TrackingSettings.from_overrides([f"tracking.uri={uri}"])
+
+
+def test_no_password_is_shown():
+    assert "secret" not in TrackingSettings("postgresql://me:secret@db/runs?password=secret", "x").shown
