@@ -19,13 +19,17 @@ def has_position(site: Site) -> bool:
     return site.lon is not None or site.x is not None
 
 
+def great_circle_km(lon_a: float, lat_a: float, lon_b: float, lat_b: float) -> float:
+    north, east = math.radians(lat_b - lat_a), math.radians(lon_b - lon_a)
+    narrowing = math.cos(math.radians(lat_a)) * math.cos(math.radians(lat_b))
+    haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(haversine, 1.0)))
+
+
 def distance_km(a: Site, b: Site) -> float | None:
     """Along a great circle, or straight on the plane; None unless both have a position of one kind."""
     if a.lon is not None and a.lat is not None and b.lon is not None and b.lat is not None:
-        north, east = math.radians(b.lat - a.lat), math.radians(b.lon - a.lon)
-        narrowing = math.cos(math.radians(a.lat)) * math.cos(math.radians(b.lat))
-        haversine = math.sin(north / 2) ** 2 + narrowing * math.sin(east / 2) ** 2
-        return 2 * EARTH_RADIUS_KM * math.asin(math.sqrt(min(1.0, haversine)))
+        return great_circle_km(a.lon, a.lat, b.lon, b.lat)
     if a.x is not None and a.y is not None and b.x is not None and b.y is not None:
         return math.hypot(a.x - b.x, a.y - b.y)
     return None

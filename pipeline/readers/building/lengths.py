@@ -29,11 +29,12 @@ def settle_coordinates(draft: Draft) -> None:
                 draft.complain(entry.place, cause, "Give both, or neither.", second)
                 entry.site = replace(entry.site, lon=None, lat=None, x=None, y=None)
     meaning = draft.options.coordinates or _meaning_of_xy(draft)
+    is_plane = draft.options.coordinates == "plane" or _are_pixels(draft)
     for entry in draft.sites:
         site = entry.site
         if meaning == "degrees" and site.x is not None and site.lon is None:
             entry.site = replace(site, lon=site.x, lat=site.y, x=None, y=None)
-        elif draft.options.coordinates == "plane" and site.lon is not None:
+        elif is_plane and site.lon is not None:
             entry.site = replace(site, x=site.lon, y=site.lat, lon=None, lat=None)
         if not _fits_globe(entry.site.lon, entry.site.lat):
             draft.complain(
@@ -50,6 +51,22 @@ def settle_coordinates(draft: Draft) -> None:
 
 def _fits_globe(lon: float | None, lat: float | None) -> bool:
     return abs(lon or 0) <= 180 and abs(lat or 0) <= 90
+
+
+def _are_pixels(draft: Draft) -> bool:
+    """Some tools call a drawing's axes lon and lat. One misfit is a slip, and so are two swapped columns."""
+    sites = [entry.site for entry in draft.sites]
+    if (
+        draft.options.coordinates
+        or any(fibre.km is None for fibre in draft.fibres)
+        or sum(not _fits_globe(site.lon, site.lat) for site in sites) < max(2, len(sites) / 5)
+        or all(_fits_globe(site.lat, site.lon) for site in sites)
+    ):
+        return False
+    draft.note(
+        "The longitudes and latitudes are not on the globe, so they only place the sites on a drawing."
+    )
+    return True
 
 
 def _meaning_of_xy(draft: Draft) -> str:
@@ -167,7 +184,15 @@ def _apply_default(draft: Draft, fibres: list[FibreEntry]) -> None:
     default = draft.options.default_km
     for fibre in fibres:
         fibre.km = float(default or 0)
-        if default is None:
+    if fibres and default is None and draft.length_like:
+        # A default would throw away what may be the real lengths.
+        offers = "; if ".join(
+            f"{heading!r} holds them, add {option}" for heading, option in draft.length_like
+        )
+        cause = "the fibres have no lengths, and their sites have no positions to derive them from"
+        draft.complain(fibres[0].place, cause, f"If {offers}. Otherwise give the lengths or the positions.")
+    elif default is None:
+        for fibre in fibres:
             draft.complain(
                 fibre.place,
                 f"fibre {_named(fibre)} has no length, and its sites have no positions to derive one from",

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from pipeline.readers.building.draft import DemandEntry, Draft, FibreEntry, SiteEntry
 from pipeline.readers.formats.graph_attributes import Item, add_nodes
+from pipeline.readers.tables.headings import is_ignored
 from pipeline.readers.text.names import Names, counted, fold, listed, made_unique, tidy
 from pipeline.readers.text.numbers import field_number
 from pipeline.readers.text.units import GBPS, Unit, unit_named
@@ -64,13 +65,25 @@ def _add_sites(nodes: list[Element], draft: Draft) -> dict[str, str]:
         tidy(node.get("name")) or f"Node {item.keys[0]}" for node, item in zip(nodes, items, strict=True)
     ]
     names = add_nodes(items, labels, draft)
-    for node, name in zip(nodes, names.values(), strict=True):
+    populations = [_population(node, draft) for node in nodes]
+    if is_weighted := any(populations):
+        draft.note("The nodes' populations are their weights, by which generated traffic is shared.")
+    for node, name, people in zip(nodes, names.values(), populations, strict=True):
         x, y = (
             field_number(draft, node.line, key, node.get(key), "coordinate") if node.get(key) else None
             for key in ("xcoord", "ycoord")
         )
-        draft.sites.append(SiteEntry(Site(name, x=x, y=y), node.line))
+        draft.sites.append(SiteEntry(Site(name, x=x, y=y, weight=people if is_weighted else None), node.line))
     return names
+
+
+def _population(node: Element, draft: Draft) -> float:
+    """Older versions keep it as an attribute, and newer ones then write 0 in its own field."""
+    if is_ignored("population", draft.options):
+        return 0.0
+    texts = [node.get("population")]
+    texts += [each.get("value") for each in node.all("attribute") if each.get("key").lower() == "population"]
+    return next(filter(None, (field_number(draft, node.line, "population", t) for t in texts if t)), 0.0)
 
 
 def _layer(layer: Element, virtual: set[str]) -> _Layer:
@@ -94,6 +107,7 @@ def _only_layer(root: Element) -> _Layer:
 def _fibre_layer(layers: list[_Layer], couplings: list[Element], draft: Draft) -> _Layer:
     fitting = [layer for layer in layers if layer.links] or layers[:1]
     if (wanted := draft.options.layer) is not None:
+        wanted = wanted[0] if isinstance(wanted, tuple) and len(wanted) == 1 else wanted
         fitting = [layer for layer in layers if fold(layer.name) == fold(str(wanted))]
         fitting = fitting or [layer for layer in layers if layer.id == str(wanted)]
     elif len(fitting) > 1:

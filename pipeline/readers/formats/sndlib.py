@@ -17,7 +17,7 @@ from solvers.resilient.instance import Site
 
 _SECTION = re.compile(r"([A-Za-z_]+) ?\( ?(\))?")
 _LINES = {
-    "NODES": (re.compile(r"([^()]+)(?:\(([^()]*)\))?"), "name ( longitude latitude )"),
+    "NODES": (re.compile(r"([^()]+)(?:\(([^()]*)\)( ?[^\W\d]\w*)?)?"), "name ( longitude latitude )"),
     "LINKS": (
         re.compile(r"([^()]+)\(([^()]*)\)([^()]*)(?:\(([^()]*)\))?"),
         "id ( source target ) capacity cost routing_cost setup_cost ( capacity cost ... )",
@@ -121,6 +121,8 @@ class _Reader:
         """Whether the native line has the fields of its section."""
         if section == "NODES" and len(parts[0]) in (0, 2):
             self.add_node(line, name, parts[0])
+            if parts[1]:
+                self._draft.note(f"The word {parts[1][0]} after a node is not part of the network.")
         elif section == "LINKS" and len(parts[0]) == 2 and len(parts[1]) in (0, 4) and len(parts[2]) % 2 == 0:
             self.add_link(line, name, parts[0], parts[1] or ["0"] * 4, parts[2])
         elif section == "DEMANDS" and len(parts[0]) == 2 and len(parts[1]) == 3:

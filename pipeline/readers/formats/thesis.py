@@ -53,7 +53,7 @@ def read_input(text: str, draft: Draft) -> None:
         a, b = (draft.find(nodes, "data node", end, line) for end in ends)
         traffic = [field_number(draft, line, "the traffic", part, "traffic") for part in (committed, excess)]
         if a and b:
-            draft.demands.append(DemandEntry(f"D{name}", a, b, line, *traffic))
+            draft.demands.append(DemandEntry(f"D{name}", a, b, line, committed=traffic[0], excess=traffic[1]))
     _add_catalogue(tables, draft)
     draft.stop_if_faulty()
     fold_access_nodes(draft, homes, routers)
