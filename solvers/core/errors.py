@@ -43,6 +43,10 @@ class InputError(ValueError):
         return InputError(*(replace(each, file=each.file or str(file)) for each in self.complaints))
 
 
+class Unsound(RuntimeError):
+    """A method contradicted the verifier. That is a fault of the product, never of the input."""
+
+
 def refuse(complaints: Iterable[Complaint]) -> None:
     """Raise all the complaints at once, if there are any."""
     if found := tuple(complaints):

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, Generic
 
+from solvers.core.errors import Unsound
 from solvers.core.method import Options
 from solvers.core.result import (
     DesignT,
@@ -21,10 +23,8 @@ from solvers.core.runner import Runner
 
 # How far a solver's tolerances can lift a bound above the cost that it proves.
 _BOUND_NOISE = 1e-5
-
-
-class Unsound(RuntimeError):
-    """A method contradicted the verifier. That is a fault of the product, never of the input."""
+# Methods count in normal units, so this is about a billionth of a typical price.
+_LEAST_MONEY = 1e-6
 
 
 class Hub(Generic[DesignT]):
@@ -37,6 +37,7 @@ class Hub(Generic[DesignT]):
         self.design: DesignT | None = None
         self.lower_bound: float | None = None
         self._course: list[Progress] = []
+        runner.best = runner.best or (lambda reason: self.result(reason).times(runner.money))
 
     @property
     def cost(self) -> float:
@@ -65,7 +66,7 @@ class Hub(Generic[DesignT]):
         if design.cost >= self.cost:
             return False
         if faults := self._verify(design):
-            raise Unsound(f"the verifier refused the method's design: {faults[0]}")
+            raise self._unsound(f"the verifier refused the method's design: {faults[0]}")
         self.design = design
         self._record()
         return True
@@ -78,10 +79,16 @@ class Hub(Generic[DesignT]):
             self.lower_bound = max(0.0, float(lower_bound))
             self._record()
 
+    def _unsound(self, contradiction: str) -> Unsound:
+        """The verified design stands, but nothing that the method claims to have proven."""
+        self.lower_bound = None
+        self._course = [replace(moment, lower_bound=None) for moment in self._course]
+        return Unsound(contradiction)
+
     def _record(self) -> None:
         if self.lower_bound is not None and self.lower_bound > self.cost:
-            if self.lower_bound > self.cost * (1 + _BOUND_NOISE) + 1e-6:
-                raise Unsound(f"the bound {self.lower_bound} is above a verified cost of {self.cost}")
+            if self.lower_bound > self.cost * (1 + _BOUND_NOISE) + _LEAST_MONEY:
+                raise self._unsound(f"the bound {self.lower_bound} is above a verified cost of {self.cost}")
             self.lower_bound = self.cost
         cost = None if self.design is None else self.cost
         self._course.append(Progress(self._runner.elapsed(), cost, self.lower_bound))
@@ -110,13 +117,11 @@ class Hub(Generic[DesignT]):
     def infeasible(self, proof: Diagnosis | str) -> Result[DesignT]:
         """The result when it is proven that no design exists."""
         if self.design is not None:
-            raise Unsound(f"a verified design contradicts the proof that none exists: {proof}")
+            raise self._unsound(f"a verified design contradicts the proof that none exists: {proof}")
         seconds = self._runner.elapsed()
         if isinstance(proof, str):
             return Result(Status.INFEASIBLE, reason=proof, seconds=seconds)
-        return Result(
-            Status.INFEASIBLE, reason=f"{proof.cause} {proof.cure}", seconds=seconds, diagnosis=proof
-        )
+        return Result(Status.INFEASIBLE, reason=proof.reason, seconds=seconds, diagnosis=proof)
 
     def _why_stopped(self, status: Status) -> str:
         if status is Status.OPTIMAL:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import pkgutil
-from dataclasses import dataclass
+import warnings
+from dataclasses import dataclass, replace
 from typing import Any
 
+from solvers.core.errors import Unsound
 from solvers.core.result import OPTIMALITY_GAP, Result
-from solvers.core.runner import Runner
+from solvers.core.runner import Runner, TaskFailed
 
 
 @dataclass(frozen=True)
@@ -41,4 +43,30 @@ class Method:
         return pkgutil.resolve_name(self.options)
 
     def run(self, instance: Any, options: Options, runner: Runner) -> Result[Any]:
-        return pkgutil.resolve_name(self.function)(instance, options, runner)
+        """The function counts in normal units, and the result is in the user's.
+
+        A fault is raised only while there is no verified design. After that it just ends the search.
+        """
+        problem = type(instance).__module__.rpartition(".")[0]
+        normal, runner.money = pkgutil.resolve_name(f"{problem}.units:normalised")(instance)
+        runner.best = None
+        try:
+            result = pkgutil.resolve_name(self.function)(normal, options, runner).times(runner.money)
+        except Exception as fault:
+            if (kept := _verified_so_far(runner, fault)) is None:
+                raise
+            return kept
+        if result.diagnosis and normal.demands != instance.demands:  # it must quote the user's traffic
+            proof = pkgutil.resolve_name(f"{problem}.diagnosis:diagnose")(instance) or result.diagnosis
+            return replace(result, diagnosis=proof, reason=proof.reason)
+        return result
+
+
+def _verified_so_far(runner: Runner, fault: Exception) -> Result[Any] | None:
+    told = str(fault) if isinstance(fault, TaskFailed) else f"{type(fault).__name__}: {fault}"
+    result = runner.best and runner.best(f"a fault ended the search ({told})")
+    if not result or result.design is None:
+        return None
+    if isinstance(fault, Unsound):
+        warnings.warn(f"Please report this fault: {fault}", RuntimeWarning, stacklevel=2)
+    return result

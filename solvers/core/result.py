@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -41,6 +41,13 @@ class Progress:
     cost: float | None
     lower_bound: float | None
 
+    def times(self, money: float) -> Progress:
+        return Progress(self.seconds, _times(self.cost, money), _times(self.lower_bound, money))
+
+
+def _times(amount: float | None, money: float) -> float | None:
+    return None if amount is None else amount * money
+
 
 @dataclass(frozen=True)
 class Diagnosis:
@@ -54,6 +61,10 @@ class Diagnosis:
     demands: tuple[str, ...] = ()
     # Config keys that get past it, such as "excuse_severed=true".
     keys: tuple[str, ...] = ()
+
+    @property
+    def reason(self) -> str:
+        return f"{self.cause} {self.cure}"
 
 
 @dataclass(frozen=True)
@@ -90,6 +101,17 @@ class Result(Generic[DesignT]):
     @property
     def gap(self) -> float | None:
         return relative_gap(self.cost, self.lower_bound)
+
+    def times(self, money: float) -> Result[DesignT]:
+        """With every cost and bound multiplied. A design holds no money but its `cost`."""
+        design: Any = self.design
+        return replace(
+            self,
+            design=design and replace(design, cost=design.cost * money),
+            lower_bound=_times(self.lower_bound, money),
+            course=tuple(moment.times(money) for moment in self.course),
+            subproblems=tuple(replace(each, cost=_times(each.cost, money)) for each in self.subproblems),
+        )
 
 
 def design_status(cost: float, lower_bound: float | None) -> Status:

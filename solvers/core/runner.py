@@ -14,7 +14,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
-from solvers.core.result import Progress
+from solvers.core.result import Progress, Result
 
 T = TypeVar("T")
 
@@ -85,6 +85,10 @@ class Runner(ABC):
         self.workers = workers
         # Set from outside, on Ctrl-C: the method then returns the best that it has.
         self.interrupted = False
+        # What the method's unit of money is in the user's.
+        self.money = 1.0
+        # Set by the run's hub: the result so far, in the user's money, given the reason for stopping.
+        self.best: Callable[[str], Result[Any]] | None = None
         self._on_progress = on_progress
         self._start = time.monotonic()
 
@@ -94,7 +98,7 @@ class Runner(ABC):
 
     def report(self, progress: Progress) -> None:
         if self._on_progress:
-            self._on_progress(progress)
+            self._on_progress(progress.times(self.money))
 
     def share(self, value: T) -> T:
         """A stand-in for a large value that many tasks need. Use it only as a direct argument of a task."""

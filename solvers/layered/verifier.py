@@ -196,7 +196,7 @@ def _cost_faults(instance: Instance, design: Design) -> Iterator[Fault]:
     cost = sum(bought.count * prices[bought.model] for bought in design.devices)
     cost += sum(bought.count * modules[bought.model].cost(lengths[bought.place]) for bought in design.modules)
     cost += instance.lightpath_cost * sum(lightpath.wavelengths for lightpath in design.lightpaths)
-    if not math.isfinite(design.cost) or abs(cost - design.cost) > TOLERANCE * max(1.0, cost):
+    if not math.isfinite(design.cost) or abs(cost - design.cost) > TOLERANCE * cost:
         yield Fault(
             "wrong_cost", f"the stated cost is {design.cost:,.10g}, but the design costs {cost:,.10g}"
         )

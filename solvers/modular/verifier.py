@@ -231,7 +231,7 @@ def _equipment_faults(state: State) -> Iterator[Fault]:
             message = f"site {site} switches {load:,.8g} on a router capacity of {capacity:,.8g}"
             yield Fault("router_overload", message)
     stated, cost = state.design.cost, state.cost
-    if not math.isfinite(stated) or abs(cost - stated) > TOLERANCE * max(1.0, cost):
+    if not math.isfinite(stated) or abs(cost - stated) > TOLERANCE * cost:
         yield Fault("wrong_cost", f"the stated cost is {stated:,.10g}, but the equipment costs {cost:,.10g}")
 
 
