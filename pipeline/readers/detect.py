@@ -67,6 +67,14 @@ def native_document(path: str | Path, options: ReadOptions | None = None) -> dic
         return document if signatures.json_kind(document) == "own" else None
 
 
+def json_object(path: str | Path) -> dict[str, Any] | None:
+    """The content of any JSON file. None for a file that is not JSON."""
+    with naming(path := Path(path)):
+        if path.is_dir() or not _JSON_START.match(opening(data := file_bytes(path))):
+            return None
+        return parse_json(decode(data, Log()))
+
+
 def _parser(name: str) -> Any:
     return pkgutil.resolve_name(f"pipeline.readers.{name}")
 
