@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
@@ -13,10 +13,15 @@ from typing import Any
 
 from pipeline.documents import write_atomically
 from pipeline.readers.limits import SHEET_ROWS
+from pipeline.readers.tables import long_cells
+from pipeline.readers.tables.long_cells import CELL_LENGTH
 from solvers.core.errors import Complaint, InputError, cure_of
 
 Value = str | float | bool | None
 
+_SHEET_COLUMNS = 16_384
+# Excel counts some characters twice.
+_PIECE = CELL_LENGTH // 2
 _FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -25,6 +30,8 @@ class Sheet:
     name: str
     header: Sequence[str]
     rows: Iterable[Sequence[Value]]
+    # A line above the header.
+    help: str = ""
 
 
 class _Exact(float):
@@ -40,17 +47,24 @@ def write_sheets(path: str | Path, sheets: Iterable[Sheet]) -> None:
     with Workbook(content := io.BytesIO(), {"constant_memory": True}) as workbook:
         # With a quote prefix, text stays text even when someone edits the cell.
         bold, quoted = workbook.add_format({"bold": True}), workbook.add_format({"quote_prefix": True})
-        for sheet in sheets:
+        wrapped = workbook.add_format(
+            {"italic": True, "font_color": "#555555", "text_wrap": True, "valign": "top"}
+        )
+        pieces: list[Sequence[Value]] = []
+        for sheet in chain(sheets, _sheet_of(pieces)):
             worksheet = workbook.add_worksheet(re.sub(r"[\\/*?:\[\]']", " ", sheet.name)[:31])
-            rows = iter(sheet.rows)
+            rows, top = iter(sheet.rows), int(bool(sheet.help))
             first = list(islice(rows, 200))
-            _lay_out(worksheet, sheet.header, first)
-            _write_row(worksheet, 0, sheet.header, bold, bold)
-            for index, row in enumerate(chain(first, rows), 1):
+            _lay_out(worksheet, sheet, first, wrapped)
+            _write_row(worksheet, top, _fitted(sheet.header, worksheet.name, top, pieces), bold, bold)
+            for index, row in enumerate(chain(first, rows), top + 1):
                 if index == SHEET_ROWS:
                     cause = f"{sheet.name} has more rows than the {SHEET_ROWS:,} that a sheet holds"
                     raise InputError(Complaint(cause, "Write JSON instead.", file=str(path)))
-                _write_row(worksheet, index, row, None, quoted)
+                if len(row) > _SHEET_COLUMNS:
+                    cause = f"{sheet.name} has more columns than the {_SHEET_COLUMNS:,} that a sheet holds"
+                    raise InputError(Complaint(cause, "Write JSON instead.", file=str(path)))
+                _write_row(worksheet, index, _fitted(row, worksheet.name, index, pieces), None, quoted)
     write_whole(path, content.getvalue())
 
 
@@ -63,11 +77,38 @@ def write_whole(path: str | Path, content: bytes) -> None:
         raise InputError(Complaint(f"it cannot be written: {error.strerror}", cure, file=str(path))) from None
 
 
-def _lay_out(worksheet: Any, header: Sequence[str], rows: Sequence[Sequence[Value]]) -> None:
-    worksheet.freeze_panes(1, 0)
-    for column in range(len(header)):
-        widest = max(len(str(row[column])) for row in (header, *rows) if column < len(row))
-        worksheet.set_column(column, column, min(max(widest + 2, 10), 60))
+def _fitted(row: Sequence[Value], sheet: str, index: int, pieces: list[Sequence[Value]]) -> Sequence[Value]:
+    """A text that is too long for a cell shows its start there, and goes whole into `pieces`."""
+    for column, text in enumerate(row):
+        if (
+            isinstance(text, str)
+            and len(text) > _PIECE
+            and len(text.encode("utf-16-le", "replace")) > 2 * CELL_LENGTH
+        ):
+            pieces += [
+                (sheet, index + 1, column + 1, text[at : at + _PIECE]) for at in range(0, len(text), _PIECE)
+            ]
+            row = [*row[:column], text[:1000] + long_cells.CONTINUED, *row[column + 1 :]]
+    return row
+
+
+def _sheet_of(pieces: Sequence[Sequence[Value]]) -> Iterator[Sheet]:
+    """Asked for last, once every other sheet has been written."""
+    if pieces:
+        yield Sheet(long_cells.SHEET, long_cells.HEADER, pieces)
+
+
+def _lay_out(worksheet: Any, sheet: Sheet, rows: Sequence[Sequence[Value]], wrapped: Any) -> None:
+    worksheet.freeze_panes(1 + bool(sheet.help), 0)
+    widths = []
+    for column in range(len(sheet.header)):
+        widest = max(len(str(row[column])) for row in (sheet.header, *rows) if column < len(row))
+        widths.append(min(max(widest + 2, 10), 60))
+        worksheet.set_column(column, column, widths[-1])
+    if sheet.help:
+        last = max(min(len(widths), 8), 2) - 1
+        worksheet.set_row(0, 15 * math.ceil(1.1 * len(sheet.help) / sum(widths[: last + 1])))
+        worksheet.merge_range(0, 0, 0, last, sheet.help, wrapped)
 
 
 def _write_row(worksheet: Any, index: int, row: Sequence[Value], plain: Any, quoted: Any) -> None:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from pipeline.readers.formats.thesis_solution import Numbering
 from pipeline.writers.spreadsheet import write_whole
+from solvers.core.errors import Complaint, InputError
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
 
@@ -14,6 +15,9 @@ SOLUTION_FORMAT = "thesis-solution/1"
 
 
 def write_solution(path: str | Path, instance: Instance, design: Design) -> None:
+    if instance.existing or instance.routing == "igp":
+        cause = "the thesis's format has no links in service, and no metrics"
+        raise InputError(Complaint(cause, "Write JSON instead.", file=str(path)))
     write_whole(path, "\n".join(_lines(instance, design)).encode())
 
 
@@ -27,7 +31,7 @@ def _lines(instance: Instance, design: Design) -> Iterator[str]:
     yield f"# Format: {SOLUTION_FORMAT}\n"
     yield "# w[link][technology, counted from 1] (capacity)"
     for link in built:
-        number, capacity = technologies[link.technology]
+        number, capacity = technologies[str(link.technology)]
         yield f"w[{links[link.id]}][{number}] ({_number(capacity)})"
     yield "\n# y[link][fibre of its lightpath]"
     for link in built:

@@ -3,22 +3,31 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import pairwise
-from typing import TypeVar
 
 from pipeline.network import FibreCosts, Network
 from pipeline.readers import limits
-from pipeline.readers.building.directions import merge_demand_directions, merge_fibre_directions
-from pipeline.readers.building.draft import Draft, Pair, SiteEntry
+from pipeline.readers.building.catalogue import technologies, zq_table
+from pipeline.readers.building.directions import merge_fibre_directions, merge_link_directions
+from pipeline.readers.building.draft import Draft, FibreEntry, Price, SiteEntry
+from pipeline.readers.building.entries import refuse_repeats, resolved, settle_ids, without_loops
+from pipeline.readers.building.existing import existing_links
 from pipeline.readers.building.lengths import settle_coordinates, settle_lengths
+from pipeline.readers.building.risk_groups import risk_groups
+from pipeline.readers.building.service import in_service, set_aside_retired_fibres
 from pipeline.readers.building.spans import join_spans
-from pipeline.readers.text.log import Place
-from pipeline.readers.text.names import Names, counted, listed, numbered, skeleton, usual_spellings
-from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site, Technology, Zq
+from pipeline.readers.building.traffic import demands_of, settle_traffic
+from pipeline.readers.text.names import Names, counted, listed, skeleton, usual_spellings
+from solvers.resilient.instance import (
+    KM_PER_MS,
+    Candidate,
+    Fibre,
+    Router,
+    Site,
+)
 
-PairT = TypeVar("PairT", bound=Pair)
+# How far a fibre's stated latency may be from that of light: amplifiers and rounding add a little.
+_LATENCY_SHARE, _LATENCY_MS = 0.15, 0.1
 
 
 def assemble(draft: Draft) -> Network:
@@ -30,35 +39,60 @@ def assemble(draft: Draft) -> Network:
     sites = site_names(draft)
     limits.enforce(len(draft.sites), limits.SITES, "sites")
     summary = _summary(draft)
-    _refuse_repeats(draft, "site", ((entry.site.id, entry.place) for entry in draft.sites))
-    _refuse_repeats(draft, "router", ((router.id, router.place) for router in draft.routers))
+    refuse_repeats(draft, "site", ((entry.site.id, entry.place) for entry in draft.sites))
+    refuse_repeats(draft, "router", ((router.id, router.place) for router in draft.routers))
     settle_coordinates(draft)
+    retired = set_aside_retired_fibres(draft, sites)
     _settle_fibres(draft, sites)
-    _review_sites(draft)
-    _settle_traffic(draft, sites)
-    if draft.in_line and not draft.risk_groups:
-        ends = {end for pair in (*draft.demands, *draft.candidates) for end in (pair.a, pair.b)}
-        join_spans(draft, needed=ends | {router.of for router in draft.routers})
-    risk_groups = _risk_groups(draft)
-    technologies, zq = _technologies(draft), _zq(draft)
+    _review_sites(draft, retired)
+    routers = _settle_routers(draft, sites)
+    settle_traffic(draft, routers)
+    _settle_links(draft, routers)
+    if draft.in_line and not draft.risk_groups and not any(link.path for link in draft.existing):
+        join_spans(draft, needed=_needed_sites(draft))
+    links = existing_links(draft, sites, retired)
+    groups = risk_groups(draft, routers, retired)
+    catalogue, zq = technologies(draft), zq_table(draft)
     draft.stop_if_faulty()
-    return Network(
+    demands, demands_by_year = demands_of(draft)
+    network = Network(
         name=draft.name,
         sites=tuple(entry.site for entry in draft.sites),
-        fibres=tuple(Fibre(str(f.id), f.a, f.b, f.km or 0.0, geometry=f.geometry) for f in draft.fibres),
-        demands=tuple(Demand(str(d.id), d.a, d.b, d.committed, d.excess) for d in draft.demands),
+        fibres=tuple(map(_fibre, draft.fibres)),
+        demands=demands,
         routers=tuple(Router(router.id, router.of) for router in draft.routers),
         candidates=tuple(Candidate(str(each.id), each.a, each.b) for each in draft.candidates),
-        technologies=technologies,
+        technologies=catalogue,
         zq=zq,
-        risk_groups=risk_groups,
+        risk_groups=groups,
         excuse_severed=draft.excuse_severed,
         modules={str(fibre.id): fibre.modules for fibre in draft.fibres if fibre.modules},
         costs={str(f.id): f.costs for f in draft.fibres if f.costs and f.costs != FibreCosts()},
+        existing=tuple(link for link, _ in links),
         currency=draft.currency,
         traffic_unit=draft.traffic_unit,
-        notes=(summary, *draft.notes),
+        settings=draft.settings,
+        demands_by_year=demands_by_year,
+        yearly_use_cost={str(f.id): cost for f in draft.fibres if (cost := f.price.paid_yearly(f.km or 0.0))},
+        yearly_keep_cost={link.id: cost for link, cost in links if cost},
+        yearly_prices=draft.yearly_prices,
     )
+    network = in_service(network, draft, retired)
+    return replace(network, notes=(summary, *draft.notes))
+
+
+def _fibre(entry: FibreEntry) -> Fibre:
+    km = entry.km or 0.0
+    return Fibre(
+        str(entry.id), entry.a, entry.b, km, entry.price.paid_once(km), entry.free_channels, entry.geometry
+    )
+
+
+def _needed_sites(draft: Draft) -> set[str]:
+    """Those at which something ends, and those of a span that has rules of its own."""
+    ruled = [f for f in draft.fibres if f.service or f.price != Price() or f.free_channels is not None]
+    pairs = (*draft.demands, *draft.candidates, *draft.existing, *ruled)
+    return {end for pair in pairs for end in (pair.a, pair.b)} | {router.of for router in draft.routers}
 
 
 def site_names(draft: Draft) -> Names:
@@ -85,14 +119,14 @@ def _sites_from_fibres(draft: Draft) -> None:
         draft.note(f"Read {listed(others)}.")
 
 
-def _review_sites(draft: Draft) -> None:
+def _review_sites(draft: Draft, retired: list[FibreEntry]) -> None:
     """Points out what is often a slip of the pen, and gives each region one spelling."""
     alike = defaultdict(list)
     for entry in draft.sites:
         alike[skeleton(entry.site.id).lstrip("0")].append(entry.site.id)
     if doubtful := [" and ".join(names[:3]) for names in alike.values() if len(names) > 1]:
         draft.note(f"Read as different sites, although their names are alike: {listed(doubtful)}.")
-    ends = {end for fibre in draft.fibres for end in (fibre.a, fibre.b)}
+    ends = {end for fibre in (*draft.fibres, *retired) for end in (fibre.a, fibre.b)}
     if isolated := [entry.site.id for entry in draft.sites if entry.site.id not in ends]:
         draft.note(f"No fibre reaches: {listed(isolated)}.")
     usual = usual_spellings(entry.site.region for entry in draft.sites if entry.site.region)
@@ -110,122 +144,51 @@ def _summary(draft: Draft) -> str:
         "technology": len(draft.technologies),
         "risk group": len(groups),
         "zQ point": len(draft.zq),
+        "existing link": len(draft.existing),
     }
     parts = [counted(count, noun) for noun, count in (always | optional).items() if count or noun in always]
     return f"Read {', '.join(parts)} from {draft.format}."
 
 
 def _settle_fibres(draft: Draft, sites: Names) -> None:
-    draft.fibres = _resolved(draft, draft.fibres, sites, "site")
-    draft.fibres = _without_loops(draft, draft.fibres, "fibre")
+    draft.fibres = resolved(draft, draft.fibres, sites, "site")
+    draft.fibres = without_loops(draft, draft.fibres, "fibre")
     if not draft.fibres and not draft.complaints:
         draft.complain("", "it has no fibre between two different sites")
     merge_fibre_directions(draft)
-    _settle_ids(draft, draft.fibres, "fibre", "F")
+    settle_ids(draft, draft.fibres, "fibre", "F")
     if parallel := len(draft.fibres) - len({frozenset((fibre.a, fibre.b)) for fibre in draft.fibres}):
         draft.note(f"Kept {counted(parallel, 'parallel fibre')}; each is cut on its own.")
     settle_lengths(draft)
+    _question_latencies(draft)
 
 
-def _settle_traffic(draft: Draft, sites: Names) -> None:
+def _question_latencies(draft: Draft) -> None:
+    """A delay close to that of light only agrees with the length, from which we take it."""
+    for fibre in draft.fibres:
+        if fibre.latency and fibre.km:
+            (stated, option), light = fibre.latency, fibre.km / KM_PER_MS
+            if abs(stated - light) > _LATENCY_SHARE * light + _LATENCY_MS:
+                cause = f"{stated:.3g} ms is not the {light:.3g} ms that light takes over {fibre.km:g} km"
+                cure = f"A design's latency follows from the lengths. Correct this one, or add {option}."
+                draft.complain(fibre.place, cause, cure, "latency")
+                return
+    if any(fibre.latency for fibre in draft.fibres):
+        draft.note(f"The fibres' latencies agree with their lengths, at {KM_PER_MS:g} km to the ms.")
+
+
+def _settle_routers(draft: Draft, sites: Names) -> Names:
     for router in draft.routers:
         router.of = draft.find(sites, "site", router.of, router.place, "site") or router.of
-    routers, kind = router_names(draft, sites), "router" if draft.routers else "site"
-    draft.candidates = _resolved(draft, draft.candidates, routers, kind)
-    draft.demands = _resolved(draft, draft.demands, routers, kind)
+    return router_names(draft, sites)
+
+
+def _settle_links(draft: Draft, routers: Names) -> None:
+    kind = "router" if draft.routers else "site"
+    draft.candidates = resolved(draft, draft.candidates, routers, kind)
     if not draft.verbatim:
-        draft.candidates = _without_loops(draft, draft.candidates, "candidate")
-        draft.demands = _without_loops(draft, draft.demands, "demand")
-    merge_demand_directions(draft)
-    if repeats := len(draft.demands) - len({(demand.a, demand.b) for demand in draft.demands}):
-        draft.note(f"Kept {counted(repeats, 'demand')} with the same ends as an earlier one; they add up.")
-    _settle_ids(draft, draft.candidates, "candidate", "L")
-    _settle_ids(draft, draft.demands, "demand", "D")
-
-
-def _resolved(draft: Draft, entries: list[PairT], names: Names, kind: str) -> list[PairT]:
-    known = []
-    for entry in entries:
-        a = draft.find(names, kind, entry.a, entry.place, "a")
-        b = draft.find(names, kind, entry.b, entry.place, "b")
-        if a is not None and b is not None:
-            entry.a, entry.b = a, b
-            known.append(entry)
-    return known
-
-
-def _without_loops(draft: Draft, entries: list[PairT], kind: str) -> list[PairT]:
-    if loops := [entry.a for entry in entries if entry.a == entry.b]:
-        draft.note(f"Left out {counted(len(loops), kind)} with both ends at one place: {listed(loops)}.")
-    return [entry for entry in entries if entry.a != entry.b]
-
-
-def _settle_ids(draft: Draft, entries: Sequence[Pair], kind: str, prefix: str) -> None:
-    _refuse_repeats(draft, kind, ((entry.id, entry.place) for entry in entries if entry.id))
-    for entry, name in zip(entries, numbered([entry.id for entry in entries], prefix), strict=True):
-        entry.id = name
-
-
-def _refuse_repeats(draft: Draft, kind: str, ids: Iterable[tuple[str, Place]]) -> None:
-    seen = set()
-    for name, place in ids:
-        if name in seen:
-            draft.complain(place, f"{kind} {name!r} is listed twice", "Rename or remove one.", "id")
-        elif not name or len(name) > limits.NAME_LENGTH:
-            cause = f"a {kind}'s name must have 1 to {limits.NAME_LENGTH:,} characters"
-            draft.complain(place, cause, column="id")
-        seen.add(name)
-
-
-def _risk_groups(draft: Draft) -> tuple[RiskGroup, ...]:
-    groups: dict[str, dict[str, None]] = defaultdict(dict)
-    places: dict[str, Place] = {}
-    names = _fibre_names(draft) if draft.risk_groups else Names(())
-    for member in draft.risk_groups:
-        if found := draft.find(names, "fibre", member.of, member.place, "fibres"):
-            groups[member.id][found] = None
-            places.setdefault(member.id, member.place)
-    for fibre in draft.fibres:
-        for group in (group for entry in (fibre, *fibre.absorbed) for group in entry.risk_groups):
-            groups[group][str(fibre.id)] = None
-            places.setdefault(group, fibre.place)
-    for name in sorted(groups.keys() & {str(fibre.id) for fibre in draft.fibres}):
-        draft.complain(places[name], f"risk group {name!r} has the name of a fibre", "Rename it.", "id")
-    return tuple(RiskGroup(name, tuple(fibres)) for name, fibres in groups.items())
-
-
-def _fibre_names(draft: Draft) -> Names:
-    """A fibre goes by its id, by the id of its other direction, or by its two ends."""
-    named = [fibre for fibre in draft.fibres if fibre.id]
-    aliases = [(other.id, str(fibre.id)) for fibre in named for other in fibre.absorbed if other.id]
-    for fibre in named:
-        for a, b in ((fibre.a, fibre.b), (fibre.b, fibre.a)):
-            aliases += [(f"{a}-{b}", str(fibre.id)), (f"{a} - {b}", str(fibre.id))]
-    return Names((str(fibre.id) for fibre in named), aliases)
-
-
-def _technologies(draft: Draft) -> tuple[Technology, ...]:
-    _refuse_repeats(draft, "technology", ((each.id, place) for each, place in draft.technologies))
-    for each, place in draft.technologies:
-        for column, value in (("capacity", each.capacity), ("reach_km", each.reach_km)):
-            if value == 0:
-                draft.complain(place, f"the {column} of technology {each.id} is 0", "Make it more.", column)
-    return tuple(each for each, _ in draft.technologies)
-
-
-def _zq(draft: Draft) -> Zq | None:
-    points = sorted(draft.zq, key=lambda point: point[0])
-    if not points:
-        return None
-    if points[0][0] > 0:
-        points.insert(0, (0.0, 0.0, ""))
-        draft.note("zQ was given its first point, (0, 0).")
-    if points[0][1] > 0 or len(points) < 2:
-        draft.complain(
-            points[0][2], "zQ must start at (0, 0), and needs a second point", "Correct it.", "reserved"
-        )
-    for (x0, y0, _), (x1, y1, place) in pairwise(points):
-        if x1 == x0 or y1 < y0:
-            cause = f"zQ has two values at {x1:g}" if x1 == x0 else f"zQ falls from {y0:g} to {y1:g}"
-            draft.complain(place, cause, "Correct this point or the one before.", "reserved")
-    return Zq(tuple((x, y) for x, y, _ in points))
+        draft.candidates = without_loops(draft, draft.candidates, "candidate")
+    settle_ids(draft, draft.candidates, "candidate", "L")
+    draft.existing = without_loops(draft, resolved(draft, draft.existing, routers, kind), "existing link")
+    merge_link_directions(draft)
+    settle_ids(draft, draft.existing, "link in service", "E")

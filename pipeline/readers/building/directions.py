@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import TypeVar
 
 from pipeline.readers.building.draft import DemandEntry, Draft, FibreEntry, Pair
 from pipeline.readers.text.names import counted, listed
 
+LimitT = TypeVar("LimitT", int, float)
 PairT = TypeVar("PairT", bound=Pair)
 
 
@@ -19,6 +21,7 @@ def merge_fibre_directions(draft: Draft) -> None:
         return
     two_way = list(_both_ways(draft.fibres))
     couples = [couple for there, back in two_way for couple in _couples(there, back)]
+    couples = [(first, second) for first, second in couples if first.service == second.service]
     all_paired = 2 * len(couples) == len(draft.fibres)
     if not (choice == "merge" or draft.one_way or all_paired):
         doubtful = [(first, second) for first, second in couples if not _same_id(first, second)]
@@ -29,6 +32,10 @@ def merge_fibre_directions(draft: Draft) -> None:
     for first, second in couples:
         first.km = max((km for km in (first.km, second.km) if km is not None), default=None)
         first.modules = first.modules or second.modules
+        first.price = max(
+            first.price, second.price, key=lambda price: (price.paid_once(1), price.paid_yearly(1))
+        )
+        first.free_channels = _least(first.free_channels, second.free_channels)
         first.absorbed = (second,)
     absorbed = {id(second) for _, second in couples}
     draft.fibres = [fibre for fibre in draft.fibres if id(fibre) not in absorbed]
@@ -40,13 +47,37 @@ def merge_fibre_directions(draft: Draft) -> None:
         draft.note(f"Listed in one direction only, and read as two-way fibres: {listed(lone)}.")
 
 
-def merge_demand_directions(draft: Draft) -> None:
-    if draft.options.demand_directions == "keep":
+def merge_link_directions(draft: Draft) -> None:
+    """An export from the routers lists each link in service at both its ends."""
+    if draft.options.fibre_directions == "keep":
         return
     dropped: set[int] = set()
+    for there, back in _both_ways(draft.existing):
+        for link in there:
+            same = (each for each in back if each.capacity == link.capacity and id(each) not in dropped)
+            dropped.update(map(id, islice(same, 1)))
+    if dropped and (2 * len(dropped) == len(draft.existing) or draft.options.fibre_directions == "merge"):
+        draft.existing = [link for link in draft.existing if id(link) not in dropped]
+        draft.note("Each link in service is listed in both directions, and was read as one link.")
+    elif dropped:
+        cause = f"{counted(len(dropped), 'link')} in service may be listed once in each direction"
+        cure = "Set read.fibre_directions=merge if each such pair is one link, or keep there if it is two."
+        draft.complain(next(link.place for link in draft.existing if id(link) in dropped), cause, cure)
+
+
+def merge_demand_directions(draft: Draft) -> None:
+    """Only traffic of one year and one kind is merged."""
+    if draft.options.demand_directions == "keep":
+        return
+    kinds = defaultdict(list)
+    for demand in draft.demands:
+        kinds[demand.year, demand.protected, demand.service].append(demand)
+    dropped: set[int] = set()
     pairs = 0
-    for there, back in _both_ways(draft.demands):
-        dropped.update(map(id, _smaller_direction(there, back)))
+    for there, back in (ways for demands in kinds.values() for ways in _both_ways(demands)):
+        smaller = _smaller_direction(there, back)
+        _inherit_limits(back if smaller is there else there, smaller)
+        dropped.update(map(id, smaller))
         pairs += 1
     if dropped:
         draft.demands = [demand for demand in draft.demands if id(demand) not in dropped]
@@ -54,6 +85,21 @@ def merge_demand_directions(draft: Draft) -> None:
             f"Merged the two directions of traffic for {counted(pairs, 'pair')}, by the larger of the two, "
             f"which leaves {counted(len(draft.demands), 'demand')} (read.demand_directions=keep keeps both)."
         )
+
+
+def _inherit_limits(kept: list[DemandEntry], dropped: list[DemandEntry]) -> None:
+    """A limit that only the dropped direction has must still hold."""
+    for name in ("max_km", "max_km_in_failure"):
+        if lost := {getattr(each, name) for each in dropped} - {
+            None,
+            *(getattr(each, name) for each in kept),
+        }:
+            for demand in kept:
+                setattr(demand, name, _least(getattr(demand, name), *lost))
+
+
+def _least(*limits: LimitT | None) -> LimitT | None:
+    return min((limit for limit in limits if limit is not None), default=None)
 
 
 def _both_ways(entries: Sequence[PairT]) -> Iterator[tuple[list[PairT], list[PairT]]]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
 from pipeline.network import FibreCosts, Module
@@ -28,6 +28,12 @@ class Price:
     once_per_km: float = 0.0
     yearly: float = 0.0
     yearly_per_km: float = 0.0
+
+    def paid_once(self, km: float) -> float:
+        return self.once + self.once_per_km * km
+
+    def paid_yearly(self, km: float) -> float:
+        return self.yearly + self.yearly_per_km * km
 
 
 @dataclass(slots=True)
@@ -63,7 +69,7 @@ class FibreEntry(Pair):
     geometry: tuple[tuple[float, float], ...] = ()
     price: Price = Price()
     free_channels: int | None = None
-    # The delay that the file states, one way in ms, and the name of its column.
+    # The delay that the file states, one way in ms, and the option that leaves it out.
     latency: tuple[float, str] | None = None
 
 
@@ -71,6 +77,7 @@ class FibreEntry(Pair):
 class DemandEntry(Pair):
     committed: float = 0.0
     excess: float = 0.0
+    _: KW_ONLY
     max_km: float | None = None
     max_km_in_failure: float | None = None
     protected: bool = True
@@ -86,7 +93,6 @@ class LinkEntry(Pair):
     path: str = ""
     price: Price = Price()
     metric: int | None = None
-    km: float | None = None
 
 
 @dataclass(slots=True)
@@ -97,6 +103,7 @@ class Member:
     of: str
     place: Place
     service: Service | None = None
+    is_router: bool = False
 
 
 @dataclass
@@ -121,8 +128,6 @@ class Draft(Log):
     # Whether to take names and missing positions exactly as they are written.
     verbatim: bool = False
     existing: list[LinkEntry] = field(default_factory=list)
-    # The routers of risk groups.
-    risk_routers: list[Member] = field(default_factory=list)
     # By technology.
     yearly_prices: dict[str, tuple[float, float]] = field(default_factory=dict)
     technology_service: dict[str, Service] = field(default_factory=dict)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 
+from pipeline.readers.text.money import Money
 from pipeline.readers.text.options import ReadOptions
 from solvers.core.errors import Complaint
 
@@ -26,6 +27,9 @@ class Measured:
     value: float
     unit: str
 
+
+# The unit of a number that its format shows as a percentage: 0.3 shows as 30%.
+PERCENT = "percent"
 
 Cell = str | float | Unreadable | Measured | None
 
@@ -76,10 +80,37 @@ class Book:
     verbatim: bool = False
     # The sheet in which each of the network's tables was found, by the table's name.
     homes: dict[str, Grid] = field(default_factory=dict)
+    # The further sheets of a table, such as the traffic of later years.
+    also: dict[str, list[Grid]] = field(default_factory=dict)
+    # Whether the fibres and sites come from elsewhere, such as a map beside these tables.
+    has_plant: bool = False
+    # Whether we wrote it, by its settings.
+    is_ours: bool = False
+    # What the settings say of prices that state no currency.
+    money: Money | None = None
     # The names that the fibres use, folded: a site may really be called SUM.
     named: set[str] = field(default_factory=set)
     # The columns known to hold numbers, as (sheet, first row, column). They show the book's decimal mark.
     numeric: list[tuple[Grid, int, int]] = field(default_factory=list)
+
+    def sheets_of(self, table: str) -> list[Grid]:
+        return ([self.homes[table]] if table in self.homes else []) + self.also.get(table, [])
+
+    def assign(self, table: str, grid: Grid) -> None:
+        if self.homes.setdefault(table, grid) is not grid:
+            self.also.setdefault(table, []).append(grid)
+
+    def promote(self) -> None:
+        """A table that has only further sheets gets the first of them as its home."""
+        for table, grids in self.also.items():
+            if grids and table not in self.homes:
+                self.homes[table] = grids.pop(0)
+
+    @property
+    def unassigned(self) -> list[Grid]:
+        """The sheets that hold something, but none of the network's tables."""
+        assigned = [grid for table in (*self.homes, *self.also) for grid in self.sheets_of(table)]
+        return [grid for grid in self.grids if grid not in assigned and not all(map(is_rule, grid.rows))]
 
 
 def text_of(cell: Cell) -> str:

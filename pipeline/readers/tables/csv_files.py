@@ -98,7 +98,7 @@ def _score(text: str, delimiter: str) -> tuple[int, float]:
         rows = list(islice((row for row in _records(text, delimiter) if len(row) > 1), _SAMPLE_ROWS))
     except csv.Error:
         return 0, 0
-    columns = [column for table in NETWORK_TABLES for column in table.columns]
+    columns = [column for table in NETWORK_TABLES for column in table.columns if not column.is_rule]
     known = 0
     for row in rows[:15]:
         keys = {heading_of(cell).key for cell in row[:40] if delimiter != "," or not re.search("[;\t]", cell)}

@@ -12,15 +12,13 @@ from functools import lru_cache
 from typing import Any
 
 from pipeline.readers import limits
-from pipeline.readers.tables.cells import Cell, Grid, Measured, Unreadable
+from pipeline.readers.tables.cells import PERCENT, Cell, Grid, Measured, Unreadable
+from pipeline.readers.tables.strict_excel import as_transitional
 from pipeline.readers.text.log import Log
+from pipeline.readers.text.money import money_in
 from pipeline.readers.text.units import STANDARD, unit_named
 from solvers.core.errors import InputError
 
-_DATE = Unreadable(
-    "this cell is a date or a time",
-    "The spreadsheet may have changed what was typed: type it again, as text or as a number.",
-)
 _NO_RESULT = Unreadable("this formula has no saved result", "Open the workbook in a spreadsheet and save it.")
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
@@ -33,6 +31,7 @@ _MOST_PARTS = 10_000
 def xlsx_grids(data: bytes, log: Log) -> list[Grid]:
     with _damage_as_input_error(log), zipfile.ZipFile(io.BytesIO(data)) as archive:
         _inspect(archive, log)
+        data = as_transitional(archive) or data
         sheets, formulas = _worksheets(data, results=True), None
         limits.enforce(len(sheets), limits.SHEETS, "sheets")
         grids, cells = [], 0
@@ -160,7 +159,11 @@ def _xlsx_cell(cell: Any) -> Cell:
         return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value) if "_x" in value else value
     if isinstance(value, bool):
         return str(value).upper()
-    return _number(value, cell.number_format) if isinstance(value, int | float) else _DATE
+    return (
+        _number(value, cell.number_format)
+        if isinstance(value, int | float)
+        else _date(getattr(value, "year", None))
+    )
 
 
 def _xls_cell(cell: Any, workbook: Any) -> Cell:
@@ -173,7 +176,16 @@ def _xls_cell(cell: Any, workbook: Any) -> Cell:
         return _error(xlrd.error_text_from_code.get(cell.value, ""))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return str(bool(cell.value)).upper()
-    return _DATE if cell.ctype == xlrd.XL_CELL_DATE else cell.value
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        return _date(
+            xlrd.xldate_as_datetime(cell.value, workbook.datemode).year if 1 <= cell.value < 1e6 else None
+        )
+    return cell.value
+
+
+def _date(year: int | None) -> Unreadable:
+    cure = "The spreadsheet may have changed what was typed: type it again, as text or as a number."
+    return Unreadable("this cell is a date or a time", cure, year)
 
 
 def _error(code: str) -> Unreadable:
@@ -189,6 +201,17 @@ def _number(value: float, number_format: str | None) -> Cell:
 @lru_cache(maxsize=256)
 def _shown_unit(number_format: str | None) -> str:
     """The unit in a format such as 0.0 "Gbps". A comma before it would scale what is shown, so has none."""
-    match = re.fullmatch(r"[#0,.]*[#0]([^#0,]+)", (number_format or "").split(";")[0])
+    shown = (number_format or "").split(";")[0]
+    match = re.fullmatch(r"[#0,.]*[#0]([^#0,]+)", shown)
     unit = re.sub(r'["\\ ]', "", match[1]) if match else ""
-    return unit if any(unit_named(unit, kind) for kind in STANDARD) else ""
+    if any(unit_named(unit, kind) for kind in STANDARD):
+        return unit
+    if unit == "%":
+        return PERCENT if '"' not in shown and "\\" not in shown else ""
+    # [$€-407] is a currency with its locale, and [$-409] a locale alone.
+    signs = re.sub(r'\[[^\]]*\]|[_*].|["\\]', "", re.sub(r"\[\$([^-\]]*)[^\]]*\]", r"\1", shown))
+    money = money_in(re.sub(r"[#0?,.]+", " ", signs))[0]
+    if money is None or not money.currency:
+        return ""
+    scale = "" if re.search(r"[#0],+(?![#0,])", signs) else {1e3: "k", 1e6: "M"}.get(money.factor, "")
+    return scale + money.currency

@@ -10,8 +10,9 @@ from functools import cached_property
 from itertools import islice, product
 
 from pipeline.readers.tables.cells import Book, Cell, Grid, is_empty, is_rule, text_of
-from pipeline.readers.tables.headings import Heading, Table, is_ignored, named_heading
+from pipeline.readers.tables.headings import HINTED, NAMED, Heading, Table, is_ignored, named_heading
 from pipeline.readers.text.answers import columns_option
+from pipeline.readers.text.money import money_in
 from pipeline.readers.text.names import fold, skeleton
 from pipeline.readers.text.numbers import parse_number
 from pipeline.readers.text.units import STANDARD, Unit, unit_named
@@ -32,6 +33,10 @@ def is_total(text: str) -> bool:
 
 def looks_like_remark(text: str) -> bool:
     return is_total(text) or bool(_FOOTNOTE.match(text) or _COMMENT.match(text))
+
+
+def remarks_around(grid: Grid, rows: Sequence[int]) -> list[str]:
+    return [cell for row in rows[:200] for cell in grid.rows[row] if isinstance(cell, str) and cell]
 
 
 @dataclass(eq=False)
@@ -80,6 +85,17 @@ class Frame:
     def cells(self, position: int) -> list[Cell]:
         return [self.grid.cell(row, position) for row in self.body]
 
+    def take(self, name: str) -> list[int]:
+        """The positions of a column's rivals, which the caller then reads in its own way."""
+        positions = [position for _, position in self.rivals.pop(name, [])]
+        self.taken.update(positions)
+        return positions
+
+    @property
+    def titles(self) -> list[str]:
+        """The text above and below the table."""
+        return remarks_around(self.grid, [*range(self.header), *self.remarks])
+
     def complaint(self, cause: str, cure: str, row: int, position: int | None) -> Complaint:
         title = "" if position is None else self.heading(position).text
         return self.grid.complaint(cause, cure, row, position, title)
@@ -108,8 +124,14 @@ class Frame:
         named = any(
             self.table.column(name).kind == "text" and self.position(name) in texts for name in self.rivals
         )
-        units = any(unit_named(text, kind) for text in texts.values() for kind in STANDARD)
+        units = any(unit_named(text, kind) for text in texts.values() for kind in (*STANDARD, "delay"))
+        units = units or any(money_in(text)[0] for text in texts.values())
         return row if units and not named and not any(map(parse_number, texts.values())) else None
+
+    def unit_below(self, position: int) -> str:
+        return (
+            "" if self.unit_row is None else text_of(self.grid.cell(self.unit_row, position)).strip(" ()[]-")
+        )
 
     @cached_property
     def _rows(self) -> tuple[list[int], list[int]]:
@@ -149,28 +171,40 @@ def find_frame(book: Book, grid: Grid, table: Table) -> Frame | None:
     best: Frame | None = None
     filled = (index for index, row in enumerate(grid.rows) if not all(map(is_empty, row)))
     for index in islice(filled, HEADER_ROWS):
-        rivals = _match(book, table, grid.rows[index], grid.name)
+        rivals = columns_in(book, table, grid, index)
         complete = all(column.name in rivals for column in table.columns if column.required)
-        if rivals and complete and (best is None or len(rivals) > len(best.rivals) or _is_title(best)):
-            best = Frame(book, grid, table, index, rivals)
+        if rivals and complete and (not table.any_of or not rivals.keys().isdisjoint(table.any_of)):
+            frame = Frame(book, grid, table, index, rivals)
+            if best is None or _columns_named(frame) > _columns_named(best) or _is_title(best):
+                best = frame
     return best
+
+
+def _columns_named(frame: Frame) -> int:
+    return sum(not frame.table.column(name).is_rule for name in frame.rivals)
 
 
 def _is_title(frame: Frame) -> bool:
     """A lone "Sites" above a header is a title, although it could be a heading."""
-    return len(frame.headings) == 1 and frame.table.is_called(next(iter(frame.headings.values())).text)
+    if len(frame.headings) > 1:
+        return False
+    is_guessed = all(rivals[0][0] == HINTED for rivals in frame.rivals.values())
+    return is_guessed or frame.table.is_called(next(iter(frame.headings.values())).text)
 
 
-def _match(book: Book, table: Table, row: Sequence[Cell], sheet: str) -> dict[str, list[tuple[int, int]]]:
+def columns_in(book: Book, table: Table, grid: Grid, header: int) -> dict[str, list[tuple[int, int]]]:
+    """The rivals for each of the table's columns, if this row is its header."""
+    row = grid.rows[header]
     rivals: dict[str, list[tuple[int, int]]] = defaultdict(list)
     longest = 0
     for position, cell in enumerate(row[:_WIDEST_HEADER]):
-        if isinstance(cell, str) and cell.strip() and not is_ignored(cell, book.options, sheet):
-            heading = named_heading(cell, book.options, sheet)
+        if isinstance(cell, str) and cell.strip() and not is_ignored(cell, book.options, grid.name):
+            heading = named_heading(cell, book.options, grid.name)
+            is_standard = not heading.role and skeleton(cell) in map(skeleton, grid.standard)
             fits = [
                 (rank, at)
                 for at, column in enumerate(table.columns)
-                if (rank := column.rank(heading)) is not None
+                if (rank := column.rank(heading)) is not None and not (is_standard and column.is_rule)
             ]
             if fits:
                 rank, at = min(fits)
@@ -180,6 +214,12 @@ def _match(book: Book, table: Table, row: Sequence[Cell], sheet: str) -> dict[st
     if longest < 2 and any(parse_number(text_of(cell)) for cell in row[:_WIDEST_HEADER]):
         return {}
     found = {name: sorted(positions) for name, positions in rivals.items()}
+    for name, positions in found.items():
+        # A column that the user names has no rivals, nor has a name or an end those that are only guessed.
+        if positions[0][0] == NAMED or (name in ("id", "a", "b") and positions[0][0] < HINTED):
+            found[name] = [
+                each for each in positions if each[0] < (0 if positions[0][0] == NAMED else HINTED)
+            ]
     if "a" in found and "b" in found:
         _put_matching_ends_first(found)
     return found

@@ -8,13 +8,27 @@ from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Literal
 
+from pipeline.readers.tables.vocabulary import PRICE
 from pipeline.readers.text.answers import spelled
 from pipeline.readers.text.names import skeleton, tidy
 from pipeline.readers.text.options import ReadOptions
 from pipeline.readers.text.units import STANDARD, Unit, unit_named
 
 Kind = Literal[
-    "text", "flag", "number", "coordinate", "longitude", "latitude", "length", "traffic", "price per km"
+    "text",
+    "flag",
+    "number",
+    "count",
+    "share",
+    "delay",
+    "year",
+    "coordinate",
+    "longitude",
+    "latitude",
+    "length",
+    "traffic",
+    "price",
+    "price per km",
 ]
 
 # The ranks of a heading that the user has named, and of one that only contains a telling word.
@@ -30,14 +44,14 @@ _SCALES = re.compile(
 )
 _HARMLESS = re.compile(
     r"(19|20)\d\d|approx\w*|est\w*|optional|required|total|peak|avg|average|mean|max|busy|hour|route|"
-    r"measured|planned|actual|forecast|fib(re|er)|cable|[ce]ir|committed|excess",
+    r"measured|planned|actual|forecast|fib(re|er)|cable|[ce]ir|committed|excess|one|way|in|failure",
     re.IGNORECASE,
 )
 _OTHER_QUANTITIES = {
     *("per", "/", "cost", "price", "loss", "db", "attenuation", "delay", "latency", "count", "unit", "units"),
     *("id", "name", "type", "class", "date", "growth", "source", "note", "notes", "comment", "comments"),
 }
-_TITLES = {"length": "km", "traffic": "Mbit/s"}
+_TITLES = {"length": "km", "traffic": "Mbit/s", "delay": "ms"}
 
 
 @dataclass(frozen=True)
@@ -107,6 +121,12 @@ class Column:
     hints: tuple[str, ...] = ()
     # The heading that we write, if it is not the name.
     label: str = ""
+    # Words that also make a heading this column, `unless` it has one of those others: see `Heading.says`.
+    pattern: str = ""
+    unless: str = ""
+    # Whether it is a rule or a price, which does not help to find the header.
+    is_rule: bool = False
+    may_be_unlimited: bool = False
 
     @property
     def title(self) -> str:
@@ -132,14 +152,16 @@ class Column:
                 return self.ranks[key]
         if glued := self._glued_unit(heading):
             return self.ranks[glued[0]]
+        if self.pattern and heading.says(self.pattern):
+            return None if self.unless and heading.says(self.unless) else HINTED
         words = set(heading.words)
         if words.isdisjoint(self.hints) or not words.isdisjoint(_OTHER_QUANTITIES):
             return None
-        return HINTED
+        return None if self.kind in STANDARD and heading.says(PRICE) else HINTED
 
     def unit(self, heading: Heading) -> Unit | None:
         kind = "length" if self.kind in ("price per km", "coordinate") else self.kind
-        if kind not in STANDARD:
+        if kind not in (*STANDARD, "delay"):
             return None
         glued = self._glued_unit(heading)
         phrases = [re.sub(r"(?i)^in ", "", part) for part in heading.bracketed]
@@ -166,11 +188,13 @@ class Column:
         return None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     name: str
     columns: tuple[Column, ...]
     synonyms: tuple[str, ...] = ()
+    # The header needs one of these columns, besides the required ones.
+    any_of: tuple[str, ...] = ()
 
     @property
     def header(self) -> tuple[str, ...]:

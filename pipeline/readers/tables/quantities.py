@@ -13,8 +13,10 @@ from pipeline.readers.text.numbers import DECIMAL_CURE, Number, parse_angle, par
 from pipeline.readers.text.units import STANDARD, Unit, unit_named
 
 _BLANKS = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "n.a.", "none", "null", "nan", "\\n"}
-_NO_LIMIT = {"unlimited", "inf", "infinity", "∞"}
+_NO_LIMIT = {"unlimited", "inf", "infinity", "∞", "no limit", "any"}
+_TIMES = re.compile(r"(\d{1,4}) ?[x\u00d7*] ?(\d+(?:[.,]\d\d?)? ?[A-Za-z/]+)")
 _HEMISPHERES = {"longitude": "EW", "latitude": "NS"}
+_PERCENT = Unit("%", 0.01)
 _UNIT_CURES = {
     "length": "Write a length such as 120, 120 km or 75 mi.",
     "traffic": "Write a rate in bits, such as 2500, 2.5 Gbit/s or 10G.",
@@ -26,6 +28,10 @@ _REMARKED = {
     ),
     "traffic": re.compile(r"(?<![\d.a-z])(?<!\d[ -])([kmgt]b(?:it)?(?:ps|/s)|[kmgt]bits?)\b", re.IGNORECASE),
 }
+
+
+def is_blank(text: str) -> bool:
+    return text.strip().casefold() in _BLANKS
 
 
 @dataclass
@@ -71,7 +77,8 @@ class Quantities:
         if cell is None or isinstance(cell, Unreadable):
             return cell
         if isinstance(cell, Measured):
-            return Number(float(cell.value), float(cell.value), cell.unit if self.kind in STANDARD else "")
+            is_unit = self.kind in STANDARD and any(unit_named(cell.unit, kind) for kind in STANDARD)
+            return Number(float(cell.value), float(cell.value), cell.unit if is_unit else "")
         if not isinstance(cell, str):
             return Number(float(cell), float(cell))
         text = text_of(cell).strip()
@@ -80,10 +87,13 @@ class Quantities:
         if self.kind in _HEMISPHERES:
             angle = parse_angle(text, _HEMISPHERES[self.kind])
             return self._not_a_number(cell) if angle is None else Number(angle, angle)
+        if self.kind == "traffic" and (times := _TIMES.fullmatch(text)) and (each := parse_number(times[2])):
+            value = int(times[1]) * each.value(None)
+            return Number(value, value, each.suffix)
         return parse_number(text) or self._not_a_number(cell)
 
     def _not_a_number(self, cell: Cell) -> Unreadable:
-        noun = {"traffic": "rate", "coordinate": "number"}.get(self.kind, self.kind)
+        noun = {"traffic": "rate", "coordinate": "number", "count": "whole number"}.get(self.kind, self.kind)
         return Unreadable(
             f"{text_of(cell).strip()[:60]!r} is not a {noun}", _UNIT_CURES.get(self.kind, "Write a number.")
         )
@@ -98,18 +108,18 @@ class Quantities:
             return self._not_a_number(cell)
         if fault := range_fault(value, signed=self.kind == "coordinate" or self.kind in _HEMISPHERES):
             return Unreadable(f"{text_of(cell).strip()} {fault}", "Correct it.")
-        if unit is None:
-            return value
-        return value / unit.factor if self.kind == "price per km" else unit.convert(value)
+        if self.kind == "count" and value % 1:
+            return self._not_a_number(cell)
+        if self.kind == "share" and unit is None and value > 1:
+            unit = _PERCENT
+        if self.kind == "traffic" and unit and unit != STANDARD["traffic"]:
+            self.log.traffic_unit = self.log.traffic_unit or unit.name
+        return unit.convert(value) if unit else value
 
     def _unit_of(self, suffix: str) -> Unit | None:
-        if self.kind == "price per km":
-            return (
-                unit_named(re.sub(r"^(/|per )", "", suffix), "length") if re.match("/|per ", suffix) else None
-            )
-        if self.kind in STANDARD:
+        if self.kind in (*STANDARD, "delay"):
             return unit_named(suffix.strip("()[]"), self.kind)
-        return Unit("%", 0.01) if suffix == "%" else None
+        return _PERCENT if suffix == "%" and self.kind != "count" else None
 
     def _bare_unit(self, cells: Sequence[Cell], numbers: dict[Cell, Number]) -> Unit | None:
         """The unit of the cells that have none of their own."""

@@ -8,10 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pipeline.readers.tables.amounts import plain_amounts
 from pipeline.readers.tables.cells import Book, Cell, Grid, Unreadable, column_letters, is_empty, text_of
 from pipeline.readers.tables.header import Frame, find_frame
 from pipeline.readers.tables.headings import HINTED, Column, Table, ignore_option, is_ignored
-from pipeline.readers.tables.quantities import Quantities
+from pipeline.readers.tables.missing import missing_header
+from pipeline.readers.tables.quantities import Quantities, is_blank
+from pipeline.readers.tables.vocabulary import status_of, year_in
 from pipeline.readers.text.log import Log
 from pipeline.readers.text.names import listed, tidy
 from pipeline.readers.text.units import STANDARD, Unit, unit_named
@@ -20,8 +23,8 @@ from solvers.core.errors import Complaint
 __all__ = ["Column", "Row", "Table", "read_table"]
 
 _FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "on"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "off"), False),
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "on", "si", "sí", "sim", "ja", "oui", "✓", "✔"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "off", "nein", "non", "não"), False),
 }
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 
@@ -60,16 +63,8 @@ def read_table(book: Book | None, table: Table) -> list[Row]:
 def require_frame(book: Book, grid: Grid, table: Table, log: Log) -> Frame | None:
     """The table in this sheet. Its absence is a fault, unless the sheet is empty."""
     frame = find_frame(book, grid, table)
-    required = [column.label or column.name for column in table.columns if column.required]
-    if frame is None and required:
-        filled = [index for index, row in enumerate(grid.rows[:1000]) if not all(map(is_empty, row))]
-        if filled:
-            row = max(filled[:10], key=lambda index: sum(not is_empty(cell) for cell in grid.rows[index]))
-            seen = listed([repr(text_of(cell)[:30]) for cell in grid.rows[row] if not is_empty(cell)])
-            cause = f"no header for {table.name.lower()} was found; this row reads {seen}"
-            cure = f"Put a row with the headings {', '.join(required)} above the data"
-            cure += f", or leave this out with {ignore_option(grid.name)}." if len(book.grids) > 1 else "."
-            log.complaints.append(grid.complaint(cause, cure, row))
+    if frame is None and (complaint := missing_header(book, grid, table)):
+        log.add(complaint)
     return frame
 
 
@@ -112,8 +107,10 @@ def read_column(frame: Frame, column: Column, position: int, log: Log) -> list[A
         log.add(frame.complaint(cause, cure, frame.body[index], position))
 
     cells = frame.cells(position)
-    if column.kind in ("text", "flag"):
-        texts = {cell: _text(cell, column, frame.book.verbatim) for cell in set(cells)}
+    if column.kind == "price":
+        return plain_amounts(frame, position, log)
+    if column.kind in ("text", "flag", "year"):
+        texts = {cell: _text(cell, column, frame.book) for cell in set(cells)}
         for index, cell in enumerate(cells):
             if isinstance(fault := texts[cell], Unreadable):
                 complain(index, fault.cause, fault.cure)
@@ -127,39 +124,36 @@ def read_column(frame: Frame, column: Column, position: int, log: Log) -> list[A
         complain,
         unit=_heading_unit(frame, column, position, log),
         row_units=_row_units(frame, column, log),
-        remarks=remarks_around(frame.grid, [*range(frame.header), *frame.remarks]),
-        may_be_unlimited=column.name == "reach_km",
+        remarks=frame.titles,
+        may_be_unlimited=column.may_be_unlimited,
     ).read(cells)
-
-
-def remarks_around(grid: Grid, rows: Sequence[int]) -> list[str]:
-    return [cell for row in rows[:200] for cell in grid.rows[row] if isinstance(cell, str) and cell]
 
 
 def flag_of(cell: Cell) -> bool | None:
     return _FLAGS.get(text_of(cell).strip().casefold())
 
 
-def _text(cell: Cell, column: Column, verbatim: bool) -> str | bool | Unreadable | None:
+def _text(cell: Cell, column: Column, book: Book) -> str | bool | int | Unreadable | None:
     if isinstance(cell, Unreadable):
-        return cell
-    text = text_of(cell) if verbatim else tidy(text_of(cell))
-    if text in _ERRORS and not verbatim:
+        return cell.year or cell if column.kind == "year" else cell
+    text = text_of(cell) if book.verbatim else tidy(text_of(cell))
+    if text in _ERRORS and not book.verbatim:
         return Unreadable(f"this cell shows the error {text}", "Mend its formula, or type the value.")
-    if column.kind == "flag" and text:
-        flag = flag_of(text)
-        return (
-            Unreadable(f"{text[:60]!r} is neither yes nor no", "Write yes or no.") if flag is None else flag
-        )
-    return text or None
+    if column.kind == "text" or not text:
+        return text or None
+    if column.kind == "year":
+        if is_blank(text) or status_of(text) == "in service":
+            return None
+        return year_in(text) or Unreadable(f"{text[:60]!r} is not a year", "Write one such as 2029.")
+    flag = flag_of(book.options.role(text) or text)
+    return Unreadable(f"{text[:60]!r} is neither yes nor no", "Write yes or no.") if flag is None else flag
 
 
 def _heading_unit(frame: Frame, column: Column, position: int, log: Log) -> Unit | None:
     heading = frame.heading(position)
-    below = (
-        "" if frame.unit_row is None else text_of(frame.grid.cell(frame.unit_row, position)).strip(" ()[]-")
+    unit_below = (
+        unit_named(frame.unit_below(position), column.kind) if column.kind in (*STANDARD, "delay") else None
     )
-    unit_below = unit_named(below, column.kind) if column.kind in STANDARD else None
     if column.has_strange_unit(heading):
         if log.options.unit(column.kind) is None:
             cause = f"the unit in {heading.text!r} is not one that we know"
@@ -218,7 +212,9 @@ def _refuse_split_numbers(frame: Frame, log: Log) -> None:
         return
     rows, width = frame.grid.rows, len(frame.grid.rows[frame.header])
     widths = Counter(len(rows[index]) for index in frame.body)
-    numeric = [frame.position(name) for name in frame.rivals if frame.table.column(name).kind != "text"]
+    numeric = [
+        frame.position(name) for name in frame.rivals if frame.table.column(name).kind not in ("text", "year")
+    ] + sorted(frame.taken)
     for index in frame.body:
         row = rows[index]
         spills = len(row) > width and (len(widths) > 1 or not is_empty(row[-1]))

@@ -2,87 +2,52 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
+from pipeline.readers.tables import vocabulary as words
+from pipeline.readers.tables.catalogue_schema import COSTS, MODULES, TECHNOLOGIES, ZQ
+from pipeline.readers.tables.columns import (
+    CAPACITIES,
+    FIBRE,
+    FROM,
+    LATITUDE,
+    LENGTH,
+    LONGITUDE,
+    MAX_UTILISATION,
+    RATES,
+    STATUS,
+    TO,
+    YEAR,
+    YEARLY_COST,
+    both,
+    id_column,
+    names,
+    rule,
+)
 from pipeline.readers.tables.headings import Column, Table
 
-WORKBOOK_FORMAT = "overlay-workbook/1"
+# A workbook that states a rule has the second, so that an older reader refuses it.
+WORKBOOK_FORMAT, RULES_FORMAT = "overlay-workbook/1", "overlay-workbook/2"
 
 
-def _names(text: str) -> tuple[str, ...]:
-    return tuple(name.strip() for name in text.split(","))
-
-
-def _end(name: str, label: str, words: str, marks: str) -> Column:
-    """One end of a fibre or a demand: from, source node, Site A, a_end, node1 ..."""
-    things = _names("site, node, router, city, location, pop, station, end, endpoint, point, side, office")
-    sides = _names(words) + _names(marks)
-    phrases = [
-        phrase + tail
-        for tail in ("", "id", "name", "code")
-        for side in sides
-        for thing in things
-        for phrase in (side + thing, thing + side)
-    ]
-    tagged = [side + tail for side in sides for tail in ("id", "name", "code")]
-    letters = [mark for mark in _names(marks) if mark.isalpha()]
-    ends = [f"{mark}end{thing}" for mark in letters for thing in ("site", "node", "name")]
-    first, *rest = _names(words)
-    return Column(
-        name, "text", (first, *rest[:3], *phrases, *tagged, *ends, *rest[3:], *letters), True, label=label
-    )
-
-
-def _id(*things: str) -> Column:
-    return Column("id", synonyms=(*(thing + tail for tail in ("id", "name", "") for thing in things), "name"))
-
-
-_FROM = _end(
-    "a", "from", "from, source, origin, src, start, ingress, orig, origen, desde, von, de, origem", "a, 1, u"
-)
-_TO = _end(
-    "b",
-    "to",
-    "to, target, destination, dst, dest, end, egress, sink, destino, hasta, nach, vers",
-    "b, z, 2, v",
-)
-_SITE_NAMES = _names(
+_SITE_NAMES = names(
     "site, node, site id, node id, name, site name, node name, code, site code, node code, city, label, pop, "
     "location, station, town, sites, nodes, nombre, nom, nodo, sitio, standort, knoten"
 )
-_RATES = _names("mbps, gbps, kbps, tbps, bps, mbit/s, gbit/s, mb/s, gb/s, mbit, gbit")
-
-LENGTH = Column(
-    "km",
-    "length",
-    _names(
-        "distance, dist, len, km, kms, kilometres, kilometers, miles, mi, metres, meters, "
-        "distancia, länge, longueur"
-    ),
-    hints=_names("length, lengths, distance, distances, km, miles, mileage, kilometres, kilometers"),
-    label="length",
-)
-LONGITUDE = Column(
-    "lon",
-    "longitude",
-    _names("lon, long, lng, longitud, längengrad"),
-    hints=("longitude", "lon"),
-    label="longitude",
-)
-LATITUDE = Column(
-    "lat", "latitude", _names("lat, latitud, breitengrad"), hints=("latitude", "lat"), label="latitude"
-)
-
 SITES = Table(
     "Sites",
     (
-        Column("id", synonyms=_SITE_NAMES, required=True),
+        Column("id", synonyms=_SITE_NAMES, required=True, pattern="(?:name|code|id)$"),
         LONGITUDE,
         LATITUDE,
-        Column("x", "coordinate", _names("x coord, coord x, x coordinate, pos x, x pos, x km, easting")),
-        Column("y", "coordinate", _names("y coord, coord y, y coordinate, pos y, y pos, y km, northing")),
-        Column("weight", "number", _names("subscribers, share, customers, population")),
-        Column("region", synonyms=_names("zone, area")),
+        Column("x", "coordinate", names("x coord, coord x, x coordinate, pos x, x pos, x km, easting")),
+        Column("y", "coordinate", names("y coord, coord y, y coordinate, pos y, y pos, y km, northing")),
+        Column("weight", "number", names("subscribers, share, customers, population")),
+        Column("region", synonyms=names("zone, area")),
+        STATUS,
+        YEAR,
     ),
-    _names(
+    names(
         "nodes, locations, pops, cities, stations, vertices, site list, node list, nodos, sitios, "
         "knoten, standorte"
     ),
@@ -90,15 +55,24 @@ SITES = Table(
 FIBRES = Table(
     "Fibres",
     (
-        _id("fibre", "fiber", "link", "span", "edge"),
-        _FROM,
-        _TO,
+        id_column("fibre", "fiber", "link", "span", "edge"),
+        FROM,
+        TO,
         LENGTH,
         Column(
-            "risk groups", synonyms=_names("risk group, srlg, srlgs, srg, srgs, srlg id, shared risk group")
+            "risk groups", synonyms=names("risk group, srlg, srlgs, srg, srgs, srlg id, shared risk group")
         ),
+        rule("use cost", "price"),
+        YEARLY_COST,
+        rule("free channels", "count", both(words.FREE, words.CHANNELS)),
+        rule("used channels", "count", both("used|in use|lit|occupied|ocupados|belegte?", words.CHANNELS)),
+        rule("total channels", "count", both("total|max|maximum", words.CHANNELS)),
+        rule("latency", "delay", words.DELAY, f"{words.MOST}|per"),
+        MAX_UTILISATION,
+        STATUS,
+        YEAR,
     ),
-    _names(
+    names(
         "fibers, links, edges, spans, cables, fibre links, fiber links, edge list, segments, "
         "fibras, enlaces, strecken"
     ),
@@ -107,30 +81,47 @@ TRAFFIC = Column(
     "traffic",
     "traffic",
     (
-        *_names("demand, bandwidth, bw, demand value, volume, rate, bit rate, path bandwidth, trafico"),
-        *_RATES,
+        *names("demand, bandwidth, bw, demand value, volume, rate, bit rate, path bandwidth, trafico"),
+        *names("verkehr, bandbreite, trafic, debit, trafego, traffico, ancho de banda, demanda"),
+        *RATES,
     ),
     hints=(
-        *_names("traffic, bandwidth, demand, capacity, value, load, amount, throughput, size, speed"),
-        *_RATES,
+        *names("traffic, bandwidth, demand, capacity, value, load, amount, throughput, size, speed"),
+        *RATES,
     ),
 )
+_FAR = "km|length|distance|miles"
+_MEASURED = "min|minimum|measured|actual|current|today|variation|jitter"
 DEMANDS = Table(
     "Demands",
     (
-        _id("demand", "route", "service"),
-        _FROM,
-        _TO,
+        id_column("demand", "route", "service"),
+        FROM,
+        TO,
         Column(
             "committed",
             "traffic",
-            _names("cir, guaranteed, commited"),
-            hints=_names("committed, guaranteed, cir"),
+            names("cir, guaranteed, commited"),
+            hints=names("committed, guaranteed, cir"),
         ),
-        Column("excess", "traffic", _names("eir, best effort, burst"), hints=_names("excess, eir, effort")),
+        Column("excess", "traffic", names("eir, best effort, burst"), hints=names("excess, eir, effort")),
         TRAFFIC,
+        rule("protected", "text", words.PROTECTION, f"{words.DELAY}|km|traffic|[gmt]bps|[gmt]bits?"),
+        rule("unprotected", "flag"),
+        rule("max length in failure", "length", both(words.FAILURE, _FAR), words.NOMINAL),
+        rule("max length", "length", both(words.MOST, _FAR)),
+        rule(
+            "max latency in failure",
+            "delay",
+            both(words.FAILURE, words.DELAY),
+            f"{words.NOMINAL}|{_MEASURED}",
+        ),
+        rule("max latency", "delay", words.DELAY, f"{_MEASURED}|time|switch\\w*"),
+        STATUS,
+        rule("start year", "year", words.START, words.ENDING),
+        YEAR,
     ),
-    _names(
+    names(
         "traffic, traffic matrix, demand matrix, matrix, services, flows, requests, demandas, "
         "trafico, verkehr"
     ),
@@ -138,96 +129,102 @@ DEMANDS = Table(
 ROUTERS = Table(
     "Routers",
     (
-        Column("id", synonyms=_names("router, router id, router name, name, hostname"), required=True),
-        Column("site", synonyms=_names("site id, site name, node, location, pop, city"), required=True),
+        Column("id", synonyms=names("router, router id, router name, name, hostname"), required=True),
+        Column("site", synonyms=names("site id, site name, node, location, pop, city"), required=True),
+        STATUS,
+        YEAR,
     ),
 )
-CANDIDATES = Table("Candidates", (_id("candidate", "link"), _FROM, _TO), _names("candidate links, ip links"))
-TECHNOLOGIES = Table(
-    "Technologies",
-    (
-        _id("technology", "tech", "type"),
-        Column(
-            "capacity", "traffic", (*_names("rate, bandwidth, speed, bit rate"), *_RATES), True, ("capacity",)
-        ),
-        Column(
-            "cost_per_km",
-            "price per km",
-            _names("cost km, price per km, price km, per km"),
-            label="cost per km",
-        ),
-        Column(
-            "fixed_cost",
-            "number",
-            _names("fixed price, fixed, port cost, setup cost"),
-            hints=("fixed",),
-            label="fixed cost",
-        ),
-        Column(
-            "reach_km", "length", _names("max length, max distance, range"), hints=("reach",), label="reach"
-        ),
-        Column("cost", "number", ("price",)),
-    ),
-    _names("technology, tech, catalogue, catalog, tecnologias"),
+CANDIDATES = Table(
+    "Candidates", (id_column("candidate", "link"), FROM, TO, STATUS, YEAR), ("candidate links",)
 )
-ZQ = Table(
-    "zQ",
+EXISTING = Table(
+    "Links in service",
     (
+        id_column("link", "ip link", "circuit", "lag", "trunk", "enlace"),
+        FROM,
+        TO,
         Column(
-            "excess", "traffic", _names("x, bw, bandwidth, sold, offered, traffic"), True, ("excess", "sold")
+            "capacity",
+            "traffic",
+            CAPACITIES,
+            required=True,
+            pattern="capacity|bandwidth|speed|rate|size|technology",
+            unless=f"{words.PRICE}|{words.FREE}|used|max|planned",
         ),
-        Column("reserved", "traffic", _names("zq, zq x, y, z, capacity, reserve"), True, ("reserved", "zq")),
+        rule(
+            "path", "text", r"path|route|routing|via|fib(?:re|er)s|lightpath|spans|ruta|weg", "id|km|length"
+        ),
+        rule("keep cost", "price"),
+        YEARLY_COST,
+        Column(
+            "metric",
+            "count",
+            pattern="metrics?|metrica|metrik|(?:igp|ospf|is ?is) (?:cost|weight)",
+            is_rule=True,
+        ),
+        MAX_UTILISATION,
+        STATUS,
+        YEAR,
     ),
-    _names("zeta q, zq table"),
+    names(
+        "existing, existing links, ip links, ip layer, ip network, ip topology, installed, installed base, "
+        "current links, current network, live links, in service, as is, lightpaths, lags, adjacencies, "
+        "router links, l3 links, enlaces ip, enlaces existentes, bestand, liens ip, liens existants"
+    ),
 )
 RISK_GROUPS = Table(
     "Risk groups",
     (
         Column(
             "id",
-            synonyms=_names("risk group, risk group id, group, group id, srlg, srlg id, srg, name"),
+            synonyms=names("risk group, risk group id, group, group id, srlg, srlg id, srg, name"),
             required=True,
+            pattern=f"{words.DUCT}|risk|gruppe|grupo",
+            unless=f"{words.PROPERTY}|in|through|using",
         ),
         Column(
             "fibres",
-            synonyms=_names(
+            synonyms=names(
                 "fibre, fibers, fiber, fibre id, fiber id, fibre ids, fiber ids, links, link, link id, "
                 "members, fibre 1, fiber 1"
             ),
-            required=True,
             label="fibre",
+            pattern=r"fib(?:re|er|ra)s?|routes?|spans?|segments?|sections?|links|tramos?|strecken?",
+            unless=words.PROPERTY,
         ),
+        Column("routers", synonyms=names("router, router id, nodes, node"), label="router"),
     ),
-    _names("srlg, srg, risks, shared risk groups, shared risk link groups"),
+    names("srlg, srg, risks, shared risk groups, shared risk link groups, ducts, conduits, trenches"),
+    any_of=("fibres", "routers"),
 )
-_FIBRE = Column("fibre", synonyms=("fiber",), required=True)
-MODULES = Table(
-    "Fibre modules",
-    (_FIBRE, Column("capacity", "traffic", required=True), Column("cost", "number", required=True)),
-    ("fiber modules",),
+GEOMETRY = Table(
+    "Fibre geometry", (FIBRE, replace(LONGITUDE, required=True), replace(LATITUDE, required=True))
 )
-COSTS = Table(
-    "Fibre costs",
-    (
-        _FIBRE,
-        Column("installed capacity", "traffic"),
-        Column("installed cost", "number"),
-        Column("routing cost", "number"),
-        Column("setup cost", "number"),
+SETTINGS = Table(
+    "Settings",
+    (Column("setting"), Column("value")),
+    names(
+        "parameters, params, assumptions, options, config, configuration, rules, constraints, policy, "
+        "limits, parametros, parametres, einstellungen, ajustes, vorgaben"
     ),
-    ("fiber costs",),
 )
-SETTINGS = Table("Settings", (Column("setting"), Column("value")))
 
-# Tables of the other problems that would otherwise pass for demands or technologies.
-FOREIGN = Table("Layer demands", (), ("equipment", "devices"))
+# The tables of the other problems, which read them on their own.
+FOREIGN = Table(
+    "Layer demands",
+    (),
+    names("equipment, modular settings, layers, devices, wavelength modules, lightpath rules"),
+)
 
 # A sheet whose name mentions several is the first of them: "Candidate fibres" holds candidates.
 NETWORK_TABLES = (
     SETTINGS,
     MODULES,
     COSTS,
+    GEOMETRY,
     RISK_GROUPS,
+    EXISTING,
     CANDIDATES,
     ZQ,
     TECHNOLOGIES,

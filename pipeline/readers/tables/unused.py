@@ -10,7 +10,7 @@ from datetime import date
 from pipeline.readers.tables import vocabulary as words
 from pipeline.readers.tables.cells import Cell, Measured, Unreadable, text_of
 from pipeline.readers.tables.header import Frame
-from pipeline.readers.tables.headings import Heading
+from pipeline.readers.tables.headings import Heading, heading_of
 from pipeline.readers.tables.rows import flag_of, unit_positions
 from pipeline.readers.text.answers import spelled
 from pipeline.readers.text.log import Log
@@ -26,10 +26,10 @@ _ROLES = {
     STATUS: {"status": ""},
     YEAR: {"year": f"{words.YEAR}|{words.START}|dates?"},
     LIMIT: {
-        "free channels": f"{words.CHANNELS}|{words.FREE}",
+        "free channels": words.CHANNELS,
         "channels": words.CHANNELS,
         "max latency": words.DELAY,
-        "protected": words.PROTECTION,
+        "protected": f"{words.PROTECTION}|class|cos|qos|priority|service|type|sla",
         "reach_km": "reach|km|distance|length|alcance|reichweite|portee",
         "max utilisation": words.CEILING,
     },
@@ -48,12 +48,23 @@ def review_columns(frame: Frame, log: Log) -> None:
             harmless.append(heading.text)
         elif heading.role:
             _refuse_role(frame, position, log)
+        elif _is_of_ip_links(frame, heading):
+            log.note(f"{frame.grid.name}: these seem to be IP links, and were taken as the fibres.")
+            harmless.append(heading.text)
         elif kind := looks_like(heading, frame.cells(position), of_fibres=frame.table.name == "Fibres"):
             _ask(frame, position, kind, log)
         else:
             harmless.append(heading.text)
     if harmless:
-        log.note(f"Columns that are not part of the network: {', '.join(harmless)} in {frame.grid.name}.")
+        names = ", ".join(dict.fromkeys(harmless))
+        log.note(f"Columns that are not part of the network: {names} in {frame.grid.name}.")
+
+
+def _is_of_ip_links(frame: Frame, heading: Heading) -> bool:
+    """Research files list links with a capacity and a metric, and have no fibres under them."""
+    if frame.table.name != "Fibres" or not heading.says("^(?:capacity|bandwidth|bw)$"):
+        return False
+    return any(heading_of(other.text).says("metric|weight|igp") for other in frame.headings.values())
 
 
 def looks_like(heading: Heading, cells: Sequence[Cell], of_fibres: bool = False) -> str | None:
@@ -71,6 +82,8 @@ def looks_like(heading: Heading, cells: Sequence[Cell], of_fibres: bool = False)
         return STATUS
     if is_remark:
         return None
+    if any(heading_of(text).says(f"^(?:{words.UNPROTECTED})$") and len(text) > 4 for text in texts[:50]):
+        return LIMIT
     if heading.says(words.ENDING) and not all(flag_of(text) is False for text in texts):
         return YEAR if any(map(words.year_in, texts)) else STATUS
     if _is_year(heading, texts):
@@ -140,16 +153,34 @@ def _ask(frame: Frame, position: int, kind: str, log: Log) -> None:
         for name, telling in _ROLES[kind].items()
         if name in names and (not telling or heading.says(telling))
     ]
+    if kind == PRICE and roles:
+        roles = _price_roles(frame, heading, roles[0])
     cause = f"this looks like {kind}, which could change the design, and it is not used"
     if kind == RISK and frame.table.name == "Fibres":
         value, count = Counter(filter(None, map(_shown, frame.cells(position)))).most_common(1)[0]
         cause += f": {count} fibres share {value[:60]!r}" if count > 1 else ""
     leave = frame.option(position, "ignore")
-    if roles and not (kind == YEAR and heading.says(words.ENDING)):
-        cure = f"To read it as {roles[0]}, add {frame.option(position, roles[0])}; to leave it out, {leave}."
+    others = " or ".join(map(spelled, roles[1:]))
+    if roles[:1] == ["ignore"]:
+        cure = f"If it is spent, add {leave}; if retiring the link would save it, write {others} there."
+    elif roles and not heading.says(words.ENDING):
+        cure = f"To read it as {roles[0]}, add {frame.option(position, roles[0])}"
+        cure += f" (or {others} there)" * bool(others) + f"; to leave it out, {leave}."
     else:
         cure = f"No rule here can take it. To design without it, add {leave}."
     log.add(frame.complaint(cause, cure, frame.header, position))
+
+
+def _price_roles(frame: Frame, heading: Heading, once: str) -> list[str]:
+    """The likeliest first. No role takes a share of another price, or the price of each unit of traffic."""
+    if "%" in heading.text or (heading.says(words.RELATIVE) and not heading.says("total")):
+        return []
+    if frame.table.name == "Fibres" and heading.text.casefold() == "cost" and not frame.has("km"):
+        return ["length", once]
+    if heading.says(words.UPKEEP):
+        return ["yearly cost", once]
+    # What a link in service once cost is spent.
+    return ["ignore", once, "yearly cost"] if once == "keep cost" else [once, "yearly cost"]
 
 
 def _refuse_role(frame: Frame, position: int, log: Log) -> None:

@@ -81,6 +81,20 @@ LIMIT = (
     r"polic\w+|must|avoid|forbidden|redundan\w+|alcance|reichweite|portee|overbooking|oversubscription|"
     r"horizon"
 )
+FAILURE = r"fail\w*|cuts?|backup|protection|restoration|rerouted|degraded|n 1|fallo|fehler\w*|panne"
+NOMINAL = r"nominal|normal|steady|working|(?:no|without) (?:a )?(?:failures?|cuts?)|nothing cut|sin fallo"
+ROUND_TRIP = r"rtt|rtd|round ?trip"
+UNPROTECTED = (
+    r"unprotected|not protected|no protection|best ?effort|^(?:none|be|1 0)$|sin proteccion|ungeschutzt"
+)
+FIBRE = (
+    r"fib(?:re|er|ra)s?|\w*fasern?|spans?|cables?|plant|dark|optical|dwdm|tramos?|strecken?|routes?|rutas?"
+)
+# What makes a price more than a sum for one thing.
+RELATIVE = (
+    r"discount|rate|ratio|factor|index|inflation|vat|tax|percent|budget|total|sunk|book|"
+    r"per (?:\d+ ?\w*|[gmt]bps|[gmt]bits?|[gmt]b?|day|week|hour)"
+)
 # Talk about the file, whatever else the heading says.
 REMARK = (
     r"notes?|comments?|remarks?|descriptions?|read ?me|about|help|legend|cover|contents|instructions?|"

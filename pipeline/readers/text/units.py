@@ -1,4 +1,4 @@
-"""Units of length and of traffic, as people write them."""
+"""Units of length, traffic and delay, as people write them."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Unit:
-    """`factor` turns it into km, or into Mbit/s."""
+    """`factor` turns it into km, Mbit/s or ms."""
 
     name: str
     factor: float
@@ -42,9 +42,14 @@ _RATES = (
     (rf"(?:g|gig|giga|\u0433){_RATE}", GBPS),
     (rf"(?:t|tera|т){_RATE}", Unit("Tbit/s", 1e6)),
 )
+_DELAYS = (
+    (r"ms|msecs?|milliseconds?", Unit("ms", 1.0)),
+    (r"[u\u03bc]s|[u\u03bc]secs?|microseconds?", Unit("microseconds", 1e-3)),
+    (r"s|secs?|seconds?", Unit("seconds", 1e3)),
+)
 _PATTERNS = {
     kind: [(re.compile(pattern), unit) for pattern, unit in table]
-    for kind, table in (("length", _LENGTHS), ("traffic", _RATES))
+    for kind, table in (("length", _LENGTHS), ("traffic", _RATES), ("delay", _DELAYS))
 }
 _BYTES = re.compile(r"[kKMGT]B(?:ps|/s)")
 

@@ -1,120 +1,81 @@
-"""A workbook's demands: a list, a matrix, or GNPy's services."""
+"""A workbook's demands: lists, matrices, or GNPy's services, for one year or for several."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from pipeline.readers.building.assembly import router_names, site_names
-from pipeline.readers.building.draft import DemandEntry, Draft
+from pipeline.readers.building.draft import Draft
 from pipeline.readers.tables import schema
-from pipeline.readers.tables.cells import Book, Spot, text_of
-from pipeline.readers.tables.header import Frame
-from pipeline.readers.tables.headings import ignore_option, is_ignored
-from pipeline.readers.tables.rows import require_frame, rows_with_ids
-from pipeline.readers.text.names import counted, skeleton
-from pipeline.readers.text.numbers import parse_number
+from pipeline.readers.tables.cells import Book, Grid, Spot, text_of
+from pipeline.readers.tables.header import Frame, find_frame, remarks_around
+from pipeline.readers.tables.headings import ignore_option
+from pipeline.readers.tables.rows import require_frame
+from pipeline.readers.tables.unused import review_columns
+from pipeline.readers.tables.vocabulary import year_in
+from pipeline.readers.text.answers import columns_option
+from pipeline.readers.text.names import Names
+from pipeline.readers.workbook.demand_list import read_demand_list
 from pipeline.readers.workbook.gnpy import read_services
-from pipeline.readers.workbook.matrix import find_matrix, read_matrix
+from pipeline.readers.workbook.matrix import Matrix, find_matrix, read_matrix
 from pipeline.readers.workbook.sheet_roles import may_hold_traffic
 
-_COUNTS = {"quantity", "qty", "units", "circuits"}
-_CLASSES = {"type", "class", "kind", "traffictype", "trafficclass"}
-_EXCESS = {"excess", "eir", "besteffort"}
 
-
-def read_traffic(book: Book, frames: dict[str, Frame], draft: Draft, gnpy: bool) -> None:
-    names = router_names(draft, site_names(draft))
-    grid, frame = book.homes.get(schema.DEMANDS.name), frames.get(schema.DEMANDS.name)
-    spare = [each for each in book.grids if each not in book.homes.values() and may_hold_traffic(each)]
-    matrices = [found for each in ([grid] if grid else spare) if (found := find_matrix(each, names))]
-    # With sites called A and B, the top of a matrix also passes for the header of a list.
-    if matrices and (frame is None or frame.header >= matrices[0].header):
-        for other in matrices[1:]:
-            cause = f"this and {matrices[0].grid.name!r} could both hold the demands"
-            draft.complain(Spot(other.grid), cause, f"Leave one out, as in {ignore_option(other.grid.name)}.")
-        frames.pop(schema.DEMANDS.name, None)
-        book.homes[schema.DEMANDS.name] = matrices[0].grid
-        read_matrix(book, matrices[0], names, draft)
-    elif (
-        frame
-        and gnpy
-        and frame.has("traffic")
-        and frame.heading(frame.position("traffic")).key == "pathbandwidth"
-    ):
-        read_services(frame, draft)
-    elif frame:
-        _read_demands(frame, draft)
-    elif grid:
-        require_frame(book, grid, schema.DEMANDS, draft)
-
-
-def _read_demands(frame: Frame, draft: Draft) -> None:
-    _settle_traffic_columns(frame, draft)
-    _refuse_counts(frame, draft)
-    classed_excess = _classed_as_excess(frame, draft)
-    main = "committed" if frame.has("committed") else "traffic"
-    for row in rows_with_ids(frame, draft):
-        committed, excess = row[main], row["excess"]
-        if committed is None and excess is None:
-            column = main if frame.has(main) else "excess"
-            draft.complain(row, "this demand has no traffic", "Give it, or write 0.", column)
-        if row.index in classed_excess:
-            committed, excess = None, committed
-        draft.demands.append(DemandEntry(row["id"], row["a"], row["b"], row, committed or 0.0, excess or 0.0))
-
-
-def _positions(frame: Frame, keys: set[str], draft: Draft) -> list[int]:
-    return [
-        at
-        for at, heading in frame.headings.items()
-        if heading.key in keys and not is_ignored(heading.text, draft.options)
-    ]
-
-
-def _refuse_counts(frame: Frame, draft: Draft) -> None:
-    """Four circuits of 10G may be one demand or four, and the rate may be that of each or of all."""
-    for position in _positions(frame, _COUNTS, draft):
-        if any(
-            text_of(cell).strip().isdigit() and text_of(cell).strip() != "1" for cell in frame.cells(position)
+def read_traffic(book: Book, frames: Mapping[Grid, Frame], draft: Draft, gnpy: bool = False) -> None:
+    tables = _tables(book, frames, names := router_names(draft, site_names(draft)), draft)
+    years = {table.grid: _year_of(table) for table in tables}
+    by_year = len(set(years.values())) > 1 and all(years.values())
+    seen: dict[int | None, Grid] = {}
+    for table in tables:
+        grid, first = table.grid, len(draft.demands)
+        rival = seen.setdefault(years[grid] if by_year else None, grid)
+        if rival is not grid and not any(draft.options.role(each.name) for each in (grid, rival)):
+            cure = (
+                f"To add them up, add {columns_option(draft.options, grid.name, 'demands')}; if they are "
+                f"for two years, put its year in each one's name; "
+                f"or leave one out, as in {ignore_option(grid.name)}."
+            )
+            draft.complain(Spot(grid), f"this and {rival.name!r} could both hold the demands", cure)
+        if isinstance(table, Matrix):
+            read_matrix(book, table, names, draft)
+        elif (
+            gnpy and table.has("traffic") and table.heading(table.position("traffic")).key == "pathbandwidth"
         ):
-            cure = f"Give each row's whole traffic, and set {ignore_option(frame.heading(position).text)}."
-            draft.add(frame.complaint("this column may multiply the traffic", cure, frame.header, position))
+            read_services(table, draft)
+        else:
+            read_demand_list(table, draft)
+            review_columns(table, draft)
+        for demand in draft.demands[first:] if by_year else ():
+            demand.year = demand.year or years[grid]
+    if len(set(years.values())) == 1:
+        draft.traffic_year = draft.traffic_year or years[tables[0].grid]
 
 
-def _classed_as_excess(frame: Frame, draft: Draft) -> set[int]:
-    """Where one column has the traffic, another may say of which kind it is."""
-    rows = {
-        index
-        for position in (_positions(frame, _CLASSES, draft) if frame.has("traffic") else ())
-        for index, cell in enumerate(frame.cells(position))
-        if skeleton(text_of(cell)) in _EXCESS
-    }
-    if rows:
-        draft.note(f"{frame.grid.name}: by their type, the traffic of {counted(len(rows), 'row')} is excess.")
-    return rows
+def _tables(book: Book, frames: Mapping[Grid, Frame], names: Names, draft: Draft) -> list[Frame | Matrix]:
+    """Those of the sheets that are named for traffic, and any other matrix or year's list."""
+    tables: list[Frame | Matrix] = []
+    for grid in book.sheets_of(schema.DEMANDS.name):
+        frame, matrix = frames.get(grid), find_matrix(grid, names)
+        # With sites called A and B, the top of a matrix also passes for the header of a list.
+        if matrix and (frame is None or frame.header >= matrix.header):
+            tables.append(matrix)
+        elif frame := frame or require_frame(book, grid, schema.DEMANDS, draft):
+            tables.append(frame)
+    is_named, is_dated = schema.DEMANDS.name in book.homes, any(map(_year_of, tables))
+    for grid in filter(may_hold_traffic, book.unassigned):
+        found: Frame | Matrix | None = find_matrix(grid, names)
+        if not found and is_dated and (frame := find_frame(book, grid, schema.DEMANDS)):
+            is_traffic = schema.DEMANDS.is_mentioned_in(grid.name) or grid.name.strip(" FY").isdigit()
+            found = frame if is_traffic and frame.has("traffic", "committed", "excess") else None
+        if found and (not is_named or _year_of(found) or schema.DEMANDS.is_mentioned_in(grid.name)):
+            book.assign(schema.DEMANDS.name, grid)
+            tables.append(found)
+    return tables
 
 
-def _settle_traffic_columns(frame: Frame, draft: Draft) -> None:
-    _tell_ids_from_traffic(frame)
-    spot = Spot(frame.grid, frame.header)
-    if not frame.has("committed", "excess", "traffic"):
-        if frame.body:
-            raise draft.fail(spot, "no column gives the traffic", "Head it traffic, committed or excess.")
-    elif frame.has("traffic") and frame.has("committed") and frame.has("excess"):
-        del frame.rivals["traffic"]
-    elif frame.has("traffic") and frame.has("committed", "excess"):
-        title = frame.heading(frame.position("traffic")).text
-        cure = f"Head the two parts committed and excess, or leave it out with {ignore_option(title)}."
-        draft.complain(spot, f"{title!r} may be the whole traffic or one part of it", cure)
-
-
-def _tell_ids_from_traffic(frame: Frame) -> None:
-    """Beside another column of traffic, one headed "demand" holds ids if it comes first or has no numbers."""
-    rivals = frame.rivals.get("traffic", [])
-    if not rivals or frame.heading(position := rivals[0][1]).text.casefold() != "demand":
-        return
-    is_numeric = any(parse_number(text_of(cell)) for cell in frame.cells(position))
-    if (len(rivals) > 1 or frame.has("committed", "excess")) and (
-        position < frame.position("b") or not is_numeric
-    ):
-        frame.rivals.setdefault("id", []).append(rivals.pop(0))
-        if not rivals:
-            del frame.rivals["traffic"]
+def _year_of(table: Frame | Matrix) -> int | None:
+    """From the sheet's name, or else from its title or a matrix's corner."""
+    titles = remarks_around(table.grid, range(table.header))
+    if isinstance(table, Matrix):
+        titles.append(text_of(table.grid.cell(table.header, table.labels)))
+    return year_in(table.grid.name) or year_in(" ".join(titles))

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from pipeline.readers.building.draft import DemandEntry, Draft, FibreEntry
-from pipeline.readers.tables.cells import text_of
+from pipeline.readers.building.draft import DemandEntry, Draft
+from pipeline.readers.tables.cells import Book, text_of
 from pipeline.readers.tables.header import Frame
 from pipeline.readers.tables.rows import Row, read_column, read_rows
 from pipeline.readers.tables.schema import LENGTH
-from pipeline.readers.text.names import counted, skeleton
+from pipeline.readers.text.names import counted, listed, skeleton
 from pipeline.readers.text.units import GBPS
+from pipeline.readers.workbook.plant import read_fibres
 
 _OPTICAL_HEADINGS = {"lineicatt", "conin", "conout", "pmd"}
+_STANDARD = ("State", "Country", "Type", "Booster_restriction", "Preamp_restriction", "Fiber type")
+_BLANK_KM = 80.0
 _TYPES = {"roadm", "ila", "fused"}
 
 
@@ -20,17 +23,33 @@ def is_gnpy(sites: Frame, fibres: Frame) -> bool:
     return bool(_keys(fibres) & _OPTICAL_HEADINGS or _TYPES.intersection(_types(sites)))
 
 
+def mark_standard_fields(book: Book) -> None:
+    """A cable's id is left out of them: two spans in one cable are cut together."""
+    for grid in book.grids:
+        is_optical = skeleton(grid.name) in ("eqpt", "roadms", "service")
+        grid.standard = _STANDARD if is_optical or grid not in book.unassigned else ()
+
+
 def read_spans(frame: Frame, draft: Draft) -> None:
-    """The second column of distances is the other direction's."""
+    """The second column of distances is the other direction's, and a blank there is the first's."""
     draft.format = "a GNPy workbook"
     west = [read_column(frame, LENGTH, position, draft) for _, position in frame.rivals.get("km", [])[1:2]]
     if west:
-        frame.rivals["km"] = frame.rivals["km"][:1]
-    for row in read_rows(frame, draft):
-        lengths = {km for km in (row["km"], *(column[row.index] for column in west)) if km is not None}
+        frame.taken.add(frame.rivals["km"].pop(1)[1])
+    frame.rivals.pop("id", None)
+    first, blank = len(draft.fibres), []
+    read_fibres(frame, draft)
+    for fibre in draft.fibres[first:]:
+        assert isinstance(fibre.place, Row)
+        if fibre.km is None and frame.has("km") and draft.options.default_km is None:
+            fibre.km = _BLANK_KM
+            blank.append(f"{fibre.a} - {fibre.b}")
+        lengths = {km for km in (fibre.km, *(each[fibre.place.index] for each in west)) if km is not None}
         if len(lengths) > 1:
             draft.note("Where the east and west distances differ, the larger was taken.")
-        draft.fibres.append(FibreEntry(None, row["a"], row["b"], row, max(lengths, default=None)))
+        fibre.km = max(lengths, default=None)
+    if blank:
+        draft.note(f"A blank distance is {_BLANK_KM:g} km, as in GNPy, for: {listed(blank)}.")
 
 
 def mark_amplifier_sites(sites: Frame, draft: Draft) -> None:
@@ -46,11 +65,11 @@ def read_services(frame: Frame, draft: Draft) -> None:
     position = frame.position("traffic")
     frame.rivals = {name: frame.rivals[name][:1] for name in ("id", "a", "b", "traffic") if frame.has(name)}
     frame.usual_units[position] = draft.options.unit("traffic") or GBPS
-    rows = read_rows(frame, draft)
+    rows, first = read_rows(frame, draft), len(draft.demands)
     for row in rows:
         if row["traffic"] is not None:
             draft.demands.append(DemandEntry(row["id"], row["a"], row["b"], row, row["traffic"]))
-    if skipped := len(rows) - len(draft.demands):
+    if skipped := len(rows) - len(draft.demands) + first:
         draft.note(f"Left out {counted(skipped, 'service')} with no path bandwidth.")
 
 

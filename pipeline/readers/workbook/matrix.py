@@ -9,10 +9,9 @@ from itertools import islice
 from pipeline.readers import limits
 from pipeline.readers.building.draft import DemandEntry, Draft
 from pipeline.readers.tables.cells import Book, Cell, Grid, Spot, is_empty, is_rule, text_of
-from pipeline.readers.tables.header import HEADER_ROWS, is_total, looks_like_remark
+from pipeline.readers.tables.header import HEADER_ROWS, is_total, looks_like_remark, remarks_around
 from pipeline.readers.tables.headings import heading_of, ignore_option, is_ignored
 from pipeline.readers.tables.quantities import Quantities
-from pipeline.readers.tables.rows import remarks_around
 from pipeline.readers.tables.schema import LENGTH, TRAFFIC
 from pipeline.readers.text.names import Names, tidy
 from pipeline.readers.text.numbers import parse_number

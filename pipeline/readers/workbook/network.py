@@ -3,61 +3,97 @@
 from __future__ import annotations
 
 import re
+from collections import defaultdict
+from collections.abc import Callable
 
 from pipeline.readers.building.draft import Draft, Member, Pair
 from pipeline.readers.tables import schema
-from pipeline.readers.tables.cells import Book, Grid, Spot, text_of
+from pipeline.readers.tables.cells import Book, Grid, text_of
 from pipeline.readers.tables.header import Frame, find_frame
-from pipeline.readers.tables.headings import is_ignored
-from pipeline.readers.tables.rows import flag_of, read_rows, require_frame, rows_with_ids, unit_positions
-from pipeline.readers.text.names import Names, fold, listed, skeleton, tidy
-from pipeline.readers.workbook.catalogue import read_fibre_prices, read_technologies, read_zq
+from pipeline.readers.tables.headings import HINTED
+from pipeline.readers.tables.long_cells import rejoin_long_cells
+from pipeline.readers.tables.rows import read_rows, require_frame, rows_with_ids
+from pipeline.readers.tables.unused import looks_like, review_columns
+from pipeline.readers.text.names import fold
+from pipeline.readers.workbook.catalogue import (
+    read_fibre_costs,
+    read_modules,
+    read_technologies,
+    read_zq,
+    rows_by_fibre,
+)
 from pipeline.readers.workbook.demands import read_traffic
-from pipeline.readers.workbook.gnpy import is_gnpy, mark_amplifier_sites, read_spans
-from pipeline.readers.workbook.plant import read_fibres, read_sites
-from pipeline.readers.workbook.sheet_roles import assign_sheets
-
-_SEPARATORS = re.compile(r"[,;|+\n]")
+from pipeline.readers.workbook.gnpy import is_gnpy, mark_amplifier_sites, mark_standard_fields, read_spans
+from pipeline.readers.workbook.plant import read_fibres, read_links, read_sites
+from pipeline.readers.workbook.risks import read_risk_groups
+from pipeline.readers.workbook.settings import read_settings
+from pipeline.readers.workbook.sheet_roles import assign_settings, assign_sheets
+from pipeline.readers.workbook.status import read_services
+from pipeline.readers.workbook.unused_sheets import review_sheets
 
 
 def read_book(grids: list[Grid], draft: Draft) -> Book:
-    book = Book([grid for grid in grids if not is_ignored(grid.name, draft.options)], draft.options)
-    draft.format = "CSV" if any(grid.delimiter for grid in grids) else "a workbook"
-    draft.xy = "likely plane"
+    """A draft that has its fibres already takes the other tables from the book."""
+    book = open_book(grids, draft)
+    draft.xy = draft.xy if book.has_plant else "likely plane"
     assign_sheets(book, draft)
-    if settings := book.homes.get(schema.SETTINGS.name):
-        _read_settings(settings, draft)
-    book.verbatim = draft.verbatim
     frames = _frames(book, draft)
-    sites, fibres = frames.get(schema.SITES.name), frames[schema.FIBRES.name]
-    book.named = {fold(text_of(cell)) for end in "ab" for cell in fibres.cells(fibres.position(end))}
-    gnpy = sites is not None and is_gnpy(sites, fibres)
-    (read_spans if gnpy else read_fibres)(fibres, draft)
-    if sites:
-        read_sites(sites, draft)
-    for table, read in (
-        (schema.ROUTERS, _read_routers),
-        (schema.CANDIDATES, _read_candidates),
-        (schema.TECHNOLOGIES, read_technologies),
-        (schema.ZQ, read_zq),
-        (schema.RISK_GROUPS, _read_risk_groups),
-        (schema.MODULES, read_fibre_prices),
-        (schema.COSTS, read_fibre_prices),
-    ):
-        if table.name in frames:
-            read(frames[table.name], draft)
-    read_traffic(book, frames, draft, gnpy)
+    sites, fibres = next(iter(frames[schema.SITES.name]), None), frames[schema.FIBRES.name]
+    book.named = {
+        fold(text_of(cell)) for each in fibres for end in "ab" for cell in each.cells(each.position(end))
+    }
+    book.named.update(fold(end) for fibre in draft.fibres for end in (fibre.a, fibre.b))
+    gnpy = sites is not None and any(is_gnpy(sites, each) for each in fibres[:1])
+    if gnpy:
+        mark_standard_fields(book)
+    _keep_numbered_ids([frame for each in frames.values() for frame in each])
+    readers: dict[str, Callable[[Frame, Draft], None]] = {
+        schema.FIBRES.name: read_spans if gnpy else read_fibres,
+        schema.SITES.name: read_sites,
+        schema.ROUTERS.name: _read_routers,
+        schema.CANDIDATES.name: _read_candidates,
+        schema.EXISTING.name: read_links,
+        schema.TECHNOLOGIES.name: read_technologies,
+        schema.ZQ.name: read_zq,
+        schema.RISK_GROUPS.name: read_risk_groups,
+        schema.MODULES.name: read_modules,
+        schema.COSTS.name: read_fibre_costs,
+        schema.GEOMETRY.name: _read_geometry,
+    }
+    for name, read in readers.items():
+        for frame in frames[name]:
+            read(frame, draft)
+            review_columns(frame, draft)
+    read_traffic(book, {frame.grid: frame for frame in frames[schema.DEMANDS.name]}, draft, gnpy)
     if sites and gnpy:
         mark_amplifier_sites(sites, draft)
-    else:
-        _note_unused(book, frames, draft)
+    review_sheets(book, draft)
     return book
 
 
-def _frames(book: Book, draft: Draft) -> dict[str, Frame]:
-    frames = {}
-    for table in schema.NETWORK_TABLES:
-        if (grid := book.homes.get(table.name)) and table is not schema.SETTINGS:
+def open_book(grids: list[Grid], draft: Draft) -> Book:
+    """The sheets that are not to be ignored, once their settings have been read."""
+    _refuse_purchase_list(grids, draft)
+    book = Book(rejoin_long_cells(grids), draft.options, has_plant=bool(draft.fibres))
+    if not book.has_plant:
+        draft.format = "CSV" if any(grid.delimiter for grid in grids) else "a workbook"
+    assign_settings(book, draft)
+    read_settings(book, draft)
+    return book
+
+
+def _refuse_purchase_list(grids: list[Grid], draft: Draft) -> None:
+    for grid in grids[:1]:
+        if any(text_of(cell).startswith("overlay-purchase/") for row in grid.rows[:5000] for cell in row[:2]):
+            cause = "this is the purchase list of a design, which Overlay Planner wrote, and not a network"
+            cure = "Give the workbook that was solved. To build on this design, add existing= and its folder."
+            raise draft.fail("", cause, cure)
+
+
+def _frames(book: Book, draft: Draft) -> dict[str, list[Frame]]:
+    frames: dict[str, list[Frame]] = defaultdict(list)
+    for table in schema.NETWORK_TABLES[1:]:
+        for grid in book.sheets_of(table.name):
             # Demands with no header may yet be a matrix.
             frame = (
                 find_frame(book, grid, table)
@@ -65,88 +101,62 @@ def _frames(book: Book, draft: Draft) -> dict[str, Frame]:
                 else require_frame(book, grid, table, draft)
             )
             if frame:
-                frames[table.name] = frame
-                numeric = [name for name in frame.rivals if table.column(name).kind != "text"]
+                frames[table.name].append(frame)
+                numeric = [name for name in frame.rivals if table.column(name).kind not in ("text", "year")]
                 book.numeric += [(grid, frame.header + 1, frame.position(name)) for name in numeric]
-    draft.stop_if_faulty()
-    if schema.FIBRES.name not in frames:
+    # Without its fibres or its routers, every name in the other tables would be one more fault.
+    if any(name in book.homes and not frames[name] for name in (schema.FIBRES.name, schema.ROUTERS.name)):
+        draft.stop_if_faulty()
+    if not frames[schema.FIBRES.name] and not book.has_plant:
         raise draft.fail(
             "", "it has no fibres", "Put a row with the headings from, to and length above them."
         )
     return frames
 
 
-def _read_settings(grid: Grid, draft: Draft) -> None:
-    for index in range(len(grid.rows)):
-        key, value = skeleton(text_of(grid.cell(index, 0))), text_of(grid.cell(index, 1))
-        word, spot = value.strip().casefold(), Spot(grid, index, 1)
-        if key == "format" and word.startswith("overlay-") and word != schema.WORKBOOK_FORMAT:
-            raise draft.fail(
-                spot, f"the format is {value}, not {schema.WORKBOOK_FORMAT}", "Upgrade Overlay Planner."
-            )
-        if not word or key in ("format", "setting"):
-            continue
-        if key == "name":
-            draft.name = value.strip()
-        elif key in ("excusesevered", "verbatim"):
-            if (flag := flag_of(word)) is None:
-                draft.complain(spot, f"{value!r} is neither yes nor no", "Write yes or no.")
-            setattr(draft, "verbatim" if key == "verbatim" else "excuse_severed", bool(flag))
-        elif key in ("fibredirections", "demanddirections"):
-            option = key.replace("directions", "_directions")
-            if word not in ("merge", "keep"):
-                draft.complain(spot, f"{value!r} is neither merge nor keep", "Write one of the two.")
-            else:
-                draft.prefer(option, word)
-        else:
-            draft.note(f"{grid.name}: not a setting, so not used: {text_of(grid.cell(index, 0))[:60]}.")
+def _keep_numbered_ids(frames: list[Frame]) -> None:
+    """Guessed ids count only beside rules: the stored designs of other files name F0, F1 and so on."""
+    guessed = [
+        frame
+        for frame in frames
+        if frame.has("id") and frame.rivals["id"][0][0] == HINTED and not frame.table.column("id").required
+    ]
+    if guessed and not any(map(_needs_ids, frames)):
+        for frame in guessed:
+            del frame.rivals["id"]
+
+
+def _needs_ids(frame: Frame) -> bool:
+    if frame.table in (schema.RISK_GROUPS, schema.COSTS, schema.MODULES, schema.GEOMETRY):
+        return not any(
+            re.match(r"F\d+\b", text_of(cell)) for row in frame.body for cell in frame.grid.rows[row]
+        )
+    if frame.table is schema.EXISTING:
+        return bool(frame.body)
+    plain = {frame.position(name) for name in frame.rivals if not frame.table.column(name).is_rule}
+    return any(
+        at not in plain and looks_like(heading, frame.cells(at)) for at, heading in frame.headings.items()
+    )
 
 
 def _read_routers(frame: Frame, draft: Draft) -> None:
-    draft.routers = [Member(row["id"], row["site"], row) for row in read_rows(frame, draft)]
+    services = read_services(frame, draft)
+    draft.routers += [
+        Member(row["id"], row["site"], row, services[row.index]) for row in read_rows(frame, draft)
+    ]
 
 
 def _read_candidates(frame: Frame, draft: Draft) -> None:
-    draft.candidates = [Pair(row["id"], row["a"], row["b"], row) for row in rows_with_ids(frame, draft)]
-
-
-def _read_risk_groups(frame: Frame, draft: Draft) -> None:
-    """A row for each fibre, a list in one cell, or a cell for each fibre along the row."""
-    known = Names(fibre.id for fibre in draft.fibres if fibre.id)
-    first, column = frame.position("fibres"), frame.table.column("fibres")
-    frame.rivals["fibres"] = frame.rivals["fibres"][:1]
-    for row in read_rows(frame, draft):
-        further = [
-            tidy(text_of(cell))
-            for at, cell in enumerate(frame.grid.rows[frame.body[row.index]])
-            if at > first
-            and (at not in frame.headings or frame.heading(at).key.rstrip("0123456789") in column.ranks)
-        ]
-        for text in filter(None, (row["fibres"], *further)):
-            draft.risk_groups += [Member(row["id"], name, row) for name in _fibre_list(text, known)]
-
-
-def _fibre_list(text: str, known: Names) -> list[str]:
-    if known.find(text):
-        return [text]
-    parts = [part.strip() for part in _SEPARATORS.split(text) if part.strip()]
-    is_spaced = len(parts) == 1 and all(
-        known.find(word) or re.fullmatch(r"F\d+", word) for word in text.split()
-    )
-    return text.split() if is_spaced else parts
-
-
-def _note_unused(book: Book, frames: dict[str, Frame], draft: Draft) -> None:
-    columns = []
-    for frame in frames.values():
-        used = {frame.position(name) for name in frame.rivals}
-        used.update(at for name in frame.rivals for at in unit_positions(frame, frame.table.column(name)))
-        if unused := [heading.text for at, heading in frame.headings.items() if at not in used]:
-            columns.append(f"{listed(unused)} in {frame.grid.name}")
-    if columns:
-        draft.note(f"Columns that are not part of the network: {'; '.join(columns)}.")
-    others = [
-        grid.name for grid in book.grids if grid not in book.homes.values() and any(map(any, grid.rows))
+    services = read_services(frame, draft)
+    draft.candidates += [
+        Pair(row["id"], row["a"], row["b"], row, service=services[row.index])
+        for row in rows_with_ids(frame, draft)
     ]
-    if others:
-        draft.note(f"Sheets that are not part of the network: {listed(others)}.")
+
+
+def _read_geometry(frame: Frame, draft: Draft) -> None:
+    points = defaultdict(list)
+    for row, fibre in rows_by_fibre(frame, draft):
+        points[fibre.id].append((row["lon"], row["lat"]))
+    for fibre in draft.fibres:
+        fibre.geometry = tuple(points.get(fibre.id, fibre.geometry))

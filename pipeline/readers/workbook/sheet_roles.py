@@ -5,56 +5,111 @@ from __future__ import annotations
 from collections import defaultdict
 
 from pipeline.readers.tables import schema
-from pipeline.readers.tables.cells import Book, Grid, Spot, is_empty
+from pipeline.readers.tables import vocabulary as words
+from pipeline.readers.tables.cells import Book, Grid, Spot, is_empty, text_of
 from pipeline.readers.tables.header import find_frame
-from pipeline.readers.tables.headings import HINTED, Table, heading_of, ignore_option
+from pipeline.readers.tables.headings import HINTED, Table, heading_of, ignore_option, is_ignored
+from pipeline.readers.text.answers import columns_option, spelled
 from pipeline.readers.text.log import Log
+from pipeline.readers.text.names import skeleton
+from pipeline.readers.workbook.status import sheet_status
 
 _NOT_TRAFFIC = {
-    "distance",
-    "distances",
-    "km",
-    "miles",
-    "length",
-    "lengths",
-    "cost",
-    "costs",
-    "latency",
-    "adjacency",
-    "connectivity",
-    "hops",
-    "delay",
+    *("distance", "distances", "km", "miles", "length", "lengths", "cost", "costs", "price", "prices"),
+    *("latency", "adjacency", "connectivity", "hops", "delay"),
 }
+_MAY_BE_PLANNED = (schema.FIBRES, schema.SITES)
+
+
+def assign_settings(book: Book, log: Log) -> None:
+    """These come first, since they may say what the other sheets are."""
+    for grid in book.grids if len(book.grids) > 1 or book.has_plant else ():
+        if is_ignored(grid.name, log.options) or is_foreign(book, grid):
+            continue
+        name = log.options.role(grid.name) or grid.name
+        is_pairs = all(sum(not is_empty(cell) for cell in row) <= 4 for row in grid.rows[:100])
+        is_others = any(table.is_mentioned_in(name) for table in schema.NETWORK_TABLES[1:])
+        is_likely = schema.SETTINGS.is_mentioned_in(name) and is_pairs and not (is_others or grid.hidden)
+        if (schema.SETTINGS.is_called(name) or is_likely) and not find_frame(book, grid, schema.CANDIDATES):
+            book.assign(schema.SETTINGS.name, grid)
 
 
 def assign_sheets(book: Book, log: Log) -> None:
     """Fills `book.homes`."""
-    grids = [grid for grid in book.grids if not all(is_empty(cell) for row in grid.rows for cell in row)]
-    if len(grids) == 1:
+    assign_named_sheets(book, log)
+    grids = book.unassigned
+    if len(grids) == 1 and not book.has_plant and {*book.homes, *book.also} <= {schema.SETTINGS.name}:
         if _by_headings(book, grids[0]) is schema.DEMANDS and not schema.FIBRES.is_mentioned_in(
             grids[0].name
         ):
-            cure = "Give the folder or workbook that holds the fibres too."
+            cure = "Give the folder or workbook that holds the fibres, and add demands= and this file."
             raise log.fail(Spot(grids[0]), "this is a table of demands, with no fibres", cure)
-        book.homes[schema.FIBRES.name] = grids[0]
+        book.assign(schema.FIBRES.name, grids[0])
         return
-    grids = [grid for grid in grids if not schema.FOREIGN.is_called(grid.name)]
-    for identify in (_by_name, _by_mention, _by_headings, _as_bare_pairs):
+    grids = [grid for grid in grids if not is_foreign(book, grid)]
+    for identify in (_as_links_in_service, _by_name, _by_mention, _by_headings, _as_bare_pairs):
         claims: dict[str, list[Grid]] = defaultdict(list)
         for grid in grids:
-            if grid not in book.homes.values() and (identify is _by_name or not grid.hidden):
-                table = identify(book, grid)
-                if table and table.name not in book.homes:
+            if (identify is _by_name or not grid.hidden) and (table := identify(book, grid)):
+                is_further = table in _MAY_BE_PLANNED and sheet_status(grid.name) and identify is _by_mention
+                is_named = table.name in book.also and identify in (_by_headings, _as_bare_pairs)
+                is_named = is_named or (book.has_plant and table in _MAY_BE_PLANNED)
+                if is_further or (table.name not in book.homes and not is_named):
                     claims[table.name].append(grid)
-        for name, (first, *others) in claims.items():
-            book.homes[name] = first
-            for other in others:
-                cure = f"Rename one of them, or leave one out, as in {ignore_option(other.name)}."
-                log.complain(Spot(other), f"this and {first.name!r} could both hold the {name.lower()}", cure)
-    log.stop_if_faulty()
-    if schema.FIBRES.name not in book.homes:
+        for name, rivals in claims.items():
+            _settle(book, name, rivals, log)
+            grids = [grid for grid in grids if grid not in rivals]
+    book.promote()
+    if schema.FIBRES.name not in book.homes and not book.has_plant:
+        log.stop_if_faulty()
         cure = "Call it Fibres (fibres.csv in a folder), with the headings from, to and length."
-        raise log.fail("", f"none of its sheets ({', '.join(g.name for g in grids)}) holds fibres", cure)
+        if grids:
+            cure += f" Or name it, as in {columns_option(log.options, grids[0].name, 'fibres')}."
+        raise log.fail("", f"none of its sheets ({', '.join(g.name for g in book.grids)}) holds fibres", cure)
+
+
+def assign_named_sheets(book: Book, log: Log) -> None:
+    """Applies `read.ignore` and `read.columns` to the sheets."""
+    if ignored := [grid.name for grid in book.grids if is_ignored(grid.name, log.options)]:
+        log.note(f"Sheets left out, as asked: {', '.join(ignored)}.")
+    book.grids = [grid for grid in book.grids if not is_ignored(grid.name, log.options)]
+    for grid in book.unassigned:
+        if role := log.options.role(grid.name):
+            if table := next((table for table in schema.NETWORK_TABLES if table.is_called(role)), None):
+                book.also.setdefault(table.name, []).append(grid)
+            elif not any(
+                skeleton(text_of(cell)) == skeleton(grid.name) for row in grid.rows[:50] for cell in row
+            ):
+                valid = ", ".join(spelled(table.name) for table in schema.NETWORK_TABLES)
+                log.complain(
+                    Spot(grid),
+                    f"read.columns makes this {role!r}, which is no table",
+                    f"Valid: {valid}, ignore.",
+                )
+
+
+def _settle(book: Book, name: str, rivals: list[Grid], log: Log) -> None:
+    """Several sheets may hold the traffic, or the risks, or what is there and what is planned."""
+    first, *others = sorted(rivals, key=lambda grid: sheet_status(grid.name) is not None)
+    book.assign(name, first)
+    for other in others:
+        if name in (schema.DEMANDS.name, schema.RISK_GROUPS.name) or sheet_status(other.name):
+            book.assign(name, other)
+        else:
+            book.grids.remove(other)
+            both = columns_option(log.options, other.name, spelled(name))
+            cure = f"Leave one out, as in {ignore_option(other.name)}. To read both, add {both}."
+            log.complain(Spot(other), f"this and {first.name!r} could both hold the {name.lower()}", cure)
+
+
+def is_foreign(book: Book, grid: Grid) -> bool:
+    """Whether it is a table of another problem. A planner's own "Equipment" lists technologies by name."""
+    if not schema.FOREIGN.is_called(grid.name):
+        return False
+    frame = find_frame(book, grid, schema.TECHNOLOGIES) if heading_of(grid.name).key == "equipment" else None
+    return not (frame and frame.has("id")) or any(
+        heading.key == "kind" for heading in frame.headings.values()
+    )
 
 
 def may_hold_traffic(grid: Grid) -> bool:
@@ -63,20 +118,65 @@ def may_hold_traffic(grid: Grid) -> bool:
     return not grid.hidden and all(_NOT_TRAFFIC.isdisjoint(heading_of(text).words) for text in texts)
 
 
-def _by_name(book: Book, grid: Grid) -> Table | None:
-    table = next((table for table in schema.NETWORK_TABLES if table.is_called(grid.name)), None)
-    if table is schema.COSTS and not ((frame := find_frame(book, grid, table)) and len(frame.rivals) > 1):
+def _as_links_in_service(book: Book, grid: Grid) -> Table | None:
+    """Links with a capacity, or under such a name, where another sheet has the fibres."""
+    name = heading_of(grid.name)
+    if name.says(f"{words.FIBRE}|candidates?") or schema.DEMANDS.is_mentioned_in(grid.name):
         return None
+    if schema.EXISTING.is_called(grid.name) or (
+        schema.EXISTING.is_mentioned_in(grid.name) and not sheet_status(grid.name)
+    ):
+        is_beside_fibres = any(_holds_fibres(book, each) for each in book.grids if each is not grid)
+    elif name.key in ("links", "enlaces"):
+        is_beside_fibres = any(
+            heading_of(each.name).says(words.FIBRE) and _holds_fibres(book, each) for each in book.grids
+        )
+    else:
+        return None
+    is_links = schema.EXISTING.is_called(grid.name) or find_frame(book, grid, schema.EXISTING)
+    return schema.EXISTING if is_links and (is_beside_fibres or book.has_plant) else None
+
+
+def _holds_fibres(book: Book, grid: Grid) -> bool:
+    is_named = schema.FIBRES.is_mentioned_in(grid.name) or grid in book.sheets_of(schema.FIBRES.name)
+    frame = find_frame(book, grid, schema.FIBRES)
+    return frame is not None and (is_named or frame.has("km"))
+
+
+def _by_name(book: Book, grid: Grid) -> Table | None:
+    tables = (table for table in schema.NETWORK_TABLES[1:] if table is not schema.EXISTING)
+    table = next((table for table in tables if table.is_called(grid.name)), None)
+    # A sheet called "Ducts" or "Leases" may also be the fibres themselves.
+    if table in (schema.COSTS, schema.RISK_GROUPS) and not heading_of(grid.name).says("risks?|srlgs?|srgs?"):
+        is_plant = not any(
+            schema.FIBRES.is_mentioned_in(each.name) for each in book.grids if each is not grid
+        )
+        if not find_frame(book, grid, table) or (is_plant and _by_headings(book, grid) is schema.FIBRES):
+            return None
     return table
 
 
 def _by_mention(book: Book, grid: Grid) -> Table | None:
     """A name such as "Traffic 2030" or "polska_nodes"."""
-    mentioned = [table for table in schema.NETWORK_TABLES[3:] if table.is_mentioned_in(grid.name)]
+    name = heading_of(grid.name)
+    tables = [table for table in schema.NETWORK_TABLES[4:] if table is not schema.EXISTING]
+    mentioned = [table for table in tables if table.is_mentioned_in(grid.name)]
+    if name.says(words.PRICE) or name.key == "equipment":
+        mentioned = [schema.TECHNOLOGIES] * (
+            not name.says(words.FIBRE) and not find_frame(book, grid, schema.FIBRES)
+        ) + mentioned
     for table in mentioned:
-        if find_frame(book, grid, table) and (
-            table is not schema.DEMANDS or _NOT_TRAFFIC.isdisjoint(heading_of(grid.name).words)
+        frame = find_frame(book, grid, table)
+        if (
+            table is schema.SITES
+            and frame
+            and frame.rivals["id"][0][0] == HINTED
+            and not frame.has("lon", "x")
         ):
+            continue
+        if table is schema.RISK_GROUPS and _by_headings(book, grid) is schema.FIBRES:
+            continue
+        if frame and (table is not schema.DEMANDS or _NOT_TRAFFIC.isdisjoint(name.words)):
             return table
     is_table = sum(sum(not is_empty(cell) for cell in row) > 2 for row in grid.rows[:50]) > 1
     return schema.DEMANDS if schema.DEMANDS in mentioned and is_table and may_hold_traffic(grid) else None
@@ -86,7 +186,7 @@ def _by_headings(book: Book, grid: Grid) -> Table | None:
     for table, telling in (
         (schema.FIBRES, ("km",)),
         (schema.DEMANDS, ("committed", "excess", "traffic")),
-        (schema.TECHNOLOGIES, ("cost_per_km", "fixed_cost")),
+        (schema.TECHNOLOGIES, ("cost_per_km", "fixed_cost", "port cost")),
         (schema.SITES, ("lon", "x")),
     ):
         frame = find_frame(book, grid, table)
