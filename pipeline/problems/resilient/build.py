@@ -8,7 +8,7 @@ from pipeline.config.tree import load_option
 from pipeline.documents import Fields
 from pipeline.network import Network, network_of
 from pipeline.network_years import over_horizon
-from pipeline.problem import Config
+from pipeline.problem import NONE, Config
 from pipeline.problems.common.plant import FreshIds, routers_of
 from pipeline.problems.common.topology import candidates_among
 from pipeline.problems.resilient.catalogue import with_bundles
@@ -44,7 +44,9 @@ def build_instance(network: Network, config: Config) -> Instance:
         traffic_unit=network.traffic_unit,
     )
     check_instance(instance)
-    return with_bundles(with_rules(instance, in_force(source, config), config), config["bundle"])
+    instance = with_rules(instance, in_force(source, config), config)
+    gets_links = config.get("existing") not in (None, NONE)
+    return with_bundles(instance, config["bundle"], gets_links or bool(instance.rules))
 
 
 def vary_instance(instance: Instance, config: Config) -> Instance:

@@ -17,7 +17,7 @@ _MOST_WIDENING_STEPS = 16
 _LEAST_WIDENING = 1.25
 
 
-def with_bundles(instance: Instance, bundle: str) -> Instance:
+def with_bundles(instance: Instance, bundle: str, has_rules: bool) -> Instance:
     """With units of the largest technology side by side: `bundle` at most, or enough for any load."""
     if bundle == "1" or not instance.technologies:
         return instance
@@ -34,7 +34,7 @@ def with_bundles(instance: Instance, bundle: str) -> Instance:
             k * unit.fixed_cost,
             unit.reach_km,
             # Version 1 of the format stores none, and an instance must equal its own file.
-            k * unit.channels if instance.rules else 1,
+            k * unit.channels if has_rules else 1,
         )
         for k in (range(2, most + 1) if singly else _widening_steps(most))
     )
