@@ -56,7 +56,9 @@ def verified(problem: Problem[Any, Any], instance: Any, result: Result[Any]) -> 
         details = problem.details(instance, result.design)
     except Exception as fault:  # they only describe a design that has passed
         details = {"remarks": [f"The design is verified, but it could not be described ({fault!r})."]}
-    return replace(result, details={**result.details, **details})
+    # A result may pass through here twice.
+    remarks = list(dict.fromkeys([*result.details.get("remarks", ()), *details.get("remarks", ())]))
+    return replace(result, details={**result.details, **details, **({"remarks": remarks} if remarks else {})})
 
 
 def write_case(

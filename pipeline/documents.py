@@ -24,9 +24,9 @@ _REQUIRED: Any = object()
 
 
 def load_document(path: Path) -> Document:
-    from pipeline.readers import native_document
+    from pipeline.readers import json_object
 
-    if (document := native_document(path)) is None:
+    if (document := json_object(path)) is None:
         raise InputError(Complaint('expected a JSON object with a "format"', file=str(path)))
     return document
 

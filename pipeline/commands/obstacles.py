@@ -85,7 +85,9 @@ def way_past(obstacles: Obstacles, command: Sequence[str], said: str) -> str:
     if obstacles.keys:
         words = ["overlay", *with_keys(command, obstacles.keys)]
         lead = (
-            "This gets past all of that:" if obstacles.is_cured else "Put right what no key cures, then run:"
+            "This gets past all of that, by the first cure of each:"
+            if obstacles.is_cured
+            else "Put right what no key cures, then run:"
         )
         lines += [lead, f"  {subprocess.list2cmdline(words) if os.name == 'nt' else shlex.join(words)}"]
     return "\n".join(lines)

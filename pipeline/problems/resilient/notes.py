@@ -12,6 +12,7 @@ from pipeline.problems.resilient.internet_parts import internet_notes
 from pipeline.problems.resilient.regions import WHOLE, cut_out, named_sites
 from pipeline.problems.resilient.rule_keys import has_yearly_prices, in_force
 from pipeline.problems.resilient.rules import LENGTH_FIELDS
+from pipeline.problems.resilient.workbook import unused_sheets
 from pipeline.problems.resilient.years import dated, growth_factor, traffic_year
 from solvers.resilient.instance import KM_PER_MS, Demand, Instance
 
@@ -22,6 +23,7 @@ def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[
     assert source.network
     stated, whole = source.network, as_it_stands(source.network, config)
     rules = in_force(stated, config)
+    yield from () if source.built_in else unused_sheets(stated)
     yield from _year(stated, config, rules)
     yield from _region(whole, config["region"], instance)
     yield from _traffic(source, whole, config, instance)

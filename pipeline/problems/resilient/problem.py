@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar
 from pipeline.documents import load_document
 from pipeline.network import network_of
 from pipeline.problem import Problem
-from pipeline.problems.resilient import build, existing, findings, formats, notes, settings, years
+from pipeline.problems.resilient import build, existing, findings, formats, meanings, notes, settings, years
 from solvers.core.result import Diagnosis
 from solvers.resilient import verifier
 from solvers.resilient.design import Design
@@ -36,6 +36,7 @@ class ResilientProblem(Problem[Instance, Design]):
     build_instance = staticmethod(build.build_instance)
     vary_instance = staticmethod(build.vary_instance)
     notes = staticmethod(notes.assumptions)
+    meanings = staticmethod(meanings.meanings)
     idle_values = staticmethod(settings.idle_values)
     periods = staticmethod(years.periods)
     carried_forward = staticmethod(existing.carried_forward)
@@ -54,6 +55,11 @@ class ResilientProblem(Problem[Instance, Design]):
 
     def instance_formats(self) -> tuple[str, ...]:
         return formats.INSTANCE_FORMAT, formats.RULES_INSTANCE_FORMAT
+
+    def describe(self, instance: Instance) -> str:
+        further = {"links in service": instance.existing, "risk groups": instance.risk_groups}
+        counts = (f"{table} {len(rows):,}" for table, rows in further.items() if rows)
+        return ", ".join([super().describe(instance), *counts])
 
     def read_design(self, path: Path, instance: Instance) -> Design:
         from pipeline.readers import native_document

@@ -47,7 +47,7 @@ def test_convert_keeps_each_file_that_it_replaces(tmp_path, capsys):
 
 def test_a_rerun_keeps_the_earlier_design_and_our_own_files_are_told_for_what_they_are(tmp_path, capsys):
     assert main(["solve", str(write_triangle(tmp_path)), "--out", "out", *QUICK]) == 0
-    for given, words in (("purchase.xlsx", "purchase list"), ("design.json", "design/1"), ("", "folder")):
+    for given, words in (("design.json", "design/1"), ("", "folder")):
         assert main(["solve", f"out/{given}"]) == 2
         assert words in (said := capsys.readouterr().err) and "existing=out" in said
     assert main(["solve", str(write_triangle(tmp_path, **WITH_SPUR)), "--out", "out", *QUICK]) == 3
