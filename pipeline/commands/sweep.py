@@ -2,6 +2,7 @@
 
   overlay sweep                                    the 16 scenarios of the default study, on polska
   overlay sweep my-network.xlsx dem=low,high       every combination of the values given
+  overlay sweep plan.xlsx years=4 growth=1.3       a plan: each year is designed on the one before
   overlay sweep study=regions cluster.address=HOST:6379
 
 The same command goes on from where it was stopped, and a wider grid with the same --out solves only the
@@ -27,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     from pipeline.case_folder import REPORT_FILE
     from pipeline.cases import plan_sweep
+    from pipeline.results.folder import read_manifest
     from pipeline.results.tables import table_path
     from pipeline.sweep.display import TerminalWatcher, plain_console, show_results
     from pipeline.sweep.driver import run_sweep
@@ -37,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
     with TerminalWatcher() as watcher:
         summary = run_sweep(plan, args.out, watcher)
     console = plain_console()
-    show_results(console, summary.results)
+    show_results(console, summary.results, read_manifest(summary.folder)["meanings"])
     console.print(f"\nResults:    {table_path(summary.folder, 'results')}")
     if (summary.folder / REPORT_FILE).exists():
         console.print(f"Report:     {summary.folder / REPORT_FILE}")
@@ -47,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
     if summary.interrupted:
         console.print("Interrupted. The same command goes on from here.")
         return INTERRUPTED
-    if "error" in summary.results["status"].to_pylist():
-        console.print("The same command tries the cases that ended in `error` again.")
+    if summary.faulty:
+        console.print("The same command tries again the cases that a fault ended.")
         return FAULT
     return 0

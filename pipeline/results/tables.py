@@ -17,6 +17,10 @@ from solvers.core.errors import Complaint, InputError
 
 LINKS_FILE, LINKS_FORMAT = "links.json", "overlay-links/1"
 FORMATS = {"results": "overlay-results/1", "links": LINKS_FORMAT, "scenarios": "overlay-scenarios/1"}
+YEAR_BOUNDS = (
+    "Each year's bound and gap hold given the design of the year before. "
+    "A plan that buys ahead may cost less in all."
+)
 _TEXT, _NUMBER = pa.string(), pa.float64()
 _ROWS_PER_GROUP = 20_000
 
@@ -35,6 +39,8 @@ OUTCOME_COLUMNS = {
     "interrupted": pa.bool_(),
     "fingerprint": _TEXT,
 }
+# From a result's `details`. Each is there only if some case has it.
+DETAIL_COLUMNS = {"currency": _TEXT, "converters_needed": pa.int64()}
 _LINK_COLUMNS = {
     "folder": _TEXT,
     "link": _TEXT,
@@ -47,6 +53,9 @@ _LINK_COLUMNS = {
     "capacity": _NUMBER,
     "worst_load": _NUMBER,
     "worst_failure": _TEXT,
+    "action": _TEXT,
+    "metric": pa.int64(),
+    "channels": pa.int64(),
 }
 _SCENARIO_COLUMNS = {
     "folder": _TEXT,
@@ -107,6 +116,11 @@ def results_table(
         columns[axis_column(axis)] = _axis_array([values.get(axis) for values, _ in rows])
     for name, kind in OUTCOME_COLUMNS.items():
         columns[name] = pa.array([row[name] for _, row in rows], kind)
+    for name, kind in DETAIL_COLUMNS.items():
+        if any(name in row for _, row in rows):
+            columns[name] = pa.array([row.get(name) for _, row in rows], kind)
+    if any("previous" in row for _, row in rows):
+        columns |= _plan_columns({row["folder"]: row for _, row in rows})
     metadata = {
         "format": FORMATS["results"],
         "axes": json.dumps([axis_column(axis) for axis in axes]),
@@ -114,6 +128,20 @@ def results_table(
         "versions": json.dumps(versions()),
     }
     return pa.table(columns, metadata=metadata)
+
+
+def _plan_columns(rows: Mapping[str, Mapping[str, Any]]) -> dict[str, pa.Array]:
+    """In a plan over years: the folder of the year before, and all that is spent up to this year."""
+
+    def to_date(row: Mapping[str, Any]) -> float | None:
+        if row["cost"] is None or "previous" not in row:
+            return row["cost"]
+        return row["cost"] + to_date(rows[row["previous"]])
+
+    return {
+        "previous": pa.array([row.get("previous") for row in rows.values()], _TEXT),
+        "cost_to_date": pa.array(list(map(to_date, rows.values())), _NUMBER),
+    }
 
 
 def _axis_array(values: list[Any]) -> pa.Array:

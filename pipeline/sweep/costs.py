@@ -9,6 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from pipeline.cases import Plan
 from pipeline.report.comparison import Grid
 from pipeline.report.words import amount, percent
 from pipeline.results.tables import varied_of
@@ -55,6 +56,35 @@ def effect_table(grid: Grid) -> TextTable:
         if effect.mean_change is not None and effect.axis != "seed"
     ]
     return TextTable(["change", "mean cost", "proof"], rows, range(1, 2))
+
+
+def plan_table(results: pa.Table) -> TextTable:
+    """A plan over years: the rows of each chain together, its first year first."""
+    axes = [axis for axis in varied_of(results) if axis != "year"]
+    chains = defaultdict(list)
+    for row in sorted(results.to_pylist(), key=lambda row: row["year"] or 0):
+        chains[tuple("" if row[axis] is None else str(row[axis]) for axis in axes)].append(row)
+    rows = [
+        [*values, str(row["year"] or ""), outcome_in_words(row), _amount_or_blank(row["cost_to_date"])]
+        for values, chain in chains.items()
+        for row in chain
+    ]
+    return TextTable([*axes, "year", "spending", "to date"], rows, range(len(axes), len(axes) + 3))
+
+
+def _amount_or_blank(value: float | None) -> str:
+    return "" if value is None else amount(value)
+
+
+def meanings_of(plan: Plan) -> dict[str, str]:
+    """What each swept value amounts to, by `axis=value`, where its name does not say."""
+    found: dict[tuple[str, Any], dict[str, None]] = defaultdict(dict)
+    for case in {case.recipe.key: case for case in plan.cases}.values():
+        for axis, meaning in case.problem.meanings(case.config).items():
+            if axis in plan.varied and axis in case.axes:
+                found[axis, case.axes[axis]][meaning] = None
+    in_order = sorted(found, key=lambda setting: plan.varied.index(setting[0]))
+    return {f"{axis}={value}": ", or ".join(found[axis, value]) for axis, value in in_order}
 
 
 def outcome_in_words(row: Mapping[str, Any]) -> str:

@@ -17,7 +17,8 @@ from rich.text import Text
 
 from pipeline.cases import Case
 from pipeline.report.words import amount, counted, percent
-from pipeline.sweep.costs import TextTable, cost_table, effect_table, grids_of, outcome_in_words
+from pipeline.results.tables import YEAR_BOUNDS
+from pipeline.sweep.costs import TextTable, cost_table, effect_table, grids_of, outcome_in_words, plan_table
 from pipeline.sweep.watcher import Watcher
 from solvers.core.result import Progress, relative_gap
 
@@ -102,16 +103,21 @@ def _standing(now: Progress) -> str:
     return ", ".join(filter(None, parts))
 
 
-def show_results(console: Console, results: pa.Table) -> None:
+def show_results(console: Console, results: pa.Table, meanings: Mapping[str, str] | None = None) -> None:
     if not results.num_rows:
         return
-    grids = grids_of(results)
-    for problem, grid in grids.items():
-        if len(grids) > 1:
-            console.print(f"problem={problem}")
-        for table in (cost_table(grid), effect_table(grid)):
-            if 0 < len(table.rows) <= _MOST_ROWS:
-                console.print(_drawn(table), soft_wrap=False)
+    if "previous" in results.column_names:
+        _show(console, plan_table(results))
+        console.print(YEAR_BOUNDS)
+    else:
+        grids = grids_of(results)
+        for problem, grid in grids.items():
+            if len(grids) > 1:
+                console.print(f"problem={problem}")
+            _show(console, cost_table(grid))
+            _show(console, effect_table(grid))
+    for setting, meaning in (meanings or {}).items():
+        console.print(f"{setting}: {meaning}")
     rows = results.to_pylist()
     statuses = Counter(row["status"] for row in rows)
     console.print(", ".join(f"{count:,} {status}" for status, count in statuses.most_common()) + ".")
@@ -126,10 +132,12 @@ def show_results(console: Console, results: pa.Table) -> None:
         )
 
 
-def _drawn(table: TextTable) -> Table:
+def _show(console: Console, table: TextTable) -> None:
+    if not 0 < len(table.rows) <= _MOST_ROWS:
+        return
     drawn = Table(box=box.SIMPLE_HEAD, pad_edge=False)
     for column, name in enumerate(table.header):
         drawn.add_column(Text(name), justify="right" if column in table.figures else "left", overflow="fold")
     for row in table.rows:
         drawn.add_row(*map(Text, row))
-    return drawn
+    console.print(drawn, soft_wrap=False)

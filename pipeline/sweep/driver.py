@@ -20,6 +20,8 @@ from pipeline.cases.case import digest
 from pipeline.cluster.connection import ClusterSettings, connected
 from pipeline.results.folder import CASES, claimed, read_manifest, update_manifest
 from pipeline.results.tables import FORMATS, results_table, table_path, write_tables
+from pipeline.sweep.agenda import Agenda
+from pipeline.sweep.costs import meanings_of
 from pipeline.sweep.learning import learn
 from pipeline.sweep.store import Store
 from pipeline.sweep.watcher import Watcher
@@ -38,6 +40,8 @@ class Summary:
     warnings: tuple[str, ...]
     # The MLflow experiment that holds the runs; None if tracking is off or failed.
     experiment_id: str | None
+    # Whether a fault has cost a case.
+    faulty: bool
 
 
 def default_folder(plan: Plan) -> Path:
@@ -66,27 +70,26 @@ class _Sweep:
             watcher.note(note)
 
     def run(self) -> Summary:
-        store = self._store
-        store.take_stock(self._plan.cases)
-        unsolved = self._still_unsolved()
+        agenda = Agenda(self._longest_first, self._store, self._warn)
+        unsolved = bool(agenda.ready)
         if unsolved:
             self._cluster = self._cluster.answering()
         self._begin()
-        resumed = len(self._plan.cases) - len(unsolved)
         with self._tracker:
-            self._watcher.begin(len(self._plan.cases), resumed)
+            self._watcher.begin(len(self._plan.cases), agenda.resumed)
             if unsolved:
-                self._solve(unsolved)
-            results = self._conclude()
+                self._solve(agenda)
+            results = self._conclude(agenda)
             experiment = self._tracker.finish(unchanged=not unsolved)
         return Summary(
             self.folder,
             results,
             self._solved,
-            resumed,
+            agenda.resumed,
             self._stop.is_set(),
             tuple(self._warnings),
             experiment,
+            agenda.faulty or self._unfinished(),
         )
 
     def _warn(self, message: str) -> None:
@@ -94,9 +97,10 @@ class _Sweep:
             self._warnings.append(message)
             self._watcher.warn(message)
 
-    def _still_unsolved(self) -> list[Case]:
-        store = self._store
-        return [case for case in self._longest_first if not (store.has_finished(case) or store.adopt(case))]
+    def _unfinished(self) -> bool:
+        """Whether a case that has run must be tried again."""
+        stored = [case for case in self._plan.cases if case.folder in self._store.rows]
+        return not (self._stop.is_set() or all(map(self._store.has_finished, stored)))
 
     def _begin(self) -> None:
         plan = self._plan
@@ -105,13 +109,14 @@ class _Sweep:
             name=plan.name,
             config=plan.config,
             varied=plan.varied,
+            meanings=meanings_of(plan),
             versions=versions(),
             cases=[f"{CASES}/{case.folder}" for case in plan.cases],
         )
         if "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ and "runtime_resources" in self.folder.resolve().parts:
             self._warn(f"Ray may delete {self.folder.resolve()} after the job. Give --out a lasting folder.")
 
-    def _solve(self, cases: Sequence[Case]) -> None:
+    def _solve(self, agenda: Agenda) -> None:
         with _signals_kept(), connected(self._cluster):
             from pipeline.cluster.scheduler import Scheduler
             from pipeline.sweep.solving import Solving
@@ -123,20 +128,7 @@ class _Sweep:
                 )
                 self._stop_on_signals()
                 solving = Solving(scheduler, self._store, self._watcher, self._stored)
-                # Cases of equal content are solved once. Only if that one fails do the others get a turn.
-                distinct = list({case.fingerprint: case for case in reversed(cases)}.values())[::-1]
-                solving.run(distinct, self._stop)
-                solving.run(self._without_twin([*set(cases) - set(distinct)]), self._stop)
-
-    def _without_twin(self, cases: list[Case]) -> list[Case]:
-        left = []
-        for case in sorted(cases, key=lambda case: case.folder):
-            if self._store.adopt(case):
-                self._stored(case)
-                self._watcher.case_ended(case, self._store.rows[case.folder])
-            else:
-                left.append(case)
-        return left
+                solving.run(agenda, self._stop)
 
     def _stored(self, case: Case) -> None:
         self._solved += 1
@@ -152,15 +144,20 @@ class _Sweep:
             signal.signal(signal.SIGINT, stop)
             signal.signal(signal.SIGTERM, stop)
 
-    def _conclude(self) -> pa.Table:
+    def _conclude(self, agenda: Agenda) -> pa.Table:
         """Learn, and write the tables and the report, unless all that was done for these very results."""
+        if len(agenda.reached) < len(self._plan.cases):  # their folders may hold the years of another chain
+            reached = [f"{CASES}/{case.folder}" for case in self._plan.cases if case.folder in agenda.reached]
+            update_manifest(self.folder, cases=reached)
         results = self._results()
         written = [self.folder / REPORT_FILE, *(table_path(self.folder, name) for name in FORMATS)]
         if read_manifest(self.folder).get("concluded") == _state(results) and all(map(Path.exists, written)):
             return results
         update_manifest(self.folder, concluded=None)
         if not self._stop.is_set():
-            for case in learn(self._plan.cases, self._store, self._warn):
+            # A year keeps its design, since the next is built on it.
+            alone = [case for case in self._plan.cases if not (case.previous or agenda.has_next_year(case))]
+            for case in learn(alone, self._store, self._warn):
                 self._tracker.log(f"{CASES}/{case.folder}")
             results = self._results()
         write_tables(self.folder, results)

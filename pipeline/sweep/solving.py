@@ -6,8 +6,7 @@ import pkgutil
 import queue
 import threading
 import time
-from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -16,6 +15,7 @@ from typing import Any
 from pipeline.cases import Case
 from pipeline.cluster.runner import RayRunner
 from pipeline.cluster.scheduler import Scheduler
+from pipeline.sweep.agenda import Agenda
 from pipeline.sweep.store import Provenance, Store
 from pipeline.sweep.watcher import Watcher
 from solvers.core.method import Options
@@ -44,12 +44,18 @@ def patience(options: Options) -> float:
     return 100 * options.work_limit + 3600
 
 
+def _cheapest(results: list[Result[Any]]) -> Result[Any] | None:
+    designed = [result for result in results if result.design is not None]
+    return min(designed, key=lambda result: result.cost or 0.0, default=None)
+
+
 class _RunningCase:
     def __init__(self, case: Case, new_runner: Callable[[], RayRunner]) -> None:
         self.case, self._new_runner = case, new_runner
         self.runner = new_runner()
         # Whoever takes this stores the case: its own thread, or the watch on a method that hangs.
         self.storing = threading.Lock()
+        self._earlier_runs: list[Result[Any]] = []
 
     def solve(self) -> Result[Any]:
         """A case that spent its time waiting for a dead node starts again: the result would be poorer."""
@@ -57,9 +63,17 @@ class _RunningCase:
             result = self._solve_once()
             timed = self.case.options.work_limit is None
             if result.status is Status.OPTIMAL or not (timed and self.runner.lost_time()):
-                return result
+                return _cheapest([result, *self._earlier_runs]) or result
+            self._earlier_runs.append(result)
             self.runner = self._new_runner()
-        return Result(Status.ERROR, reason=f"a node died under each of {_MOST_RUNS_OF_A_CASE} runs")
+        return self.given_up(f"a node died under each of {_MOST_RUNS_OF_A_CASE} runs")
+
+    def given_up(self, reason: str) -> Result[Any]:
+        """An error, unless a design has been verified. Any thread may call it."""
+        so_far = [self.runner.best(reason)] if self.runner.best else []
+        if best := _cheapest([*so_far, *self._earlier_runs]):
+            return replace(best, reason=reason)
+        return Result(Status.ERROR, reason=reason, seconds=self.runner.elapsed())
 
     def _solve_once(self) -> Result[Any]:
         case, runner = self.case, self.runner
@@ -88,15 +102,16 @@ class Solving:
         self._fault: BaseException | None = None
         self._watched = time.monotonic()
 
-    def run(self, cases: Sequence[Case], stop: threading.Event) -> None:
+    def run(self, agenda: Agenda, stop: threading.Event) -> None:
         """Store all cases or, once `stop` is set, those that are running. A full disk is raised."""
-        waiting = deque(cases)
+        waiting = agenda.ready
         try:
             while (waiting or self._running) and not (stop.is_set() or self._fault):
                 while waiting and self._has_room():
-                    self._start(waiting.popleft(), len(cases))
-                self._collect()
-                self._watch()
+                    self._start(waiting.popleft(), agenda.width)
+                for ended in [*self._collect(), *self._watch()]:
+                    for case in agenda.ended(ended):
+                        self._announce(case)
         except KeyboardInterrupt:
             self._wind_down(0.0)
             raise
@@ -114,8 +129,12 @@ class Solving:
             while self._running and time.monotonic() < deadline:
                 self._collect()
         finally:
-            while self._running:
-                self._running.pop().storing.acquire(blocking=False)
+            unanswered = [each for each in self._running if each.storing.acquire(blocking=False)]
+            self._running.clear()
+        for running in unanswered:
+            if (result := running.given_up("interrupted")).design is not None:
+                with suppress(OSError):  # a full disk may be why the sweep ends
+                    self._save(running.case, running.runner, result)
 
     def _has_room(self) -> bool:
         about_to_submit = sum(not running.runner.waiting for running in self._running)
@@ -149,6 +168,9 @@ class Solving:
         if cut_short and result.design is None and result.status is not Status.ERROR:
             self._watcher.case_ended(case, None)
             return
+        if result.status in (Status.ERROR, Status.NO_DESIGN) and (kept := self._store.earlier_design(case)):
+            cut_short = result.status is Status.ERROR  # so it is tried again
+            result = replace(kept, reason=f"kept the design of an interrupted run: {result.reason}")
         origin = Provenance(time.time(), runner.workers, runner.core_seconds, cut_short, result.cost)
         try:
             self._store.save(case, result, origin)
@@ -157,16 +179,21 @@ class Solving:
         except Exception as fault:
             failure: Result[Any] = Result(Status.ERROR, reason=f"the result could not be stored: {fault!r}")
             self._store.save(case, failure, replace(origin, own_cost=None))
+        self._announce(case)
+
+    def _announce(self, case: Case) -> None:
         self._stored(case)
         self._watcher.case_ended(case, self._store.rows[case.folder])
 
-    def _collect(self) -> None:
+    def _collect(self) -> list[Case]:
         with suppress(queue.Empty):
             running, fault = self._ended.get(timeout=_LOOK_SECONDS)
             self._running.discard(running)
             self._fault = self._fault or fault
+            return [] if fault else [running.case]
+        return []
 
-    def _watch(self) -> None:
+    def _watch(self) -> Iterator[Case]:
         """Give up on a method that overruns by far. Its thread cannot be ended, but it gets no more cores."""
         if time.monotonic() < self._watched + _WATCH_SECONDS:
             return
@@ -175,7 +202,8 @@ class Solving:
             seconds = running.runner.elapsed()
             if seconds > patience(running.case.options) and running.storing.acquire(blocking=False):
                 reason = f"the method hung, and was given up after {seconds:.0f} s"
-                self._save(running.case, running.runner, Result(Status.ERROR, reason=reason, seconds=seconds))
+                self._save(running.case, running.runner, running.given_up(reason))
                 running.runner.interrupt()
                 running.runner.close()
                 self._running.discard(running)
+                yield running.case

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from pipeline.case_folder import DESIGN_FILE, INSTANCE_FILE, read_case, read_rec
 from pipeline.cases import Case
 from pipeline.documents import Document, write_atomically
 from pipeline.results.folder import CASES, replacing
-from pipeline.results.tables import LINKS_FILE, LINKS_FORMAT, OUTCOME_COLUMNS
+from pipeline.results.tables import DETAIL_COLUMNS, LINKS_FILE, LINKS_FORMAT, OUTCOME_COLUMNS
 from solvers.core.errors import InputError
 from solvers.core.result import Result, Status
 
@@ -42,6 +43,7 @@ class Store:
     def __init__(self, folder: Path, warn: Callable[[str], None]) -> None:
         self._folder, self._warn = folder, warn
         self.rows: dict[str, Row] = {}
+        self._found: dict[str, Row] = {}  # left by earlier runs, perhaps for other content
         self._finished: dict[str, Path] = {}  # by fingerprint
 
     def place(self, case: Case) -> Path:
@@ -55,11 +57,23 @@ class Store:
                 continue
             if _is_finished(record):
                 self._finished.setdefault(record["fingerprint"], place)
-            if (case := wanted.get(place.name)) and case.fingerprint == record["fingerprint"]:
-                self.rows[case.folder] = _row(case, record)
+            if case := wanted.get(place.name):
+                self._found[case.folder] = _row(case, record)
+
+    def recognise(self, case: Case) -> None:
+        """Count what was found in the case's folder, if it is for this content."""
+        if (row := self._found.pop(case.folder, None)) and row["fingerprint"] == case.fingerprint:
+            self.rows[case.folder] = row
 
     def has_finished(self, case: Case) -> bool:
         return case.folder in self.rows and _is_finished(self.rows[case.folder])
+
+    def earlier_design(self, case: Case) -> Result[Any] | None:
+        """The result that an interrupted run left, if it has a design."""
+        with suppress(InputError):
+            if self.rows.get(case.folder, {}).get("cost") is not None:
+                return read_case(self.place(case)).result
+        return None
 
     def adopt(self, case: Case) -> bool:
         """Copy the result of a finished case of equal content, if there is one."""
@@ -76,15 +90,23 @@ class Store:
 
     def save(self, case: Case, result: Result[Any], provenance: Provenance) -> None:
         with replacing(self.place(case)) as draft:
-            record = write_case(draft, case, result, {"label": case.label, **asdict(provenance)})
+            extra = {"label": case.label, **asdict(provenance)}
+            record = write_case(draft, case, result, extra | _year_before(case))
             design = None if record["cost"] is None else result.design
-            links = [] if design is None else case.problem.link_rows(case.instance(), design)
+            links = [] if design is None else self._links(case, design)
             listing = {"format": LINKS_FORMAT, "checksum": _checksum(draft), "links": links}
             write_atomically(draft / LINKS_FILE, json.dumps(listing, default=lambda number: number.item()))
             self._draw(draft, case, design, record)
         self.rows[case.folder] = _row(case, record)
         if _is_finished(record):
             self._finished[case.fingerprint] = self.place(case)
+
+    def _links(self, case: Case, design: Any) -> list[dict[str, Any]]:
+        try:
+            return case.problem.link_rows(case.instance(), design)
+        except Exception as fault:
+            self._warn(f"{case.label}: its design is stored, but its links could not be listed: {fault!r}")
+            return []
 
     def _draw(self, draft: Path, case: Case, design: Any, record: Document) -> None:
         try:
@@ -101,7 +123,12 @@ def _is_finished(record: Mapping[str, Any]) -> bool:
 
 def _row(case: Case, record: Document) -> Row:
     row = {"folder": f"{CASES}/{case.folder}", "label": case.label}
-    return row | {name: record[name] for name in OUTCOME_COLUMNS}
+    details = {name: record["details"][name] for name in DETAIL_COLUMNS if name in record.get("details", ())}
+    return row | {name: record[name] for name in OUTCOME_COLUMNS} | details | _year_before(case)
+
+
+def _year_before(case: Case) -> Row:
+    return {"previous": f"{CASES}/{case.previous.folder}"} if case.previous else {}
 
 
 def _checksum(place: Path) -> str:

@@ -23,6 +23,7 @@ from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from pipeline.case_folder import DESIGN_FILE, MAP_FILE, REPORT_FILE, read_record
 from pipeline.documents import Document
 from pipeline.results.folder import read_manifest
+from pipeline.results.tables import YEAR_BOUNDS
 from pipeline.tracking.content import case_metrics, case_parameters, run_name, saved_view, start_time
 from pipeline.tracking.settings import FOLDER_TAG, SWEEP_TAG, TrackingSettings, sqlite_uri
 from solvers.core.result import Status
@@ -60,7 +61,7 @@ class SweepRuns:
         self._client.set_experiment_tag(self.experiment_id, *saved_view(folder.name, self._manifest))
 
     def cases(self) -> list[str]:
-        return self._manifest["cases"]
+        return read_manifest(self._folder)["cases"]
 
     def open(self) -> None:
         self._set_status(self._known[_PARENT], "RUNNING")
@@ -114,8 +115,9 @@ class SweepRuns:
     def _describe_sweep(self, parent: _Known, holds: str) -> None:
         self._attach(parent, self._folder, _SWEEP_ARTIFACTS)
         self._client.log_dict(parent.id, self._manifest["config"], "grid.json")
-        ended = Counter(self._known[case].status for case in self.cases() if case in self._known)
-        counts = {"cases": len(self.cases()), "errors": ended["FAILED"]}
+        cases = self.cases()
+        ended = Counter(self._known[case].status for case in cases if case in self._known)
+        counts = {"cases": len(cases), "errors": ended["FAILED"]}
         self._client.log_batch(
             parent.id,
             [Metric(name, count, int(time.time() * 1000), 0) for name, count in counts.items()],
@@ -182,7 +184,7 @@ def _case_tags(record: Document) -> dict[str, str]:
         "reason": record["reason"][:_LONGEST_TAG],
         _SOLVED: _NEVER if record["status"] == Status.ERROR else repr(record["ended"]),
         _HOLDS: repr((record["ended"], record["cost"])),
-    }
+    } | ({"previous": record["previous"], "mlflow.note.content": YEAR_BOUNDS} if "previous" in record else {})
 
 
 def _open_experiment(settings: TrackingSettings) -> tuple[MlflowClient, str]:

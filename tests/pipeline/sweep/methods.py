@@ -51,3 +51,16 @@ def waits_for_files(folder, instance, options, runner):
     if any(outcome.timed_out for outcome in runner.run_all(tasks, until=options.time_limit)):
         return Result(Status.NO_DESIGN, reason="time_limit was reached")
     return two_step.solve(instance, Options(work_limit=5), runner)
+
+
+def stuck_with_a_design(instance, options, runner):
+    """At seed 1 it does not answer Ctrl-C either."""
+    hub = Hub(lambda design: verify(instance, design), options, runner)
+    hub.offer(two_step.solve(instance, options, runner).design)
+    if options.seed == 1:
+        os.kill(os.getpid(), signal.SIGINT)
+    threading.Event().wait()
+
+
+def raises(instance, options, runner):
+    raise KeyError("a slip")

@@ -13,6 +13,7 @@ from pipeline.results.tables import axes_of, read_table, varied_of
 from pipeline.sweep import store
 from pipeline.sweep.driver import run_sweep
 from pipeline.sweep.smoke import faults_of_folder
+from pipeline.sweep.watcher import Watcher
 from solvers.core.method import Method, Options
 from solvers.resilient.methods import METHODS
 from tests.pipeline.cluster.local_cluster import free_port
@@ -40,6 +41,7 @@ def test_the_command_prints_costs_and_writes_typed_tables(tmp_path, monkeypatch,
     rows, printed = whole_table(folder, 4), capsys.readouterr()
     assert all(f"{row['cost']:,.0f}" in printed.out for row in rows)
     assert f"outputs/{folder.name}/results.parquet" in printed.out and "[4/4]" in printed.err
+    assert "dem=low: the traffic as given\ndem=high: 1.75 times the traffic as given" in printed.out
 
     results = read_table(folder)
     assert varied_of(results) == ["dem", "method"] and "seed" in axes_of(results)
@@ -156,3 +158,33 @@ def test_under_a_work_limit_the_workers_do_not_depend_on_the_cluster():
 
     assert {default_workers(Options(work_limit=1), cores, 1) for cores in (0, 1, 3, 200)} == {2}
     assert [default_workers(Options(), cores, 4) for cores in (0, 1, 2, 200)] == [2, 1, 2, 50]
+
+
+def test_a_verified_design_outlives_a_method_that_hangs(tmp_path, monkeypatch):
+    use(monkeypatch, "stuck_with_a_design")
+    designed = []
+    monkeypatch.setattr(Watcher, "progress", lambda _, case, now: now.cost and designed.append(now.cost))
+    monkeypatch.setattr("pipeline.sweep.solving.patience", lambda _: 0 if designed else 600)
+    run_sweep(tiny_plan(), tmp_path)
+    (row,) = whole_table(tmp_path, 1)
+    assert "the method hung" in row["reason"] and row["cost"] == designed[0]
+
+
+def test_a_verified_design_outlives_an_unanswered_ctrl_c_and_a_fault_on_resuming(tmp_path, monkeypatch):
+    use(monkeypatch, "stuck_with_a_design")
+    monkeypatch.setattr("pipeline.sweep.solving._WIND_DOWN_SECONDS", 0.1)
+    assert run_sweep(tiny_plan("seed=1"), tmp_path).interrupted
+    (first,) = whole_table(tmp_path, 1)
+    use(monkeypatch, "raises")
+    assert run_sweep(tiny_plan("seed=1"), tmp_path).faulty
+    (row,) = whole_table(tmp_path, 1)
+    assert (row["cost"], row["interrupted"]) == (first["cost"], True) and "a slip" in row["reason"]
+
+
+def test_a_verified_design_outlives_dying_nodes_and_a_fault_in_its_tables(tmp_path, monkeypatch):
+    monkeypatch.setattr("pipeline.cluster.runner.RayRunner.lost_time", lambda _: True)
+    plan = tiny_plan()
+    monkeypatch.setattr(plan.cases[0].problem, "link_rows", lambda *_: 1 / 0)
+    summary = run_sweep(plan, tmp_path)
+    assert "a node died under each" in whole_table(tmp_path, 1)[0]["reason"]
+    assert "links could not be listed" in summary.warnings[0]
