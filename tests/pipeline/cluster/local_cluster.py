@@ -67,7 +67,7 @@ class LocalCluster:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def start_head(self, python=sys.executable):
-        return self._start(
+        return self.start(
             *(python, *RAY[1:]),
             *("start", "--head", "--block", "--num-cpus=1", "--object-store-memory=100000000"),
             *("--min-worker-port=0", "--max-worker-port=0", f"--temp-dir={self.folder}"),
@@ -79,9 +79,9 @@ class LocalCluster:
 
     def add_node(self, **variables):
         program = str(Path(__file__).with_name("worker_node.py"))
-        return self._start(sys.executable, program, self.address, str(free_port()), **variables)
+        return self.start(sys.executable, program, self.address, str(free_port()), **variables)
 
-    def _start(self, *command, **variables):
+    def start(self, *command, **variables):
         log = self.folder / f"node-{len(self.nodes)}.log"
         with log.open("w") as output:
             node = subprocess.Popen(
