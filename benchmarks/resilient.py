@@ -17,10 +17,10 @@ from benchmarks.harness import Suite, main
 from pipeline.cases import plan_case
 from pipeline.network import Network
 from pipeline.readers import sndlib_network
-from solvers.resilient.common.loads import least_load, load_alone
-from solvers.resilient.common.narrow_cuts import narrow_cuts
-from solvers.resilient.common.plant import Plant
+from solvers.resilient.diagnosis.narrow_cuts import narrow_cuts
 from solvers.resilient.instance import Demand, Fibre, Instance, Site
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.loads import least_load, load_alone
 
 NETWORKS = (
     "polska-copy-cap",
@@ -72,14 +72,14 @@ def _pressure(instance: Instance) -> float:
     The busiest router then fills 1.5 of the largest links, unless a demand or the narrowest bond would pass
     half of what it can have.
     """
-    plant, zq = Plant(instance), instance.zq
+    indexed, zq = Indexed(instance), instance.zq
     capacity = max(technology.capacity for technology in instance.technologies)
     busiest = max(
-        least_load([each for each in plant.demands if router.id in (each.a, each.b)], zq, capacity)
+        least_load([each for each in indexed.demands if router.id in (each.a, each.b)], zq, capacity)
         for router in instance.routers
     )
-    largest = max(load_alone(demand, zq) for demand in plant.demands)
-    narrowest = float(narrow_cuts(plant, np.ones(len(instance.routers), dtype=bool))[0][0])
+    largest = max(load_alone(demand, zq) for demand in indexed.demands)
+    narrowest = float(narrow_cuts(indexed, np.ones(len(instance.routers), dtype=bool))[0][0])
     return max(busiest / 1.5, largest / 0.5, narrowest / 0.5) / capacity
 
 

@@ -12,13 +12,14 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import caching
+from numpy.typing import NDArray
 
+from solvers.core.array_types import Records, records
 from solvers.core.kernel_cache import kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Array = Any  # a numpy array, whose stubs do not fit how kernels index it
-# A numpy record or an array of them: named fields that a kernel can change in place.
-Record = Any
+Random = NDArray[np.uint64]  # [1]: the state of `uniform`
 # numba compiles a function again for each constant and each width of integer that it is called with.
 whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 flag: Callable[[bool], bool] = np.bool_  # type: ignore[assignment]
@@ -85,16 +86,7 @@ def merged(function: Function) -> Function:
     return _compile(function, _nrt=False, inline="always")
 
 
-def records(count: int, /, **fields: type) -> Record:
-    return np.zeros(count, np.dtype(list(fields.items()), align=True))
-
-
-def record(**fields: type) -> Record:
-    return records(1, **fields).view(np.recarray)[0]
-
-
-def new_random(*seed: int) -> Array:
-    """The state of a generator for `uniform`."""
+def new_random(*seed: int) -> Random:
     return np.random.SeedSequence([part % 2**63 for part in seed]).generate_state(1, np.uint64) | np.uint64(1)
 
 
@@ -104,7 +96,7 @@ def new_generator(*seed: int) -> np.random.Generator:
 
 
 @inlined
-def uniform(random: Array) -> float:
+def uniform(random: Random) -> float:
     """In [0, 1), by xorshift64*."""
     state = random[0]
     state ^= state >> np.uint64(12)
@@ -115,16 +107,24 @@ def uniform(random: Array) -> float:
 
 
 @inlined
-def below(random: Array, count: int) -> int:
+def below(random: Random, count: int) -> int:
     return int(uniform(random) * count)
 
 
-def new_heap(size: int) -> Record:
-    return records(size + 2, key=np.float64, item=np.int64)
+class HeapEntry:
+    key: float
+    item: int
+
+
+Heap = Records[HeapEntry]
+
+
+def new_heap(size: int) -> Heap:
+    return records(size + 2, HeapEntry)
 
 
 @inlined
-def push(heap: Record, size: int, key: float, item: int) -> int:
+def push(heap: Heap, size: int, key: float, item: int) -> int:
     """Returns the heap's new size."""
     hole = size
     while hole > 0:
@@ -138,7 +138,7 @@ def push(heap: Record, size: int, key: float, item: int) -> int:
 
 
 @inlined
-def pop(heap: Record, size: int) -> int:
+def pop(heap: Heap, size: int) -> int:
     """Remove `heap[0]`, which has the least key. Returns the heap's new size."""
     size -= 1
     key, item = heap[size].key, heap[size].item

@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, dijkstra
 
+from solvers.core.array_types import Floats, Ints
+
 Path = tuple[int, ...]
 
 
@@ -51,6 +53,15 @@ class Graph:
             found[edge] = shortest_path(self, weights, *self.ends[edge]) is None
             weights[edge] = 1.0
         return found
+
+
+def distances(node_count: int, ends: Ints, lengths: Floats, sources: Ints | None = None) -> Floats:
+    """[source, node], over edges with these ends and lengths. By default every node is a source."""
+    # A sparse matrix adds parallel entries up, so keep the shortest of each alone.
+    shortest = {(a, b): km for km, (a, b) in sorted(zip(lengths, ends.tolist(), strict=True), reverse=True)}
+    rows, columns = np.array(list(shortest), dtype=np.int32).reshape(-1, 2).T
+    matrix = csr_matrix((np.array(list(shortest.values())), (rows, columns)), shape=(node_count, node_count))
+    return np.ascontiguousarray(dijkstra(matrix, directed=False, indices=sources))
 
 
 class ShortestPaths:

@@ -10,10 +10,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from solvers.core.array_types import Floats
 from solvers.core.graphs import Graph
 
 Sides = NDArray[np.bool_]
-Floats = NDArray[np.float64]
 
 # A right-hand side this little above a whole number is taken to be that number, which only weakens a cut.
 _ROUNDING_NOISE = 1e-6

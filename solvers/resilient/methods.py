@@ -2,11 +2,15 @@
 
 from solvers.core.method import Method
 
+_ROUTER = "solvers.resilient.complete.task:warm_up"
+
 METHODS = {
     "auto": Method(
-        "solvers.resilient.auto:solve", learns=True, warm_up="solvers.resilient.auto.tasks:warm_up"
+        "solvers.resilient.auto.method:solve", learns=True, warm_up="solvers.resilient.auto.tasks:warm_up"
     ),
-    "complete": Method("solvers.resilient.complete:solve", "solvers.resilient.complete:CompleteOptions"),
-    "two_step": Method("solvers.resilient.two_step:solve"),
-    "grasp": Method("solvers.resilient.grasp:solve", warm_up="solvers.resilient.grasp.task:warm_up"),
+    "complete": Method(
+        "solvers.resilient.complete:solve", "solvers.resilient.complete:CompleteOptions", warm_up=_ROUTER
+    ),
+    "two_step": Method("solvers.resilient.two_step.method:solve", warm_up=_ROUTER),
+    "grasp": Method("solvers.resilient.grasp.method:solve", warm_up="solvers.resilient.grasp.task:warm_up"),
 }

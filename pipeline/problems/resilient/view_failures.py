@@ -32,11 +32,12 @@ class Failures:
     def _severed(self) -> Iterator[list[str]]:
         if not self._instance.excuse_severed:
             return repeat([])
-        from solvers.resilient.common.plant import Plant  # SciPy, which the rest does without
+        from solvers.resilient.routing.indexed import Indexed  # SciPy, which the rest does without
+        from solvers.resilient.routing.scenarios import due
 
-        plant = Plant(self._instance)
-        ids = [demand.id for demand in plant.demands]
-        return (list(compress(ids, plant.excused(failure))) for failure in self._instance.scenarios[1:])
+        indexed = Indexed(self._instance)
+        ids = [demand.id for demand in indexed.demands]
+        return (list(compress(ids, ~due(indexed, failure))) for failure in self._instance.scenarios[1:])
 
     def _view(self, failure: Scenario, severed: list[str]) -> FailureView:
         usual = self._design.nominal

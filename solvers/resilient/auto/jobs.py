@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any
 
 from solvers.core.allowance import Allowance
 from solvers.core.hub import Hub
 from solvers.core.method import Options
 from solvers.core.result import OPTIMALITY_GAP
 from solvers.core.runner import Task
+from solvers.core.schedule import Job
 from solvers.resilient.auto import tasks
-from solvers.resilient.auto.tasks import BoundOrder, BoundReport, SearchOrder, SearchReport
+from solvers.resilient.auto.orders import BoundOrder, BoundReport, SearchOrder, SearchReport
 from solvers.resilient.complete import ExactAnswer, exact_task
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
 
-_LEGS_PER_CYCLE = 10
+_STAGES_PER_CYCLE = 10
 _WIDE_GAP = 0.8  # the bound as a share of the cost
-# In seconds or work. The longest leg is what Ctrl-C can lose.
-_SHORTEST_LEG, _LONGEST_LEG = 0.4, 8.0
+# In seconds or work. The longest stage is what Ctrl-C can lose.
+_SHORTEST_STAGE, _LONGEST_STAGE = 0.4, 8.0
 
 
 @dataclass
@@ -31,10 +30,11 @@ class Board:
     instance: Instance
     options: Options
     hub: Hub[Design]
+    # Of what is left, for one task on a proof. A lone worker must come back to the search.
+    proof_share: float = 1.0
     best_plan: bytes | None = None
     provers: list[BoundJob] = field(default_factory=list)
     proof_of_no_design: str = ""
-    faults: list[str] = field(default_factory=list)
 
     def allowance(self, amount: float, overtime: float = 0.0) -> Allowance:
         return Allowance(amount, self.options.work_limit is not None, overtime)
@@ -49,36 +49,24 @@ class Board:
         )
 
 
-class Job(ABC):
-    finished = False
-
-    @abstractmethod
-    def next_task(self, left: float) -> tuple[Task[Any], float]:
-        """A task that takes at most `left`, and how much it may take."""
-
-    @abstractmethod
-    def absorb(self, report: Any) -> float:
-        """Take in a task's report; returns what the task spent."""
-
-
 class SearchJob(Job):
     """Annealing cycles of growing length, so an easy case ends early and a hard one gets a long cycle."""
 
     def __init__(self, board: Board, shared: Instance, number: int) -> None:
         self._board, self._shared, self._number = board, shared, number
-        self._trail: bytes | None = None
-        self._legs, self._cycles, self._phase = 0, 0, 1.0
+        self._checkpoint: bytes | None = None
+        self._stages, self._cycles, self._phase = 0, 0, 1.0
         # A cycle shorter than this would end before the search has got anywhere.
         self._length = self._least_length = max(0.4, len(board.instance.routers) ** 2.5 / 1500)
 
     def next_task(self, left: float) -> tuple[Task[SearchReport], float]:
         board, adopt = self._board, None
         hints: tuple[bytes, ...] = ()
-        self._legs += 1
-        seed = (board.options.seed, self._number, self._legs)
+        self._stages += 1
+        seed = (board.options.seed, self._number, self._stages)
         if board.best_plan is None:
-            amount = min(left, _LONGEST_LEG, _SHORTEST_LEG * 2**self._legs)
-            return self._task(SearchOrder(board.allowance(amount), seed, trail=self._trail))
+            amount = min(left, _LONGEST_STAGE, _SHORTEST_STAGE * 2**self._stages)
+            return self._task(SearchOrder(board.allowance(amount), seed, checkpoint=self._checkpoint))
         if self._phase >= 1.0:
             self._cycles, self._phase, adopt = self._cycles + 1, 0.0, board.best_plan
             # With a wide gap the run will not end early, and a large network gains more from one long cycle.
@@ -88,7 +76,7 @@ class SearchJob(Job):
             if (self._cycles + self._number) % 2 == 0 and all(job.state for job in board.provers):
                 hints = tuple(job.state or b"" for job in board.provers)
         rest = min(left, (1 - self._phase) * self._length)
-        amount = min(max(self._length / _LEGS_PER_CYCLE, _SHORTEST_LEG), _LONGEST_LEG)
+        amount = min(max(self._length / _STAGES_PER_CYCLE, _SHORTEST_STAGE), _LONGEST_STAGE)
         amount = rest if rest < 1.5 * amount else amount
         begin, self._phase = (
             self._phase,
@@ -102,7 +90,7 @@ class SearchJob(Job):
             begin,
             self._phase,
             board.hub.cost,
-            self._trail,
+            self._checkpoint,
             adopt,
             hints,
         )
@@ -113,7 +101,7 @@ class SearchJob(Job):
         return task, order.allowance.amount
 
     def absorb(self, report: SearchReport) -> float:
-        self._trail = report.trail
+        self._checkpoint = report.checkpoint
         if report.design is not None and self._board.hub.offer(report.design):
             self._board.best_plan = report.plan
         return report.spent
@@ -131,6 +119,7 @@ class BoundJob(Job):
 
     def next_task(self, left: float) -> tuple[Task[BoundReport], float]:
         board = self._board
+        left *= board.proof_share
         amount = left if 2 * self._length > left else self._length
         self._length, self._tasks = 3 * self._length, self._tasks + 1
         others = sum(job.value for job in board.provers if job is not self)
@@ -157,7 +146,8 @@ class ExactJob(Job):
         self._board, self._amount = board, 0.0
 
     def next_task(self, left: float) -> tuple[Task[ExactAnswer], float]:
-        board, self._amount, self.finished = self._board, left, True
+        board, left = self._board, left * self._board.proof_share
+        self._amount, self.finished = left, True
         work = None if board.options.work_limit is None else left
         gap = 0.5 * board.options.gap
         return exact_task(board.instance, board.hub.design, 0.95 * left, work, board.options.seed, gap), left

@@ -10,13 +10,13 @@ import numpy as np
 from solvers.core.allowance import Effort
 from solvers.core.compiled import Array
 from solvers.core.milp import Ending, Program
-from solvers.resilient.arrays import Arrays
 from solvers.resilient.bounds.fibre_cuts import PortCuts, SiteCuts
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
 from solvers.resilient.bounds.packings import Packings, Tuning, worth_trying
 from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
 from solvers.resilient.bounds.units import UnitLayer, in_units
+from solvers.resilient.routing.arrays import Arrays
 
 _ROWS_PER_ROUND = 150
 # A long task, whose bound is far below the ceiling, first tries branching for this share of its time.

@@ -9,11 +9,11 @@ import numpy as np
 from solvers.core.compiled import Array
 from solvers.core.graphs import Graph
 from solvers.core.graphs_cuts import connected_sides
-from solvers.resilient.arrays import Arrays
 from solvers.resilient.bounds.hulls import Hull, in_grains
 from solvers.resilient.bounds.layer import Edges, Layer, fibre_failures
 from solvers.resilient.bounds.rounding import strongest
 from solvers.resilient.bounds.rows import Row
+from solvers.resilient.routing.arrays import Arrays
 
 _MOST_SUMMED = 6
 _HULLS_OF_SITES, _MOST_FIBRES_OF_A_HULL = 40, 8

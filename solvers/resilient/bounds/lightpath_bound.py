@@ -14,13 +14,13 @@ import numpy as np
 from solvers.core.allowance import Effort
 from solvers.core.compiled import Array
 from solvers.core.milp import Program, Solution
-from solvers.resilient.arrays import Arrays, without_lengths
 from solvers.resilient.bounds.fibre_cuts import SiteCuts, fibres_at_routers
 from solvers.resilient.bounds.pricing import Prices, price_lightpaths
 from solvers.resilient.bounds.router_cuts import Columns, RouterCut, RouterCuts, coefficients
 from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
-from solvers.resilient.search.lightpaths import new_pathfinder
-from solvers.resilient.search.links import no_links
+from solvers.resilient.routing.arrays import Arrays, without_lengths
+from solvers.resilient.routing.lightpaths import new_pathfinder
+from solvers.resilient.routing.links import no_links
 
 _ROUTER_CUTS_PER_ROUND, _SITE_CUTS_PER_ROUND, _COLUMNS_PER_ROUND = 150, 60, 300
 _IDLE_ROUNDS_OF_A_CUT, _IDLE_ROUNDS_OF_A_COLUMN = 3, 5

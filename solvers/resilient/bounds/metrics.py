@@ -12,12 +12,13 @@ from scipy import sparse
 
 from solvers.core.allowance import Effort
 from solvers.core.compiled import Array
+from solvers.core.graphs import distances
 from solvers.core.graphs_cuts import mixed_integer_rounding
 from solvers.core.milp import Program
-from solvers.resilient.arrays import Arrays, distances
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
-from solvers.resilient.cuts import volume_between
+from solvers.resilient.routing.arrays import Arrays
+from solvers.resilient.routing.volumes import volume_between
 
 MOST_FLOWS = 6000
 

@@ -14,11 +14,11 @@ import numpy as np
 
 from solvers.core.allowance import Effort
 from solvers.core.compiled import Array, inner, kernel, whole
-from solvers.resilient.arrays import Arrays, Plant, without_lengths
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
-from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath, new_pathfinder
-from solvers.resilient.search.links import Links, no_links
+from solvers.resilient.routing.arrays import Arrays, Plant, without_lengths
+from solvers.resilient.routing.lightpaths import Pathfinder, find_lightpath, new_pathfinder
+from solvers.resilient.routing.links import Links, no_links
 
 _STEPS, _FIRST_RATE, _RATE_DECAY = 60, 0.15, 0.98
 _COARSE_GRAINS, _FINE_GRAINS = 200, 1000  # in the largest link
@@ -31,7 +31,8 @@ def worth_trying(arrays: Arrays) -> bool:
     volume = arrays.traffic.volume
     large = volume[volume > 0.12 * arrays.catalogue.usable.max()].sum() > 0.6 * volume.sum()
     return (
-        bool(large) and 0 < len(volume) * len(arrays.plant.km) * len(arrays.traffic.severs) <= _MOST_LENGTHS
+        bool(large)
+        and 0 < len(volume) * len(arrays.plant.km) * len(arrays.scenarios.due_row) <= _MOST_LENGTHS
     )
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.compiled import Array, kernel
-from solvers.resilient.arrays import Arrays, Plant
-from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath
-from solvers.resilient.search.links import Links
+from solvers.resilient.routing.arrays import Arrays, Plant
+from solvers.resilient.routing.lightpaths import Pathfinder, find_lightpath
+from solvers.resilient.routing.links import Links
 
 
 class Prices(NamedTuple):

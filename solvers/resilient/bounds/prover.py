@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from solvers.core.allowance import Effort
-from solvers.resilient.arrays import Arrays
 from solvers.resilient.bounds.fibre_bound import FibreBound
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.bounds.units import comes_in_steps
 from solvers.resilient.instance import Instance
+from solvers.resilient.routing.arrays import Arrays
 
 _FAIR_CHANCE = 8.0  # seconds, or work
 _MANY_ROUTERS = 60

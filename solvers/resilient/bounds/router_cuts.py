@@ -9,10 +9,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from solvers.core.compiled import Array
-from solvers.resilient.arrays import Arrays
 from solvers.resilient.bounds.fibre_cuts import FibreCut, PortCuts
 from solvers.resilient.bounds.layer import Edges, Layer
 from solvers.resilient.bounds.rounding import strongest
+from solvers.resilient.routing.arrays import Arrays
 
 
 @dataclass(frozen=True)
@@ -93,7 +93,7 @@ class RouterCuts:
 
     def _round_sets(self, ends: Array, uses: Array, counts: Array, most: int) -> list[RouterCut]:
         arrays, usable, fibre_count = self._arrays, self._arrays.catalogue.usable, uses.shape[1]
-        groups = len(arrays.traffic.severs) - 1 - fibre_count
+        groups = len(arrays.scenarios.due_row) - 1 - fibre_count
         down = csr_array(np.pad(uses, ((0, 0), (1, groups))).astype(np.float64))
         sides = self._layer.tight_sides(Edges(ends, counts @ usable, down), self._known, 3 * most)
         needs, crosses = self._layer.needs(sides), sides[:, ends[:, 0]] != sides[:, ends[:, 1]]

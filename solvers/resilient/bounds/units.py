@@ -6,9 +6,9 @@ import numpy as np
 
 from solvers.core.compiled import Array
 from solvers.core.graphs_cuts import across, round_up
-from solvers.resilient.arrays import Arrays, Catalogue
 from solvers.resilient.bounds.layer import Layer
-from solvers.resilient.cuts import volume_between
+from solvers.resilient.routing.arrays import Arrays, Catalogue
+from solvers.resilient.routing.volumes import volume_between
 
 _MOST_UNITS_IN_A_LINK, _TABLE_SIZE = 100, 2000
 
@@ -67,6 +67,6 @@ class UnitLayer(Layer):
             segment = zq[np.searchsorted(zq[:, 0], excess)]
             load = across(self._committed, sides) + segment[:, 1] * excess + segment[:, 2]
             units = np.maximum(
-                units, round_up(load / self._unit.capacity[0] * (1 - 1e-7))[:, None] * ~self._traffic.severs
+                units, round_up(load / self._unit.capacity[0] * (1 - 1e-7))[:, None] * ~self.excuses
             )
         return np.maximum(volumes, units * self._unit.usable[0])

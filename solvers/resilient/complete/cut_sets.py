@@ -13,25 +13,28 @@ import numpy as np
 from pyomo.core import quicksum
 
 from solvers.core.graphs_cuts import connected_sides, crossing, mixed_integer_rounding
-from solvers.resilient.common.plant import Plant
-from solvers.resilient.common.sizing import Sizing
-from solvers.resilient.common.tunnel_model import InService
 from solvers.resilient.instance import Scenario
+from solvers.resilient.milp.sizing import Sizing
+from solvers.resilient.milp.tunnels import InService
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.scenarios import demands_due
 
 _MOST_SIDES = 400
 _MOST_DIVISORS = 4
 _MOST_ENTRIES = 200_000
 
 
-def add_cut_sets(model: Any, plant: Plant, in_service: Mapping[Scenario, InService], sizing: Sizing) -> None:
-    instance, entries = plant.instance, 0
-    due = {scenario: plant.demands_due(scenario) for scenario in in_service}
-    for side in _bond_sides(plant):
+def add_cut_sets(
+    model: Any, indexed: Indexed, in_service: Mapping[Scenario, InService], sizing: Sizing
+) -> None:
+    instance, entries = indexed.instance, 0
+    owed = {scenario: demands_due(indexed, scenario) for scenario in in_service}
+    for side in _bond_sides(indexed):
         routers = {router.id for router in instance.routers if router.site in side}
         bond = {fibre.id for fibre in instance.fibres if (fibre.a in side) != (fibre.b in side)}
         links = [link for link in instance.candidates if (link.a in routers) != (link.b in routers)]
         for scenario in (each for each in in_service if each.fibres & bond):
-            demands = [each for each in due[scenario] if (each.a in routers) != (each.b in routers)]
+            demands = [each for each in owed[scenario] if (each.a in routers) != (each.b in routers)]
             across = [pair for link in links for pair in in_service[scenario][link].items()]
             for weights, needed in _roundings(sizing.limits, sizing.least_total(demands)) if across else ():
                 model.rows.add(quicksum(weights[technology.id] * up for technology, up in across) >= needed)
@@ -40,12 +43,12 @@ def add_cut_sets(model: Any, plant: Plant, in_service: Mapping[Scenario, InServi
             return
 
 
-def _bond_sides(plant: Plant) -> Iterator[set[str]]:
+def _bond_sides(indexed: Indexed) -> Iterator[set[str]]:
     """Sets of sites that are connected and leave the rest connected, the smallest first."""
-    sites = plant.sites
+    sites = indexed.sites
     for side in connected_sides(sites, _MOST_SIDES):
         if sites.components(~crossing(sites, side)).max() == 1:
-            yield set(compress(sites.number, side))
+            yield set(compress(indexed.site_number, side))
 
 
 def _roundings(limits: Mapping[str, float], traffic: float) -> Iterator[tuple[dict[str, float], float]]:

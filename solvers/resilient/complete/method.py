@@ -11,12 +11,12 @@ from solvers.core.hub import Hub
 from solvers.core.method import Options
 from solvers.core.result import Result
 from solvers.core.runner import Runner, Task
-from solvers.resilient.common.loads import load_alone
-from solvers.resilient.common.sizing import most_variables_in
 from solvers.resilient.complete.task import ExactAnswer, exact_task, model_size, quick_design
 from solvers.resilient.design import Design
 from solvers.resilient.diagnosis import diagnose
 from solvers.resilient.instance import Instance, Zq
+from solvers.resilient.milp.sizing import most_variables_in
+from solvers.resilient.routing.loads import load_alone
 from solvers.resilient.verifier import verify
 
 ZqModel = Literal["pooled", "per_demand"]

@@ -2,30 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from typing import Any
 
 from pyomo.core import Objective, quicksum
 
 from solvers.core.milp import Budget
-from solvers.resilient.common.loads import equip, link_loads, useful_technologies
-from solvers.resilient.common.overlay import Overlay
-from solvers.resilient.common.path_model import PathFlow, is_on, new_model, start_from_zero
-from solvers.resilient.common.plant import Plant
-from solvers.resilient.common.sizing import sizing_for
-from solvers.resilient.common.tunnel_model import InService, TunnelBlock
 from solvers.resilient.complete.cut_sets import add_cut_sets
 from solvers.resilient.complete.scenarios import shorten_tunnels, stand_ins
-from solvers.resilient.design import Design, Tunnels
+from solvers.resilient.design import Design
 from solvers.resilient.instance import TOLERANCE, Candidate, Scenario, Technology
+from solvers.resilient.milp.paths import PathFlow, is_on, new_model, start_from_zero
+from solvers.resilient.milp.sizing import sizing_for
+from solvers.resilient.milp.tunnels import InService, TunnelBlock
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.overlay import Overlay
+from solvers.resilient.routing.scenarios import demands_due
 
 
 class CompleteModel:
-    def __init__(self, plant: Plant, budget: Budget) -> None:
+    def __init__(self, indexed: Indexed, budget: Budget) -> None:
         """Raises `TimeoutError` if the budget runs out, so that the core is free for another task."""
-        self._plant, self._instance = plant, plant.instance
-        self._technologies = useful_technologies(self._instance.technologies)
-        self._stand_ins = stand_ins(plant)
+        self._indexed, self._instance = indexed, indexed.instance
+        self._technologies = indexed.technologies
+        self._stand_ins = stand_ins(indexed)
         self.model = new_model()
         self._built = {link: self._add_technology_choice() for link in self._instance.candidates}
         self._lightpaths = {
@@ -37,12 +36,12 @@ class CompleteModel:
         self._in_service = {
             each: self._add_survival(each) for each in budget.in_time(dict.fromkeys(self._stand_ins.values()))
         }
-        sizing = sizing_for(plant.demands, self._technologies, self._instance.zq)
+        sizing = sizing_for(indexed.demands, self._technologies, self._instance.zq)
         self._blocks = {
-            scenario: TunnelBlock(self.model, in_service, plant.demands_due(scenario), sizing)
+            scenario: TunnelBlock(self.model, in_service, demands_due(indexed, scenario), sizing)
             for scenario, in_service in budget.in_time(self._in_service.items())
         }
-        add_cut_sets(self.model, plant, self._in_service, sizing)
+        add_cut_sets(self.model, indexed, self._in_service, sizing)
 
     def _add_technology_choice(self) -> dict[Technology, Any]:
         """A link has at most one technology (5.43)."""
@@ -93,12 +92,14 @@ class CompleteModel:
     def start_from(self, design: Design) -> None:
         """The design's tunnels and lightpaths, on technologies that the model has kept."""
         tunnels = {
-            scenario: {demand.id: routed[demand.id] for demand in self._plant.demands_due(scenario)}
+            scenario: {demand.id: routed[demand.id] for demand in demands_due(self._indexed, scenario)}
             for scenario in self._blocks
             for routed in [design.tunnels(scenario.failure)]
         }
-        overlay = Overlay(self._plant, {link.id: self._plant.lightpath(link.fibres) for link in design.links})
-        equipment = self._equipment(overlay, list(tunnels.values()))
+        overlay = Overlay(
+            self._indexed, {link.id: self._indexed.lightpath(link.fibres) for link in design.links}
+        )
+        equipment = overlay.equipment(tunnels.values())
         if equipment is None:
             return
         start_from_zero(self.model)
@@ -117,23 +118,14 @@ class CompleteModel:
     def design(self) -> Design | None:
         """The solution as a design; None if it holds only within the solver's tolerances."""
         lightpaths = {
-            link.id: self._plant.lightpath(lightpath.path())
+            link.id: self._indexed.lightpath(lightpath.path())
             for (link, technology), lightpath in self._lightpaths.items()
             if is_on(self._built[link][technology])
         }
-        overlay = Overlay(self._plant, lightpaths)
+        overlay = Overlay(self._indexed, lightpaths)
         solved = {scenario: block.tunnels() for scenario, block in self._blocks.items()}
-        equipment = self._equipment(overlay, list(solved.values()))
+        equipment = overlay.equipment(solved.values())
         if equipment is None:
             return None
         tunnels = [solved[self._stand_ins[scenario]] for scenario in self._instance.scenarios]
         return overlay.design(equipment, [shorten_tunnels(overlay, equipment, tunnels[0]), *tunnels[1:]])
-
-    def _equipment(self, overlay: Overlay, routings: Sequence[Tunnels]) -> dict[str, Technology] | None:
-        worst: dict[str, float] = {}
-        for tunnels in routings:
-            for link, load in link_loads(self._plant.demands, tunnels, self._instance.zq).items():
-                worst[link] = max(load, worst.get(link, 0.0))
-        if not worst.keys() <= overlay.lightpaths.keys():
-            return None
-        return equip(worst, overlay.lightpaths, self._technologies)

@@ -6,22 +6,24 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solvers.resilient.common.loads import link_loads
-from solvers.resilient.common.overlay import Overlay
-from solvers.resilient.common.plant import Plant
+from solvers.core.graphs import shortest_path
 from solvers.resilient.design import Tunnels
 from solvers.resilient.instance import Scenario, Technology
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.loads import link_loads
+from solvers.resilient.routing.overlay import Overlay
+from solvers.resilient.routing.scenarios import due
 
 
-def stand_ins(plant: Plant) -> dict[Scenario, Scenario]:
+def stand_ins(indexed: Indexed) -> dict[Scenario, Scenario]:
     """For each scenario, one that cuts the same fibres or more and excuses no more demands."""
-    excused = {scenario: plant.excused(scenario) for scenario in plant.instance.scenarios}
+    counted = {scenario: due(indexed, scenario) for scenario in indexed.instance.scenarios}
     stand_in: dict[Scenario, Scenario] = {}
-    for scenario in sorted(excused, key=lambda each: -len(each.fibres)):
+    for scenario in sorted(counted, key=lambda each: -len(each.fibres)):
         harder = (
             other
             for other in stand_in.values()
-            if scenario.fibres <= other.fibres and np.array_equal(excused[scenario], excused[other])
+            if scenario.fibres <= other.fibres and np.array_equal(counted[scenario], counted[other])
         )
         stand_in[scenario] = next(harder, scenario)
     return stand_in
@@ -29,14 +31,16 @@ def stand_ins(plant: Plant) -> dict[Scenario, Scenario]:
 
 def shorten_tunnels(overlay: Overlay, equipment: Mapping[str, Technology], tunnels: Tunnels) -> Tunnels:
     """Each on its shortest way that fits: nominal tunnels need not dodge the failure that lent them."""
-    plant, zq, links = overlay.plant, overlay.instance.zq, overlay.instance.candidates
+    indexed, zq, links = overlay.indexed, overlay.instance.zq, overlay.instance.candidates
     shortened = dict(tunnels)
-    for demand in plant.demands:
-        loads = link_loads(plant.demands, shortened | {demand.id: tuple(equipment)}, zq)
+    for demand in indexed.demands:
+        loads = link_loads(indexed.demands, shortened | {demand.id: tuple(equipment)}, zq)
         open_links = {link for link in equipment if loads[link] <= equipment[link].capacity}
         open_links.update(shortened[demand.id])
         km = [overlay.lightpaths[link.id].km + 1e-6 if link.id in open_links else np.inf for link in links]
-        path = plant.routers.shortest_path(np.array(km), demand.a, demand.b)
+        path = shortest_path(
+            indexed.routers, km, *map(indexed.router_number.__getitem__, (demand.a, demand.b))
+        )
         assert path is not None
         shortened[demand.id] = tuple(links[number].id for number in path)
     return shortened

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from solvers.core.milp import Budget, Ending
 from solvers.core.runner import Task
-from solvers.resilient.common.loads import useful_technologies
-from solvers.resilient.common.overlay import Overlay
-from solvers.resilient.common.plant import Plant
-from solvers.resilient.common.quick_routing import quick_routings
-from solvers.resilient.common.sizing import memory_mb, sizing_for, tunnel_variables
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
+from solvers.resilient.milp.sizing import memory_mb, sizing_for, tunnel_variables
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.loads import useful_technologies
+from solvers.resilient.routing.overlay import Overlay
+from solvers.resilient.routing.triangle import TRIANGLE
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,11 @@ def solve_exactly(
     from solvers.core.formulation import solve_model
     from solvers.resilient.complete.model import CompleteModel
 
-    plant = Plant(instance)
-    if not plant.demands:
+    indexed = Indexed(instance)
+    if not indexed.demands:
         return ExactAnswer(Design(0.0, (), {}, {}), 0.0, solved=True)
     try:
-        complete = CompleteModel(plant, budget)
+        complete = CompleteModel(indexed, budget)
     except TimeoutError:
         return ExactAnswer()
     if start is not None:
@@ -83,10 +83,17 @@ def solve_exactly(
 
 def quick_design(instance: Instance, seconds: float | None) -> Design | None:
     """A design on shortest lightpaths from greedy routings, to start from."""
-    plant = Plant(instance)
-    overlay = Overlay(plant, plant.shortest_lightpaths())
-    (nominal,) = quick_routings(overlay, instance.scenarios[:1], None, seconds)
+    from solvers.resilient.routing.greedy import greedy_designs  # numba
+
+    indexed = Indexed(instance)
+    overlay = Overlay(indexed, indexed.shortest_lightpaths())
+    (nominal,) = greedy_designs(overlay, instance.scenarios[:1], None, seconds)
     if nominal is None:
         return None
-    failures = [each for each in quick_routings(overlay, instance.scenarios[1:], nominal, seconds) if each]
+    failures = [each for each in greedy_designs(overlay, instance.scenarios[1:], nominal, seconds) if each]
     return overlay.merge([nominal, *failures]) if len(failures) == len(instance.scenarios) - 1 else None
+
+
+def warm_up() -> None:
+    """Compile or load the router."""
+    quick_design(TRIANGLE, None)

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.core.array_types import Mask
 from solvers.core.result import Diagnosis
-from solvers.resilient.common.graph import Mask
-from solvers.resilient.common.plant import Plant
 from solvers.resilient.diagnosis.wording import (
     counted,
     demand_ids,
@@ -17,13 +16,15 @@ from solvers.resilient.diagnosis.wording import (
     smallest_part,
 )
 from solvers.resilient.instance import Scenario
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.scenarios import islands, severed
 
 
-def disconnected_plant(plant: Plant) -> Diagnosis | None:
-    nominal = plant.instance.scenarios[0]
-    if not (severed := plant.severed(nominal)).any():
+def disconnected_plant(indexed: Indexed) -> Diagnosis | None:
+    nominal = indexed.instance.scenarios[0]
+    if not (apart := severed(indexed, nominal)).any():
         return None
-    sites, demands = site_ids(plant, _cut_off(plant, nominal, severed)), demand_ids(plant, severed)
+    sites, demands = site_ids(indexed, _cut_off(indexed, nominal, apart)), demand_ids(indexed, apart)
     return Diagnosis(
         "disconnected",
         f"No fibre joins {named('site', sites)} to the rest of the network. "
@@ -34,17 +35,19 @@ def disconnected_plant(plant: Plant) -> Diagnosis | None:
     )
 
 
-def isolating_failure(plant: Plant) -> Diagnosis | None:
-    if plant.instance.excuse_severed:
+def isolating_failure(indexed: Indexed) -> Diagnosis | None:
+    if indexed.instance.excuse_severed:
         return None
-    isolating = {each: severed for each in plant.instance.scenarios if (severed := plant.severed(each)).any()}
+    isolating = {
+        each: apart for each in indexed.instance.scenarios if (apart := severed(indexed, each)).any()
+    }
     if not isolating:
         return None
     first, *others = isolating
-    cut_off = [_cut_off(plant, scenario, severed) for scenario, severed in isolating.items()]
-    isolated = site_ids(plant, cut_off[0])
+    cut_off = [_cut_off(indexed, scenario, apart) for scenario, apart in isolating.items()]
+    isolated = site_ids(indexed, cut_off[0])
     cause = (
-        f"A cut of {failure_name(plant, first)} isolates {named('site', isolated)}, "
+        f"A cut of {failure_name(indexed, first)} isolates {named('site', isolated)}, "
         f"and no design can then carry {counted(int(isolating[first].sum()), 'demand')}."
     )
     if others:
@@ -54,12 +57,12 @@ def isolating_failure(plant: Plant) -> Diagnosis | None:
         cause,
         f"Add a fibre that gives {listing(isolated)} another way out, "
         "or set excuse_severed=true to leave that traffic unprotected in such a cut.",
-        site_ids(plant, np.logical_or.reduce(cut_off)),
+        site_ids(indexed, np.logical_or.reduce(cut_off)),
         tuple(dict.fromkeys(fibre for scenario in isolating for fibre in sorted(scenario.fibres))),
-        demand_ids(plant, np.logical_or.reduce(list(isolating.values()))),
+        demand_ids(indexed, np.logical_or.reduce(list(isolating.values()))),
     )
 
 
-def _cut_off(plant: Plant, scenario: Scenario, severed: Mask) -> Mask:
-    a, b = plant.home[plant.demand_a[severed]], plant.home[plant.demand_b[severed]]
-    return smallest_part(plant.islands(scenario), a, b)
+def _cut_off(indexed: Indexed, scenario: Scenario, apart: Mask) -> Mask:
+    a, b = indexed.home[indexed.demand_a[apart]], indexed.home[indexed.demand_b[apart]]
+    return smallest_part(islands(indexed, scenario), a, b)

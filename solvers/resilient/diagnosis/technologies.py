@@ -5,22 +5,22 @@ from __future__ import annotations
 import math
 
 from solvers.core.result import Diagnosis
-from solvers.resilient.common.loads import load_alone, usable_capacity
-from solvers.resilient.common.plant import Plant
 from solvers.resilient.diagnosis.wording import amount, counted
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.loads import load_alone, usable_capacity
 
 
-def no_technology(plant: Plant) -> Diagnosis | None:
-    if plant.instance.technologies:
+def no_technology(indexed: Indexed) -> Diagnosis | None:
+    if indexed.instance.technologies:
         return None
     cause = "There is traffic to carry, but no technology to build a link with."
     return Diagnosis("no_technology", cause, "List one, or pick a catalogue with technologies=.")
 
 
-def demand_too_large(plant: Plant) -> Diagnosis | None:
-    instance = plant.instance
+def demand_too_large(indexed: Indexed) -> Diagnosis | None:
+    instance = indexed.instance
     largest = max(instance.technologies, key=usable_capacity)
-    too_large = [each for each in plant.demands if load_alone(each, instance.zq) > usable_capacity(largest)]
+    too_large = [each for each in indexed.demands if load_alone(each, instance.zq) > usable_capacity(largest)]
     if not too_large:
         return None
     worst = max(too_large, key=lambda demand: load_alone(demand, instance.zq))

@@ -7,9 +7,9 @@ from itertools import compress
 
 import numpy as np
 
-from solvers.resilient.common.graph import Ints, Mask
-from solvers.resilient.common.plant import Plant
+from solvers.core.array_types import Ints, Mask
 from solvers.resilient.instance import Scenario
+from solvers.resilient.routing.indexed import Indexed
 
 _MOST_NAMED = 6
 
@@ -33,28 +33,29 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if value >= 1e7 else f"{value:,.7g}"
 
 
-def failure_name(plant: Plant, scenario: Scenario) -> str:
-    for fibre in plant.instance.fibres:
+def failure_name(indexed: Indexed, scenario: Scenario) -> str:
+    for fibre in indexed.instance.fibres:
         if fibre.id == scenario.failure:
             return f"fibre {fibre.id} ({fibre.a} to {fibre.b})"
     return f"risk group {scenario.failure} ({named('fibre', sorted(scenario.fibres))})"
 
 
-def site_ids(plant: Plant, sites: Mask) -> tuple[str, ...]:
-    return tuple(compress(plant.sites.number, sites))
+def site_ids(indexed: Indexed, sites: Mask) -> tuple[str, ...]:
+    return tuple(compress(indexed.site_number, sites))
 
 
-def router_ids(plant: Plant, routers: Mask) -> tuple[str, ...]:
-    return tuple(compress(plant.routers.number, routers))
+def router_ids(indexed: Indexed, routers: Mask) -> tuple[str, ...]:
+    return tuple(compress(indexed.router_number, routers))
 
 
-def homes(plant: Plant, routers: Mask) -> tuple[str, ...]:
+def homes(indexed: Indexed, routers: Mask) -> tuple[str, ...]:
     """The sites of the routers."""
-    return tuple(dict.fromkeys(plant.instance.site_of[router] for router in router_ids(plant, routers)))
+    return tuple(dict.fromkeys(indexed.instance.site_of[router] for router in router_ids(indexed, routers)))
 
 
-def demand_ids(plant: Plant, demands: Mask) -> tuple[str, ...]:
-    return tuple(demand.id for demand in compress(plant.demands, demands))
+def demand_ids(indexed: Indexed, demands: Mask) -> tuple[str, ...]:
+    chosen = set(compress(indexed.demand_number, demands))
+    return tuple(demand.id for demand in indexed.instance.demands if demand.id in chosen)
 
 
 def smallest_part(labels: Ints, a: Ints, b: Ints) -> Mask:

@@ -1,5 +1,1 @@
 """`method=grasp`: section 5.3 of Canale, Risso and Robledo (2014), on the same kernels as `auto`."""
-
-from solvers.resilient.grasp.method import solve
-
-__all__ = ["solve"]

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.compiled import Array, inlined, inner, kernel, whole
-from solvers.resilient.arrays import Arrays
-from solvers.resilient.search.links import UNBUILT, Links
-from solvers.resilient.search.pool import NEED, Pool, first_to_meet, supply_of
+from solvers.core.array_types import Floats, Ints
+from solvers.core.compiled import inlined, inner, kernel, whole
+from solvers.resilient.routing.arrays import Arrays
+from solvers.resilient.routing.links import UNBUILT, Links, failures_of
+from solvers.resilient.search.pool import NEED, Pool, supply_of
 
 
 @inlined
-def _key(inside: Array) -> int:
+def _key(inside: Floats) -> int:
     key = 1
     for router in range(len(inside)):
         key = key * 1000003 + ((inside[router] > 0.0) != (inside[0] > 0.0))
@@ -27,7 +28,7 @@ def has_key(pool: Pool, key: int) -> bool:
 
 
 @inlined
-def knows(pool: Pool, inside: Array) -> bool:
+def knows(pool: Pool, inside: Floats) -> bool:
     return has_key(pool, _key(inside))
 
 
@@ -40,18 +41,18 @@ def _place_for(pool: Pool, key: int) -> int:
             break
         if pool.last_use[each] < pool.last_use[place]:
             place = each
-    pool.state.clock += 1
-    pool.last_use[place] = pool.state.clock
+    pool.clock[0] += 1
+    pool.last_use[place] = pool.clock[0]
     return place
 
 
 @inlined
-def _crosses(inside: Array, ends: Array, index: int) -> bool:
+def _crosses(inside: Floats, ends: Ints, index: int) -> bool:
     return (inside[ends[index, 0]] > 0.0) != (inside[ends[index, 1]] > 0.0)
 
 
 @kernel
-def learn(arrays: Arrays, pool: Pool, inside: Array, least: float, links: Links) -> int:
+def learn(arrays: Arrays, pool: Pool, inside: Floats, least: float, links: Links) -> int:
     """Learn the cut round the routers that are positive in `inside`, and return its place.
 
     Only links and demands of size `least` or more count. `links` are those that the pool counts.
@@ -65,14 +66,16 @@ def learn(arrays: Arrays, pool: Pool, inside: Array, least: float, links: Links)
         demands += 1
     for demand in range(demands):
         need += traffic.volume[demand] * _crosses(inside, traffic.ends, demand)
-    pool.key[place], pool.unit[place] = key, NEED / need if need > 0.0 else 0.0
+    pool.key[place], pool.unit[place] = key, float(NEED) / need if need > 0.0 else 0.0
     for router in range(len(inside)):
         pool.inside[router, place] = inside[router] > 0.0
+    row, excused = 0, 0.0
     for scenario in range(len(pool.lost)):
-        excused, island = 0.0, traffic.island[scenario]
-        for demand in range(demands if traffic.severs[scenario] else 0):
-            if island[traffic.ends[demand, 0]] != island[traffic.ends[demand, 1]]:
-                excused += traffic.volume[demand] * _crosses(inside, traffic.ends, demand)
+        if arrays.scenarios.due_row[scenario] != row:
+            row, excused = arrays.scenarios.due_row[scenario], 0.0
+            for demand in range(demands if row else 0):
+                if not arrays.scenarios.due[row, demand]:
+                    excused += traffic.volume[demand] * _crosses(inside, traffic.ends, demand)
         pool.lost[scenario, place] = -np.ceil(pool.unit[place] * excused)
     _count_links(arrays, pool, place, inside, links)
     pool.surplus[place] -= NEED * (need > 0.0)
@@ -80,8 +83,8 @@ def learn(arrays: Arrays, pool: Pool, inside: Array, least: float, links: Links)
 
 
 @inlined
-def _count_links(arrays: Arrays, pool: Pool, place: int, inside: Array, links: Links) -> None:
-    plant, total, largest = arrays.plant, 0.0, 0.0
+def _count_links(arrays: Arrays, pool: Pool, place: int, inside: Floats, links: Links) -> None:
+    total, largest = 0.0, 0.0
     for candidate in range(len(links.technology)):
         if links.technology[candidate] == UNBUILT or not _crosses(inside, arrays.mesh.ends, candidate):
             continue
@@ -90,11 +93,8 @@ def _count_links(arrays: Arrays, pool: Pool, place: int, inside: Array, links: L
             pool, place, arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology]
         )
         total, largest = total + float(supply), max(largest, float(supply))
-        for hop in range(links.hops[candidate]):
-            fibre = links.fibres[candidate, hop]
-            for scenario in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
-                if first_to_meet(plant, links, candidate, hop, scenario):
-                    pool.lost[scenario, place] += supply
+        for scenario in arrays.scenarios.found[: failures_of(arrays, candidate, links, candidate)]:
+            pool.lost[scenario, place] += supply
     pool.surplus[place], pool.scale[place] = total, 1.0 / (largest if largest > 0.0 else NEED)
     pool.weight[place], pool.raised[place] = 1.0, 0.0
     pool.worst[0, place], pool.worst_scenario[0, place] = 0.0, 0

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, below, inlined, inner, record, uniform, whole
-from solvers.resilient.arrays import Arrays, Mesh
-from solvers.resilient.search.lightpaths import Pathfinder, new_pathfinder
-from solvers.resilient.search.links import UNBUILT, Links, cheapest_technology, copy_link, no_links
+from solvers.core.array_types import Floats, Ints, record
+from solvers.core.compiled import Random, below, inlined, inner, uniform, whole
+from solvers.resilient.routing.arrays import Arrays, Mesh
+from solvers.resilient.routing.lightpaths import Pathfinder, new_pathfinder
+from solvers.resilient.routing.links import UNBUILT, Links, cheapest_technology, copy_link, no_links
 
 DROP, RESIZE, REROUTE, ADD, MOVE_END, SPLIT, JOIN, EXCHANGE, RELOCATE, SHIFT, BYPASS, UNFOLD = range(12)
 _ODDS = (1.0, 2.0, 1.5, 1.0, 3.0, 2.0, 2.0, 2.0, 2.0, 1.5, 2.5, 1.0)
@@ -17,25 +18,31 @@ _LONGEST_CHAIN = 4
 _ROWS = 4 * _LONGEST_CHAIN
 
 
+class _State:
+    requests: int
+    count: int  # of the rows of `proposed` in use
+    detour: float  # the mean km of a fibre
+
+
 class Mover(NamedTuple):
-    """A move is wished as changes of capacity between routers, and then staged as the links' new states."""
+    """A move takes capacity from links and requests some between routers. `proposals` picks its links."""
 
-    degree: Array  # by router
-    incident: Array  # [router, index]: its built candidates
-    wished_ends: Array  # [row, 2]
-    wished_capacity: Array
-    candidate: Array  # by row
-    staged: Links
+    degree: Ints  # by router
+    incident: Ints  # [router, index]: its built candidates
+    requested_ends: Ints  # [request, 2]: routers
+    requested_capacity: Floats  # by request, in Mbit/s
+    candidate: Ints  # by row of `proposed`
+    proposed: Links  # what the move would make of the links that it touches
     finder: Pathfinder
-    odds: Array  # cumulative, by kind of move
-    random: Array
-    state: Record
+    odds: Floats  # cumulative, by kind of move
+    random: Random
+    state: _State
 
 
-def new_mover(arrays: Arrays, random: Array) -> Mover:
+def new_mover(arrays: Arrays, random: Random) -> Mover:
     routers = len(arrays.mesh.site)
     most = int(np.bincount(arrays.mesh.ends.ravel(), minlength=1).max())
-    state = record(wishes=np.int64, count=np.int64, detour=np.float64)
+    state = record(_State)
     state.detour = max(float(arrays.plant.km.mean()) if len(arrays.plant.km) else 0.0, 1e-3)
     return Mover(
         np.zeros(routers, dtype=np.int64),
@@ -52,7 +59,7 @@ def new_mover(arrays: Arrays, random: Array) -> Mover:
 
 
 @inlined
-def _near(mesh: Mesh, random: Array, router: int) -> int:
+def _near(mesh: Mesh, random: Random, router: int) -> int:
     """A router to which this one has a candidate, most often a near one."""
     count = mesh.near_start[router + 1] - mesh.near_start[router]
     if count == 0:
@@ -80,31 +87,31 @@ def _around(mesh: Mesh, mover: Mover, router: int) -> int:
 
 
 @inlined
-def _wish(mover: Mover, a: int, b: int, capacity: float) -> None:
+def _request(mover: Mover, a: int, b: int, capacity: float) -> None:
     """Add capacity between two routers."""
-    row = mover.state.wishes
-    mover.wished_ends[row, 0], mover.wished_ends[row, 1], mover.wished_capacity[row] = a, b, capacity
-    mover.state.wishes += 1
+    row = mover.state.requests
+    mover.requested_ends[row, 0], mover.requested_ends[row, 1], mover.requested_capacity[row] = a, b, capacity
+    mover.state.requests += 1
 
 
 @inner
-def stage(mover: Mover, links: Links, candidate: int) -> int:
+def row_for(mover: Mover, links: Links, candidate: int) -> int:
     """The row that holds the candidate's new state, which starts as its present one."""
     for row in range(mover.state.count):
         if mover.candidate[row] == candidate:
             return row
     row = mover.state.count
     mover.candidate[row], mover.state.count = candidate, row + 1
-    copy_link(links, candidate, mover.staged, row)
+    copy_link(links, candidate, mover.proposed, row)
     return row
 
 
 @inlined
 def _take(arrays: Arrays, mover: Mover, links: Links, candidate: int, capacity: float) -> None:
     """Take capacity from a link, and drop it if none is left."""
-    row = stage(mover, links, candidate)
+    row = row_for(mover, links, candidate)
     size = arrays.catalogue.capacity[links.technology[candidate]]
-    mover.staged.technology[row] = (
+    mover.proposed.technology[row] = (
         UNBUILT
         if size - capacity <= 1e-5 * size
         else cheapest_technology(arrays.catalogue, size - capacity, links.km[candidate])
@@ -112,8 +119,8 @@ def _take(arrays: Arrays, mover: Mover, links: Links, candidate: int, capacity: 
 
 
 @inner
-def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
-    """Add a random move at router `here` to those wished so far."""
+def propose_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
+    """Add a random move at router `here` to those proposed so far."""
     mesh, random, capacities = arrays.mesh, mover.random, arrays.catalogue.capacity
     draw, kind = uniform(random), 0
     while mover.odds[kind] < draw:
@@ -121,10 +128,10 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
     link = _any_link(mover, here)
     some = capacities[below(random, len(capacities))]
     if link < 0 or kind == ADD:
-        _wish(mover, here, _near(mesh, random, here), some)
+        _request(mover, here, _near(mesh, random, here), some)
         return
     if kind == BYPASS:
-        _wish_bypass(arrays, mover, links, here, link, some)
+        _propose_bypass(arrays, mover, links, here, link, some)
         return
     there, technology = _far_end(mesh, link, here), links.technology[link]
     size = capacities[technology]
@@ -132,10 +139,10 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
     taken = size if kind in (DROP, REROUTE) or uniform(random) < 0.75 else step
     given = taken if uniform(random) < 0.8 else some
     if kind == RESIZE:
-        row = stage(mover, links, link)
+        row = row_for(mover, links, link)
         jump = 1 if uniform(random) < 0.8 else 1 + below(random, len(capacities))
         wanted = max(0, min(technology + (jump if uniform(random) < 0.4 else -jump), len(capacities) - 1))
-        mover.staged.technology[row] = cheapest_technology(
+        mover.proposed.technology[row] = cheapest_technology(
             arrays.catalogue, capacities[wanted], links.km[link]
         )
         return
@@ -153,37 +160,39 @@ def wish_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
         _take(arrays, mover, links, second, second_size)
     _take(arrays, mover, links, link, step if kind == SHIFT else taken)
     if kind == REROUTE:
-        _wish(mover, here, there, given)
+        _request(mover, here, there, given)
     elif kind == MOVE_END:
-        _wish(mover, here, _around(mesh, mover, there if uniform(random) < 0.6 else here), given)
+        _request(mover, here, _around(mesh, mover, there if uniform(random) < 0.6 else here), given)
     elif kind == SHIFT:
         start = here if uniform(random) < 0.6 else _around(mesh, mover, here)
-        _wish(mover, start, _around(mesh, mover, start), step if uniform(random) < 0.6 else some)
+        _request(mover, start, _around(mesh, mover, start), step if uniform(random) < 0.6 else some)
     elif kind == SPLIT:
         middle = _around(mesh, mover, here)
         if links.hops[link] > 1 and uniform(random) < 0.6:
             fibre = links.fibres[link, below(random, links.hops[link])]
             middle = _router_at(mesh, arrays.plant.ends[fibre, below(random, whole(2))], middle)
-        _wish(mover, here, middle, taken)
-        _wish(mover, middle, there, given)
+        _request(mover, here, middle, taken)
+        _request(mover, middle, there, given)
     elif kind == UNFOLD:
-        _wish_along(arrays, mover, links, link, given)
+        _request_along(arrays, mover, links, link, given)
     elif kind == EXCHANGE:
-        _wish(mover, here, pivot, given)
-        _wish(mover, there, _far_end(mesh, second, pivot), taken)
+        _request(mover, here, pivot, given)
+        _request(mover, there, _far_end(mesh, second, pivot), taken)
     elif kind in (JOIN, RELOCATE):
-        _wish(mover, there, _far_end(mesh, second, here), given)
+        _request(mover, there, _far_end(mesh, second, here), given)
         host = _near(mesh, random, here)
         third = _any_link(mover, host) if kind == RELOCATE else -1
         if third >= 0 and third != link and third != second:
             size = capacities[links.technology[third]]
             _take(arrays, mover, links, third, size)
-            _wish(mover, host, here, size)
-            _wish(mover, here, _far_end(mesh, third, host), size)
+            _request(mover, host, here, size)
+            _request(mover, here, _far_end(mesh, third, host), size)
 
 
 @inlined
-def _wish_bypass(arrays: Arrays, mover: Mover, links: Links, start: int, link: int, capacity: float) -> None:
+def _propose_bypass(
+    arrays: Arrays, mover: Mover, links: Links, start: int, link: int, capacity: float
+) -> None:
     """Take capacity from most of a chain of links that leads away, and give it to one from end to end."""
     mesh, random, here = arrays.mesh, mover.random, start
     away = arrays.plant.distance[mesh.site[start]]
@@ -200,11 +209,11 @@ def _wish_bypass(arrays: Arrays, mover: Mover, links: Links, start: int, link: i
                 link = onward
         if link == last:
             break
-    _wish(mover, start, here, capacity)
+    _request(mover, start, here, capacity)
 
 
 @inlined
-def _wish_along(arrays: Arrays, mover: Mover, links: Links, link: int, capacity: float) -> None:
+def _request_along(arrays: Arrays, mover: Mover, links: Links, link: int, capacity: float) -> None:
     """Give capacity to a chain of links that stops at most of the routers on a link's lightpath."""
     mesh, (here, end), stops = arrays.mesh, arrays.mesh.ends[link], 1
     site = mesh.site[here]
@@ -212,9 +221,9 @@ def _wish_along(arrays: Arrays, mover: Mover, links: Links, link: int, capacity:
         site = arrays.plant.ends[fibre, 0] + arrays.plant.ends[fibre, 1] - site
         stop = _router_at(mesh, site, here)
         if stop != here and stops < _LONGEST_CHAIN and uniform(mover.random) < 0.8:
-            _wish(mover, here, stop, capacity)
+            _request(mover, here, stop, capacity)
             here, stops = stop, stops + 1
-    _wish(mover, here, end, capacity)
+    _request(mover, here, end, capacity)
 
 
 @inlined

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, below, inlined, inner, record
-from solvers.resilient.arrays import Arrays, Plant
-from solvers.resilient.search.links import Links
+from solvers.core.array_types import Ints, Singles
+from solvers.core.compiled import Random, below, inlined, inner
+from solvers.resilient.routing.arrays import Arrays
+from solvers.resilient.routing.links import Links, failures_of
 
 # Each need is scaled to this and supplies are whole numbers, so that sums are exact in single precision.
 NEED = np.float32(2**16)
@@ -22,26 +23,26 @@ _ANY_VIOLATION = np.float32(0.2)
 
 
 class Pool(NamedTuple):
-    """The last axis of each array is the cut."""
+    """The last axis of each array is the cut. Supplies and needs are in units of which a cut needs `NEED`."""
 
-    inside: Array  # [router]: one or zero
-    least: Array  # only links and demands of at least this size count
-    unit: Array  # the supply for each unit of usable capacity
-    surplus: Array  # supply less need, while nothing is down
-    lost: Array  # [scenario]: the supply that is down, less the need that is excused
-    worst: Array  # [copy]: the most that a scenario loses; copy 1 is a move's
-    worst_scenario: Array  # [copy]
-    scale: Array  # turns a shortfall into a number of links
-    weight: Array  # grows while the cut stays violated
-    raised: Array  # a guess added to the need, where it was met and yet no routing was found
-    last_use: Array
-    key: Array
-    scratch: Array  # [2]
-    state: Record
+    inside: Singles  # [router]: one or zero
+    least: Singles  # only links and demands of at least this size count, in Mbit/s
+    unit: Singles  # the supply for each unit of usable capacity
+    surplus: Singles  # supply less need, while nothing is down
+    lost: Singles  # [scenario]: the supply that is down, less the need that is excused
+    worst: Singles  # [copy]: the most that a scenario loses; copy 1 is a move's
+    worst_scenario: Ints  # [copy]
+    scale: Singles  # turns a shortfall into a number of links
+    weight: Singles  # grows while the cut stays violated
+    raised: Singles  # a guess added to the need, where it was met and yet no routing was found
+    last_use: Ints
+    key: Ints  # a hash of `inside` and `least`; zero for an empty place
+    scratch: Singles  # [2]
+    clock: Ints  # [1]: counts the uses
 
 
 def new_pool(arrays: Arrays, size: int) -> Pool:
-    def floats(*shape: int) -> Array:
+    def floats(*shape: int) -> Singles:
         return np.zeros((*shape, size), dtype=np.float32)
 
     return Pool(
@@ -49,7 +50,7 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
         floats(),
         floats(),
         floats(),
-        floats(len(arrays.traffic.island)),
+        floats(len(arrays.scenarios.due_row)),
         floats(2),
         np.zeros((2, size), dtype=np.int32),
         floats(),
@@ -58,7 +59,7 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
         np.zeros(size, dtype=np.int64),
         np.zeros(size, dtype=np.int64),
         floats(2),
-        record(clock=np.int64),
+        np.zeros(1, dtype=np.int64),
     )
 
 
@@ -66,17 +67,6 @@ def new_pool(arrays: Arrays, size: int) -> Pool:
 def supply_of(pool: Pool, place: int, usable: float, capacity: float) -> np.float32:
     supply = min(NEED, np.ceil(np.float32(usable) * pool.unit[place]))
     return supply * np.float32(np.float32(capacity) >= pool.least[place])
-
-
-@inlined
-def first_to_meet(plant: Plant, links: Links, row: int, hop: int, scenario: int) -> bool:
-    """Whether no earlier fibre of the lightpath is cut by the same failure."""
-    if scenario > len(plant.km):  # only a risk group has more than one fibre
-        for fibre in links.fibres[row, :hop]:
-            for other in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
-                if other == scenario:
-                    return False
-    return True
 
 
 @inner
@@ -87,7 +77,7 @@ def count_link(
 
     An `estimate` changes only `scratch[0]`, the surplus in the scenarios that were the worst so far.
     """
-    plant, ends, technology = arrays.plant, arrays.mesh.ends[candidate], links.technology[row]
+    ends, technology = arrays.mesh.ends[candidate], links.technology[row]
     usable, capacity = arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology]
     first, second = pool.inside[ends[0]], pool.inside[ends[1]]
     supply, worst = pool.scratch[1], pool.worst_scenario[0]
@@ -97,18 +87,14 @@ def count_link(
             np.float32(sign) * abs(first[each] - second[each]) * supply_of(pool, each, usable, capacity)
         )
         surplus[each] += supply[each]
-    for hop in range(links.hops[row]):
-        fibre = links.fibres[row, hop]
-        for scenario in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
-            if not first_to_meet(plant, links, row, hop, scenario):
-                continue
-            if estimate:
-                for each in range(len(supply)):
-                    surplus[each] -= supply[each] * np.float32(worst[each] == np.int32(scenario))
-            else:
-                lost = pool.lost[scenario]
-                for each in range(len(supply)):
-                    lost[each] += supply[each]
+    for scenario in arrays.scenarios.found[: failures_of(arrays, candidate, links, row)]:
+        if estimate:
+            for each in range(len(supply)):
+                surplus[each] -= supply[each] * np.float32(worst[each] == np.int32(scenario))
+        else:
+            lost = pool.lost[scenario]
+            for each in range(len(supply)):
+                lost[each] += supply[each]
 
 
 @inner
@@ -150,19 +136,19 @@ def note_violated(pool: Pool) -> None:
         if surplus[each] < -NOISE and surplus[each] * pool.scale[each] < most:
             most, chosen = surplus[each] * pool.scale[each], each
     if chosen >= 0:
-        pool.state.clock += 1
-        pool.last_use[chosen] = pool.state.clock
+        pool.clock[0] += 1
+        pool.last_use[chosen] = pool.clock[0]
 
 
 @inner
-def reweigh(pool: Pool, growth: float, random: Array) -> int:
+def reweigh(pool: Pool, growth: float, random: Random) -> int:
     """Make the cuts that `scratch[0]` violates heavier and the rest lighter. Returns one of those, or -1."""
     surplus, count, chosen = pool.scratch[0], 0, -1
-    pool.state.clock += 1
+    pool.clock[0] += 1
     for each in range(len(surplus)):
         if surplus[each] < -NOISE:
             pool.weight[each] = min(pool.weight[each] * growth, 1e9)
-            pool.last_use[each], count = pool.state.clock, count + 1
+            pool.last_use[each], count = pool.clock[0], count + 1
             if below(random, count) == 0:
                 chosen = each
         else:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.compiled import Array, kernel, uniform
-from solvers.resilient.arrays import Arrays
-from solvers.resilient.search.lightpaths import Pathfinder, find_lightpath
-from solvers.resilient.search.links import UNBUILT, Links, cheapest_technology, link_cost
+from solvers.core.array_types import Floats
+from solvers.core.compiled import Random, kernel, uniform
+from solvers.resilient.routing.arrays import Arrays
+from solvers.resilient.routing.lightpaths import Pathfinder, find_lightpath
+from solvers.resilient.routing.links import UNBUILT, Links, cheapest_technology, link_cost
 
 
 @kernel
@@ -15,33 +16,30 @@ def buy_capacity(
     arrays: Arrays,
     finder: Pathfinder,
     links: Links,
-    span: Array,
+    span: Floats,
     least: float,
     shortfall: float,
     scenario: int,
-    random: Array,
+    random: Random,
 ) -> bool:
     """Add or enlarge the link that makes up the most `shortfall` in the scenario for its price.
 
     A link supplies its usable capacity times its `span`, if it is of size `least` or more.
     False if there is nothing left to buy.
     """
-    plant, catalogue = arrays.plant, arrays.catalogue
+    plant, catalogue, table = arrays.plant, arrays.catalogue, arrays.scenarios
     for fibre in range(len(plant.km)):
-        for failure in plant.failures[plant.failure_start[fibre] : plant.failure_start[fibre + 1]]:
+        for failure in table.failing[table.start[fibre] : table.start[fibre + 1]]:
             if failure == scenario:
                 finder.toll[fibre] = np.inf
-    best, best_technology, best_value = -1, UNBUILT, 0.0
+    best, best_technology, best_value, site = -1, UNBUILT, 0.0, arrays.mesh.site
     for candidate in range(len(links.technology)):
         present, supplied = links.technology[candidate], 0.0
         if span[candidate] <= 0.0:
             continue
         if present == UNBUILT:
-            a, b = (
-                arrays.mesh.site[arrays.mesh.ends[candidate, 0]],
-                arrays.mesh.site[arrays.mesh.ends[candidate, 1]],
-            )
-            usable = find_lightpath(plant, finder, a, b, 0.0, links, candidate) < np.inf
+            a, b = arrays.mesh.ends[candidate, 0], arrays.mesh.ends[candidate, 1]
+            usable = find_lightpath(plant, finder, site[a], site[b], 0.0, links, candidate) < np.inf
         else:
             usable, supplied = True, catalogue.usable[present] * (catalogue.capacity[present] >= least)
             for fibre in links.fibres[candidate, : links.hops[candidate]]:

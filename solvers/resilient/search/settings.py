@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from solvers.resilient.arrays import Arrays
+from solvers.resilient.routing.arrays import Arrays
 
 
 class Settings(NamedTuple):
@@ -33,7 +33,7 @@ class Settings(NamedTuple):
 
 def settings_for(arrays: Arrays) -> Settings:
     """The more tunnels there are to route, the more the search must trust the cuts."""
-    tunnels = len(arrays.traffic.island) * len(arrays.traffic.volume)
+    tunnels = len(arrays.scenarios.due_row) * len(arrays.traffic.volume)
     if tunnels <= 25_000:
         return Settings()
     huge = tunnels > 150_000  # strict steps are then too slow to win a margin back

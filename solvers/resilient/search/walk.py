@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, Record, below, flag, inlined, inner, kernel, record, uniform, whole
-from solvers.resilient.arrays import Arrays
-from solvers.resilient.search.links import (
+from solvers.core.array_types import Ints, record
+from solvers.core.compiled import Random, below, flag, inlined, inner, kernel, uniform, whole
+from solvers.resilient.routing.arrays import Arrays
+from solvers.resilient.routing.links import (
     UNBUILT,
     Links,
     copy_link,
@@ -17,7 +18,7 @@ from solvers.resilient.search.links import (
     no_links,
     same_lightpath,
 )
-from solvers.resilient.search.moves import Mover, new_mover, wish_move
+from solvers.resilient.search.moves import Mover, new_mover, propose_move
 from solvers.resilient.search.pool import (
     Pool,
     count_link,
@@ -27,37 +28,38 @@ from solvers.resilient.search.pool import (
     set_surplus_in_worst,
     violation,
 )
-from solvers.resilient.search.staging import stage_wishes
+from solvers.resilient.search.proposals import fill_requests
 
 # The share of moves that are made at a violated cut while there is one, and of those that are two in one.
 _AIMED, _DOUBLED = 0.5, 0.2
 
 
+class _State:
+    cost: float
+    current_cost: float
+    fingerprint: int
+    current_fingerprint: int
+    temperature: float
+    penalty: float  # the cost of one link's worth of violation
+    growth: float  # of the weights of cuts that stay violated
+    work: float
+
+
 class Walker(NamedTuple):
-    links: Links
-    base: Links  # where the walk set out from
+    links: Links  # on trial
+    current: Links  # where the walk set out from
     mover: Mover
-    border: Array  # routers at a violated cut
-    state: Record
+    border: Ints  # routers at a violated cut
+    state: _State
 
 
-def new_walker(arrays: Arrays, random: Array) -> Walker:
-    state = record(
-        cost=np.float64,
-        base_cost=np.float64,
-        fingerprint=np.int64,
-        base_fingerprint=np.int64,
-        temperature=np.float64,
-        penalty=np.float64,  # the cost of one link's worth of violation
-        growth=np.float64,  # of the weights of cuts that stay violated
-        work=np.float64,
-    )
+def new_walker(arrays: Arrays, random: Random) -> Walker:
     return Walker(
         no_links(arrays),
         no_links(arrays),
         new_mover(arrays, random),
         np.zeros(len(arrays.mesh.site), dtype=np.int64),
-        state,
+        record(_State),
     )
 
 
@@ -116,8 +118,8 @@ def _change(arrays: Arrays, walker: Walker, candidate: int, new: Links, row: int
 
 
 @inner
-def jump(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
-    """Make the walker's links those of `target`, which may be its own base."""
+def move_to(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
+    """Make the trial links those of `target`, which may be the current ones."""
     for candidate in range(len(target.technology)):
         if differs(walker.links, candidate, target, candidate):
             count_change(arrays, pool, walker.links, candidate, target, candidate, 1.0, flag(False))
@@ -127,21 +129,21 @@ def jump(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
 
 
 @inner
-def settle(walker: Walker) -> None:
-    """Make the present links the base."""
-    copy_links(walker.links, walker.base)
+def accept(walker: Walker) -> None:
+    """Make the trial links the current ones."""
+    copy_links(walker.links, walker.current)
     state = walker.state
-    state.base_cost, state.base_fingerprint = state.cost, state.fingerprint
+    state.current_cost, state.current_fingerprint = state.cost, state.fingerprint
 
 
 @kernel
 def link_unit(walker: Walker) -> float:
-    """The mean cost of a link of the base, in which temperatures and penalties are given."""
-    return max(walker.state.base_cost, 1e-9) / max(1, walker.mover.degree.sum() // 2)
+    """The mean cost of a current link, in which temperatures and penalties are given."""
+    return max(walker.state.current_cost, 1e-9) / max(1, walker.mover.degree.sum() // 2)
 
 
 @kernel
-def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, ceiling: float, tries: int) -> bool:
+def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Ints, ceiling: float, tries: int) -> bool:
     """Try moves at the routers in `focus`, by Metropolis's rule on cost and violation.
 
     True once it has new links that meet the pool and cost at most `ceiling`.
@@ -167,13 +169,13 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Array, ceiling: floa
         if after < 0.0:
             continue
         violated = after
-        if violated == 0.0 and state.cost <= ceiling and state.fingerprint != state.base_fingerprint:
+        if violated == 0.0 and state.cost <= ceiling and state.fingerprint != state.current_fingerprint:
             return True
     return False
 
 
 @inlined
-def _list_border(ends: Array, walker: Walker, pool: Pool, place: int) -> int:
+def _list_border(ends: Ints, walker: Walker, pool: Pool, place: int) -> int:
     """List the routers that have a link across a cut, or no link at all. Returns their number."""
     mover, count = walker.mover, 0
     for router in range(len(mover.degree)):
@@ -187,21 +189,21 @@ def _list_border(ends: Array, walker: Walker, pool: Pool, place: int) -> int:
 
 @inlined
 def _propose(arrays: Arrays, walker: Walker, router: int) -> float:
-    """Stage a move, and return what it saves: minus infinity if it cannot be made or changes nothing."""
-    mover, links, staged = walker.mover, walker.links, walker.mover.staged
-    mover.state.wishes = mover.state.count = 0
-    wish_move(arrays, mover, links, router)
+    """Propose a move, and return what it saves: minus infinity if it cannot be made or changes nothing."""
+    mover, links, proposed = walker.mover, walker.links, walker.mover.proposed
+    mover.state.requests = mover.state.count = 0
+    propose_move(arrays, mover, links, router)
     if mover.state.count > 0 and uniform(mover.random) < _DOUBLED:
         ends = arrays.mesh.ends[mover.candidate[0]]
-        wish_move(arrays, mover, links, ends[below(mover.random, whole(2))])
-    if not stage_wishes(arrays, mover, links):
+        propose_move(arrays, mover, links, ends[below(mover.random, whole(2))])
+    if not fill_requests(arrays, mover, links):
         return -np.inf
     saving, changed = 0.0, False
     for row in range(mover.state.count):
         candidate = mover.candidate[row]
-        changed |= differs(links, candidate, staged, row)
+        changed |= differs(links, candidate, proposed, row)
         saving += link_cost(arrays.catalogue, links.technology[candidate], links.km[candidate])
-        saving -= link_cost(arrays.catalogue, staged.technology[row], staged.km[row])
+        saving -= link_cost(arrays.catalogue, proposed.technology[row], proposed.km[row])
     return saving if changed else -np.inf
 
 
@@ -209,13 +211,13 @@ def _propose(arrays: Arrays, walker: Walker, router: int) -> float:
 def _count_move(arrays: Arrays, walker: Walker, pool: Pool, sign: float, estimate: bool) -> None:
     mover = walker.mover
     for row in range(mover.state.count):
-        count_change(arrays, pool, walker.links, mover.candidate[row], mover.staged, row, sign, estimate)
+        count_change(arrays, pool, walker.links, mover.candidate[row], mover.proposed, row, sign, estimate)
     walker.state.work += 0.03 * mover.state.count * len(pool.surplus)
 
 
 @inlined
 def _try_move(arrays: Arrays, walker: Walker, pool: Pool, most: float, note: bool) -> float:
-    """Take the staged move and return the new violation, if that is at most `most`; else return -1."""
+    """Take the proposed move and return the new violation, if that is at most `most`; else return -1."""
     mover = walker.mover
     set_surplus_in_worst(pool, whole(0))
     _count_move(arrays, walker, pool, 1.0, flag(True))
@@ -235,5 +237,5 @@ def _try_move(arrays: Arrays, walker: Walker, pool: Pool, most: float, note: boo
     for each in range(len(pool.surplus)):
         pool.worst[0, each], pool.worst_scenario[0, each] = pool.worst[1, each], pool.worst_scenario[1, each]
     for row in range(mover.state.count):
-        _change(arrays, walker, mover.candidate[row], mover.staged, row)
+        _change(arrays, walker, mover.candidate[row], mover.proposed, row)
     return after

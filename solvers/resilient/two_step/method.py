@@ -10,11 +10,11 @@ from solvers.core.method import Options
 from solvers.core.milp import Ending
 from solvers.core.result import Result, Status
 from solvers.core.runner import Runner
-from solvers.resilient.common.overlay import Overlay
-from solvers.resilient.common.plant import Plant
 from solvers.resilient.design import Design
 from solvers.resilient.diagnosis import diagnose
 from solvers.resilient.instance import Instance
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.overlay import Overlay
 from solvers.resilient.two_step.schedule import Job, Schedule
 from solvers.resilient.verifier import verify
 
@@ -23,8 +23,8 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
     hub: Hub[Design] = Hub(partial(verify, instance), options, runner)
     if proof := diagnose(instance):
         return hub.infeasible(proof)
-    plant = Plant(instance)
-    overlay = Overlay(plant, plant.shortest_lightpaths())
+    indexed = Indexed(instance)
+    overlay = Overlay(indexed, indexed.shortest_lightpaths())
     jobs = Schedule(overlay, options, runner).run()
     routings = [job.routing for job in jobs if job.routing is not None]
     if len(routings) == len(jobs):

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import Any
 
 from pyomo.core import Objective, quicksum
 
-from solvers.resilient.common.overlay import Overlay, Routing
-from solvers.resilient.common.path_model import new_model, start_from_zero
-from solvers.resilient.common.sizing import sizing_for
-from solvers.resilient.common.tunnel_model import TunnelBlock
 from solvers.resilient.instance import Candidate, Scenario, Technology
+from solvers.resilient.milp.paths import new_model, start_from_zero
+from solvers.resilient.milp.sizing import sizing_for
+from solvers.resilient.milp.tunnels import TunnelBlock
+from solvers.resilient.routing.overlay import Overlay, ScenarioDesign
+from solvers.resilient.routing.scenarios import demands_due
 
 
 class ScenarioModel:
@@ -19,16 +21,19 @@ class ScenarioModel:
     def __init__(self, overlay: Overlay, scenario: Scenario) -> None:
         self._overlay = overlay
         self.model = new_model()
-        self._built = {link: self._add_technology_choice(link) for link in overlay.links_up(scenario)}
+        links = compress(overlay.indexed.links, overlay.up(scenario))
+        self._built = {link: self._add_technology_choice(link) for link in links}
         self._add_cost()
-        demands = overlay.plant.demands_due(scenario)
-        sizing = sizing_for(demands, overlay.technologies, overlay.instance.zq)
+        demands = demands_due(overlay.indexed, scenario)
+        sizing = sizing_for(demands, overlay.indexed.technologies, overlay.instance.zq)
         self._block = TunnelBlock(self.model, self._built, demands, sizing)
 
     def _add_technology_choice(self, link: Candidate) -> dict[Technology, Any]:
         """A link has at most one technology (6.7), of those that reach."""
         km = self._overlay.lightpaths[link.id].km
-        choice = {each: self.model.binaries.add() for each in self._overlay.technologies if each.reaches(km)}
+        choice = {
+            each: self.model.binaries.add() for each in self._overlay.indexed.technologies if each.reaches(km)
+        }
         if len(choice) > 1:
             self.model.rows.add(quicksum(choice.values()) <= 1)
         return choice
@@ -43,12 +48,12 @@ class ScenarioModel:
             )
         )
 
-    def start_from(self, routing: Routing) -> None:
+    def start_from(self, routing: ScenarioDesign) -> None:
         start_from_zero(self.model)
         for link, choice in self._built.items():
             if link.id in routing.equipment:
                 choice[routing.equipment[link.id]].set_value(1)
         self._block.start_from(routing.tunnels)
 
-    def routing(self) -> Routing | None:
-        return self._overlay.routing(self._block.tunnels())
+    def routing(self) -> ScenarioDesign | None:
+        return self._overlay.equipped(self._block.tunnels())

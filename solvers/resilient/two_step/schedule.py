@@ -11,11 +11,11 @@ from solvers.core.method import Options
 from solvers.core.milp import Ending
 from solvers.core.result import Status, Subproblem
 from solvers.core.runner import Outcome, Runner, Task, Ticket
-from solvers.resilient.common.overlay import Overlay, Routing
-from solvers.resilient.common.quick_routing import quick_routings
-from solvers.resilient.common.sizing import memory_mb, most_variables_in, sizing_for, tunnel_variables
 from solvers.resilient.instance import Scenario
-from solvers.resilient.two_step.task import ScenarioAnswer, solve_scenario
+from solvers.resilient.milp.sizing import memory_mb, most_variables_in, sizing_for, tunnel_variables
+from solvers.resilient.routing.overlay import Overlay, ScenarioDesign
+from solvers.resilient.routing.scenarios import due
+from solvers.resilient.two_step.task import ScenarioAnswer, quick_routings, solve_scenario
 
 # The rest of the time limit is for HiGHS's overruns, the merge and the verifier.
 _PLANNED_SHARE = 0.93
@@ -28,7 +28,7 @@ class Job:
 
     scenario: Scenario
     variables: int
-    routing: Routing | None = None
+    routing: ScenarioDesign | None = None
     ending: Ending | None = None
     improved: bool = False  # on the quick routing
     seconds: float = 0.0
@@ -50,17 +50,14 @@ class Schedule:
         self._overlay, self._options, self._runner = overlay, options, runner
         self._shared = runner.share(overlay)
         self._deadline = options.time_limit if options.work_limit is None else None
-        instance, demands = overlay.instance, overlay.plant.demands
-        sizing = sizing_for(demands, overlay.technologies, instance.zq)
-        per_link = len(overlay.technologies) + tunnel_variables(1, len(demands), sizing)
-        self._jobs = [
-            Job(scenario, per_link * (len(overlay.lightpaths) - len(overlay.links_down(scenario))))
-            for scenario in instance.scenarios
-        ]
+        instance, demands = overlay.instance, overlay.indexed.demands
+        sizing = sizing_for(demands, overlay.indexed.technologies, instance.zq)
+        per_link = len(overlay.indexed.technologies) + tunnel_variables(1, len(demands), sizing)
+        self._jobs = [Job(each, per_link * int(overlay.up(each).sum())) for each in instance.scenarios]
         lengths = {link: lightpath.km for link, lightpath in overlay.lightpaths.items()}
         effort = options, runner.workers, len(self._jobs)
         self._content = _digest(
-            instance.candidates, lengths, overlay.technologies, demands, instance.zq, effort
+            instance.candidates, lengths, overlay.indexed.technologies, demands, instance.zq, effort
         )
 
     def run(self) -> list[Job]:
@@ -83,7 +80,7 @@ class Schedule:
             return None
         return max(0.0, _PLANNED_SHARE * self._deadline - self._runner.elapsed())
 
-    def _route_quickly(self, jobs: list[Job], nominal: Routing | None) -> None:
+    def _route_quickly(self, jobs: list[Job], nominal: ScenarioDesign | None) -> None:
         parts = min(self._runner.workers, math.ceil(len(jobs) / 10))
         batches, seconds = [jobs[first::parts] for first in range(parts)], self._seconds_left()
         tasks = [
@@ -138,11 +135,9 @@ class Schedule:
 
     def _key(self, job: Job) -> str:
         """Equal for equal MILPs with equal effort, whatever the case and the failure are called."""
-        excused = self._overlay.plant.excused(job.scenario).nonzero()[0].tolist()
+        up, counted = self._overlay.up(job.scenario), due(self._overlay.indexed, job.scenario)
         start = job.routing and sorted(job.routing.tunnels.items())
-        return "two_step:" + _digest(
-            self._content, sorted(self._overlay.links_down(job.scenario)), excused, start
-        )
+        return "two_step:" + _digest(self._content, up.tobytes(), counted.tobytes(), start)
 
 
 def _record(job: Job, outcome: Outcome[ScenarioAnswer] | None) -> Job:

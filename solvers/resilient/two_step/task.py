@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from solvers.core.milp import Budget, Ending
-from solvers.resilient.common.overlay import Overlay, Routing
 from solvers.resilient.instance import Scenario
+from solvers.resilient.routing.overlay import Overlay, ScenarioDesign
+from solvers.resilient.routing.scenarios import demands_due
 
 
 @dataclass(frozen=True)
@@ -14,13 +15,21 @@ class ScenarioAnswer:
     """`ending` speaks of this scenario on shortest lightpaths, not of the instance."""
 
     ending: Ending
-    routing: Routing | None = None
+    routing: ScenarioDesign | None = None
+
+
+def quick_routings(
+    overlay: Overlay, scenarios: list[Scenario], nominal: ScenarioDesign | None, seconds: float | None
+) -> list[ScenarioDesign | None]:
+    from solvers.resilient.routing.greedy import greedy_designs  # numba, which a coordinator is spared
+
+    return greedy_designs(overlay, scenarios, nominal, seconds)
 
 
 def solve_scenario(
     overlay: Overlay,
     scenario: Scenario,
-    start: Routing | None,
+    start: ScenarioDesign | None,
     seconds: float | None,
     work: float | None,
     seed: int,
@@ -31,8 +40,8 @@ def solve_scenario(
     from solvers.core.formulation import solve_model
     from solvers.resilient.two_step.model import ScenarioModel
 
-    if not overlay.plant.demands_due(scenario):
-        return ScenarioAnswer(Ending.OPTIMAL, overlay.routing({}))
+    if not demands_due(overlay.indexed, scenario):
+        return ScenarioAnswer(Ending.OPTIMAL, overlay.equipped({}))
     step = ScenarioModel(overlay, scenario)
     if start is not None:
         step.start_from(start)

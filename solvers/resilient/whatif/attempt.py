@@ -7,13 +7,16 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.core.compiled import Array, new_random
+from solvers.core.array_types import Floats, Ints
 from solvers.core.milp import Budget
+from solvers.resilient.design import Tunnels
+from solvers.resilient.routing.graph import Policy
+from solvers.resilient.routing.single import named_tunnels, tunnel_rows
 from solvers.resilient.whatif.built import BuiltNetwork
 from solvers.resilient.whatif.findings import Finding, Trial, Verdict
-from solvers.resilient.whatif.kernels import DOWN, NO_TUNNEL, Routing, negotiate, restore, shed
 from solvers.resilient.whatif.proofs import Prover, Shortfall, strongest
 
+_POLICY = Policy(overload_price=2.0, price_growth=1.0, toll_growth=0.5, balance=0.5, patience=0, churn=0.1)
 # Rounds of negotiation before each look for a proof.
 _QUICK_ROUNDS = (4, 12, 30)
 _RETRY_ROUNDS = (5, 20, 60)
@@ -27,28 +30,28 @@ class Attempt:
     """Making one runs the quick search, whose work is bounded."""
 
     def __init__(self, built: BuiltNetwork, trial: Trial) -> None:
-        self._built, self.trial, self._random = built, trial, new_random(0)
-        self._routing = built.start(trial)
-        self._excused = ~self._routing.due
-        restore(built.mesh, self._routing)
+        self._built, self.trial = built, trial
+        self._single, rows = built.start(trial)
+        self._excused = ~self._single.due
+        self._lay(rows)
         # These have no path of links that are up and large enough.
-        self._stranded = self._routing.due & (self._routing.tunnels[:, 0] == NO_TUNNEL)
-        self._routing.due[self._stranded] = False
-        self._first_tunnels = self._routing.tunnels.copy()
-        self.best, self._lost = self._routing, np.inf
+        self._stranded = self._single.due & (self._single.graph.signature == 0)
+        self._single.due[self._stranded] = False
+        self._first = self._best = self._single.rows()
+        self._lost, self._loads = np.inf, np.zeros(len(built.capacity))
         self._shortfall: Shortfall | None = None
         self._refuted_exactly = False
         self._overloaded: Sequence[int] = ()
         for rounds in _QUICK_ROUNDS:
             if self._negotiate(rounds):
                 break
-            self._shortfall = self._prover.by_congestion(self._routing.links["weight"])
+            self._shortfall = self._prover.by_congestion()
             if self._shortfall:
                 break
 
     @cached_property
     def _prover(self) -> Prover:
-        return Prover(self._built, self._routing)
+        return Prover(self._built, self._single)
 
     @property
     def verdict(self) -> Verdict:
@@ -56,19 +59,19 @@ class Attempt:
             return Verdict.PROVEN_NOT_TO_FIT
         return Verdict.NO_ROUTING_FOUND if self._lost else Verdict.FITS
 
-    def relax(self, budget: Budget) -> Array:
+    def relax(self, budget: Budget) -> Floats:
         """Look for a proof with the solver. Returns tolls that show where room is short."""
         shortfall, tolls = self._prover.by_relaxation(budget)
         self._shortfall = strongest(self._shortfall, shortfall)
         if not self._shortfall and budget.seconds_left > 0:
             brief = Budget(min(_PACKING_SECONDS, budget.seconds_left / 4))
-            self._shortfall = self._prover.by_packing(self._routing.links["weight"], brief)
+            self._shortfall = self._prover.by_packing(brief)
         return tolls
 
     def retry(self) -> None:
         """Route all demands afresh, away from where the search so far met congestion."""
         if self._lost:
-            self._restart(self._routing.links["weight"] - 1.0, 3.0, afresh=True)
+            self._restart(self._single.tolls, 3.0, afresh=True)
             for rounds in _RETRY_ROUNDS[: 2 if self._shortfall else None]:
                 if self._negotiate(rounds):
                     break
@@ -85,48 +88,54 @@ class Attempt:
             self._restart(tolls, 10.0, afresh=restart % 2 == 0)
             if any(self._negotiate(rounds) for rounds in _RESTART_ROUNDS):
                 return
-        size = len(self._built.demands) * len(self._built.links)
+        size = len(self._built.traffic) * len(self._built.capacity)
         if self.verdict is Verdict.NO_ROUTING_FOUND and size <= _MOST_EXACT_SIZE and budget.seconds_left > 0:
             self._solve_exactly(budget)
 
-    def _restart(self, tolls: Array, strength: float, afresh: bool) -> None:
-        routing = self._routing
-        routing.links["weight"] = 1.0 + strength * tolls / max(tolls.max(), 1e-300)
-        routing.tunnels[:] = NO_TUNNEL if afresh else self._first_tunnels
-        restore(self._built.mesh, routing)
+    def _lay(self, rows: Ints) -> None:
+        self._single.route(np.flatnonzero(self._single.lay(rows)), _POLICY._replace(overload_price=8.0))
+
+    def _restart(self, tolls: Floats, strength: float, afresh: bool) -> None:
+        self._single.tolls = strength * tolls / max(tolls.max(), 1e-300)
+        self._lay(self._first * (not afresh))
 
     def _solve_exactly(self, budget: Budget) -> None:
         from solvers.resilient.whatif.exact import route_exactly  # Pyomo, which most trials do without
 
-        self._refuted_exactly, tunnels = route_exactly(self._built, self._routing, budget)
+        self._refuted_exactly, tunnels = route_exactly(self._built, self._single, budget)
         if tunnels is not None:
-            self._built.enter(self._routing.tunnels, tunnels)
-            restore(self._built.mesh, self._routing)
-            self._negotiate(0)
+            self._lay(tunnel_rows(self._built.indexed, tunnels))
+            self._negotiate(1)
 
     def _negotiate(self, rounds: int) -> bool:
         """Keeps the routing that loses least. Returns whether that is nothing."""
-        built, links = self._built, self._routing.links
-        fits = negotiate(built.mesh, self._routing, rounds, self._random)
-        routing = Routing(*(part.copy() for part in self._routing))
+        single, edges = self._single, self._single.edges
+        fits = single.negotiate(_POLICY._replace(rounds=rounds))
+        rows = negotiated = single.rows()
+        overloads = edges["overloads"].copy()
         if not fits:
-            over = np.where(links["capacity"] == DOWN, 0.0, links["load"] - links["capacity"])
-            self._overloaded = [link for link in np.argsort(-links["weight"]) if over[link] > 0]
-            shed(built.mesh, routing)
-        lost = built.traffic[routing.due & (routing.tunnels[:, 0] == NO_TUNNEL)].sum()
-        if lost < self._lost:
-            self.best, self._lost = routing, lost
+            self._overloaded = [link for link in np.argsort(-single.tolls) if edges["spare"][link] < 0]
+            single.shed()
+            rows = single.rows()
+        if (lost := self._built.traffic[single.due & (rows[:, 0] == 0)].sum()) < self._lost:
+            self._best, self._lost, self._loads = rows, lost, edges["capacity"] - edges["spare"]
+        single.lay(negotiated)
+        edges["overloads"] = overloads
         return bool(self._lost == 0)
+
+    def moved_tunnels(self) -> Tunnels:
+        """Those that differ from the nominal ones; a demand that is left out has an empty one."""
+        return named_tunnels(self._built.indexed, self._best, (self._best != self._built.nominal).any(axis=1))
 
     def finding(self) -> Finding:
         """Not yet verified."""
-        built, left_out = self._built, self.best.tunnels[:, 0] == NO_TUNNEL
+        built, left_out = self._built, self._best[:, 0] == 0
         lost = float(built.traffic[left_out].sum())
         unavoidable = built.traffic[self._excused | self._stranded].sum()
         if self._shortfall:
             unavoidable += self._shortfall.lost
         elif self._refuted_exactly:
-            unavoidable += built.traffic[self.best.due].min()
+            unavoidable += built.traffic[self._single.due].min()
         bottlenecks, reason = self._explanation()
         return Finding(
             self.trial,
@@ -134,26 +143,26 @@ class Attempt:
             lost,
             lost if unavoidable >= lost * (1 - 1e-9) else float(unavoidable),
             float(built.traffic[self._excused].sum()),
-            tuple(built.demands[demand].id for demand in np.flatnonzero(left_out)),
-            tuple(built.links[link].id for link in np.flatnonzero(self.best.links["capacity"] == DOWN)),
-            tuple(built.links[link].id for link in bottlenecks),
+            tuple(built.indexed.demands[demand].id for demand in np.flatnonzero(left_out)),
+            tuple(built.indexed.links[link].id for link in np.flatnonzero(~self._single.up)),
+            tuple(built.indexed.links[link].id for link in bottlenecks),
             reason,
         )
 
     def _explanation(self) -> tuple[Sequence[int], str]:
         built, shortfall = self._built, self._shortfall
         links = shortfall.links if shortfall else self._overloaded if self._lost else ()
-        named = _some([built.links[link].id for link in links])
+        named = _some([built.indexed.links[link].id for link in links])
         if self._stranded.any():
-            first, *others = (built.demands[demand] for demand in np.flatnonzero(self._stranded))
+            first, *others = (built.indexed.demands[demand] for demand in np.flatnonzero(self._stranded))
             more = f" and {len(others)} more" if others else ""
             return (
                 links,
                 f"no path of large enough links is left for {first.id} ({first.a} to {first.b}){more}",
             )
         if shortfall and shortfall.side is not None:
-            part = built.graph.components(self.best.links["capacity"] != DOWN)
-            near = np.isin(part, part[built.graph.tails[list(links)]])
+            part = built.indexed.routers.components(self._single.up)
+            near = np.isin(part, part[built.indexed.routers.tails[list(links)]])
             side = min(near & shortfall.side, near & ~shortfall.side, key=np.sum)
             routers = _some([built.instance.routers[router].id for router in np.flatnonzero(side)])
             if shortfall.need <= 1:
@@ -165,10 +174,12 @@ class Attempt:
             return links, f"no choice of whole tunnels fits; room is short on {named}"
         if self._lost:
             return links, f"the search found too little room on {named}"
-        use = self.best.links["load"] / np.maximum(built.capacity, 1e-300)
+        use = self._loads / np.maximum(built.capacity, 1e-300)
         if not use.any():
             return (), "no link carries traffic"
-        return (int(use.argmax()),), f"the fullest link is {built.links[use.argmax()].id}, at {use.max():.1%}"
+        return (
+            int(use.argmax()),
+        ), f"the fullest link is {built.indexed.links[use.argmax()].id}, at {use.max():.1%}"
 
 
 def _above(share: float) -> str:

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from solvers.core.milp import Budget
 from solvers.resilient.design import Design
-from solvers.resilient.instance import Instance, Scenario
+from solvers.resilient.instance import Instance
 from solvers.resilient.verifier import scenario_states
 from solvers.resilient.whatif.attempt import Attempt
 from solvers.resilient.whatif.built import BuiltNetwork
@@ -29,8 +29,8 @@ def judge(
 def verified_findings(
     built: BuiltNetwork, attempts: Sequence[Attempt], detailed: bool = False
 ) -> list[Finding]:
-    scenarios = tuple(Scenario(str(n), built.cut_fibres(each.trial)) for n, each in enumerate(attempts))
-    moved = {str(n): built.moved_tunnels(each.best) for n, each in enumerate(attempts)}
+    scenarios = tuple(built.scenario(each.trial, str(n)) for n, each in enumerate(attempts))
+    moved = {str(n): each.moved_tunnels() for n, each in enumerate(attempts)}
     states = scenario_states(built.instance, replace(built.design, failures=moved), scenarios)
     findings = []
     for attempt, state, tunnels in zip(attempts, states, moved.values(), strict=True):

@@ -13,14 +13,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.compiled import Array
-from solvers.core.graphs_cuts import crossing, pair_matrix, tight_sides
+from solvers.core.array_types import Floats, Mask
+from solvers.core.graphs_cuts import crossing, distinct_sides
 from solvers.core.milp import Budget, Program
+from solvers.resilient.routing.obstacles import spread
+from solvers.resilient.routing.single import SingleScenario
 from solvers.resilient.whatif.built import BuiltNetwork
-from solvers.resilient.whatif.kernels import DOWN, Routing, spread
 
 _ROUNDING = 1e-9
-_MOST_ROUNDS = 200
+_MOST_ROUNDS, _MOST_CUTS = 200, 4
 _MOST_PACKING_VARIABLES = 4000
 
 
@@ -31,41 +32,33 @@ class Shortfall:
     lost: float
     need: float  # as a share of what the links can carry
     links: tuple[int, ...]
-    side: Array | None = None
+    side: Mask | None = None
 
 
 class Prover:
-    """For the demands that `routing` has as due, each of which must have a path."""
+    """For the demands that are due in `single`, each of which must have a path."""
 
-    def __init__(self, built: BuiltNetwork, routing: Routing) -> None:
-        self._built, self._links = built, routing.links.copy()
-        self._up = routing.links["capacity"] != DOWN
-        volumes, usable = built.volumes_and_usable
-        self._volumes, self._usable = volumes[routing.due], usable * self._up
-        self._traffic = built.traffic[routing.due]
-        self._ends = built.mesh.demands["a"][routing.due], built.mesh.demands["b"][routing.due]
-        self._between = np.zeros((built.graph.node_count,) * 2)
+    def __init__(self, built: BuiltNetwork, single: SingleScenario) -> None:
+        self._graph, self._single, self._up, due = built.indexed.routers, single, single.up, single.due
+        self._volumes, self._usable = built.arrays.traffic.volume[due], single.graph.usable * single.up
+        self._traffic, self._ends = built.traffic[due], tuple(built.arrays.traffic.ends[due].T)
+        self._between = np.zeros((self._graph.node_count,) * 2)
         np.add.at(self._between, self._ends, self._volumes)
 
-    def by_congestion(self, weights: Array) -> Shortfall | None:
-        """Try the weights that negotiation left on the links as tolls, and the cuts that they hint at."""
-        tolls = weights - 1.0
-        found = [self._of_cut(side) for side in self._tight_sides(tolls)]
+    def by_congestion(self) -> Shortfall | None:
+        """Try the tolls that negotiation left on the links, and the cuts that they hint at."""
+        tolls, found = self._single.tolls, map(self._of_cut, self._tight_sides())
         return strongest(*found, self._of_tolls(tolls, self._spread(tolls)[0]))
 
-    def by_packing(self, weights: Array, budget: Budget) -> Shortfall | None:
+    def by_packing(self, budget: Budget) -> Shortfall | None:
         """Pack whole demands into the links across each of the tightest cuts."""
-        return strongest(*(self._of_packing(side, budget) for side in self._tight_sides(weights - 1.0)))
+        return strongest(*(self._of_packing(side, budget) for side in self._tight_sides()))
 
-    def _tight_sides(self, tolls: Array) -> Array:
-        graph = self._built.graph
-        parts = [graph.components(self._up & (tolls <= level * tolls.max())) for level in (0.0, 0.5)]
-        starts = np.vstack([part == np.unique(part)[:, None] for part in parts])
-        between = self._between + self._between.T
-        np.fill_diagonal(between, 0.0)
-        return tight_sides(pair_matrix(graph, self._usable), between, starts)[:3]
+    def _tight_sides(self) -> Mask:
+        dearest = np.argsort(-self._single.tolls, kind="stable")[:_MOST_CUTS].tolist()
+        return distinct_sides(np.array([self._single.tight_cut(link) for link in dearest]))
 
-    def by_relaxation(self, budget: Budget) -> tuple[Shortfall | None, Array]:
+    def by_relaxation(self, budget: Budget) -> tuple[Shortfall | None, Floats]:
         """Minimise the highest use of any link, with traffic split at will. Also returns the best tolls.
 
         A column sends all the traffic of one source along one tree of shortest paths.
@@ -95,18 +88,17 @@ class Prover:
             tolls = (np.maximum(-solution.duals[:links], 0.0) * scale + best) / 2
         return shortfall, best
 
-    def _spread(self, tolls: Array) -> tuple[Array, Array]:
-        self._links["toll"] = np.where(self._up, tolls, math.inf)
+    def _spread(self, tolls: Floats) -> tuple[Floats, Floats]:
         distances, flows = np.empty_like(self._between), np.zeros((len(self._between), len(tolls)))
-        spread(self._built.mesh, self._links, self._between, distances, flows)
+        spread(self._single.graph, np.where(self._up, tolls, math.inf), self._between, distances, flows)
         return distances[self._ends], flows
 
-    def _of_cut(self, side: Array) -> Shortfall | None:
+    def _of_cut(self, side: Mask) -> Shortfall | None:
         across = side[self._ends[0]] != side[self._ends[1]]
-        return self._of_tolls(1.0 * crossing(self._built.graph, side), 1.0 * across, side)
+        return self._of_tolls(crossing(self._graph, side).astype(float), 1.0 * across, side)
 
-    def _of_packing(self, side: Array, budget: Budget) -> Shortfall | None:
-        links = np.flatnonzero(crossing(self._built.graph, side) & (self._usable > 0))
+    def _of_packing(self, side: Mask, budget: Budget) -> Shortfall | None:
+        links = np.flatnonzero(crossing(self._graph, side) & (self._usable > 0))
         across = (side[self._ends[0]] != side[self._ends[1]]) & (self._volumes > 0)
         volumes, traffic, usable = self._volumes[across], self._traffic[across], self._usable[links]
         if not 0 < len(volumes) * len(links) <= _MOST_PACKING_VARIABLES:
@@ -123,7 +115,7 @@ class Prover:
         lost = max(1.0, least * (1 - 1e-6)) * traffic.min()
         return Shortfall(lost, volumes.sum() / usable.sum(), tuple(links), side)
 
-    def _of_tolls(self, tolls: Array, distances: Array, side: Array | None = None) -> Shortfall | None:
+    def _of_tolls(self, tolls: Floats, distances: Floats, side: Mask | None = None) -> Shortfall | None:
         prices, takings = self._volumes * distances, float(self._usable @ tolls)
         if prices.sum() <= takings * (1 + _ROUNDING):
             return None

@@ -14,12 +14,12 @@ from solvers.core.milp import Budget
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Status
 from solvers.core.runner import SerialRunner
-from solvers.resilient.common.plant import Plant
-from solvers.resilient.common.sizing import sizing_for
 from solvers.resilient.complete import CompleteOptions, ExactAnswer, model_size, solve
 from solvers.resilient.complete.model import CompleteModel
 from solvers.resilient.complete.task import solve_exactly
 from solvers.resilient.instance import Technology, Zq
+from solvers.resilient.milp.sizing import sizing_for
+from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.verifier import verify
 from tests.solvers.resilient.brute_force import cheapest_design, optimum
 from tests.solvers.resilient.tiny import ring_instance, sketch, tiny_instance
@@ -100,7 +100,7 @@ def test_a_model_too_large_for_the_work_limit_leaves_the_greedy_design():
 def test_a_valid_design_is_a_feasible_point_of_the_model():
     designs = [(each, cheapest_design(each)) for each in map(tiny_instance, range(40)) if optimum(each)]
     for instance, design in designs:
-        complete = CompleteModel(Plant(instance), Budget())
+        complete = CompleteModel(Indexed(instance), Budget())
         complete.start_from(design)
         model = complete.model
         assert model.cost() == pytest.approx(design.cost)
@@ -189,7 +189,7 @@ def test_a_work_limit_repeats_exactly_in_a_worker_process():
 
 def test_a_coordinator_imports_neither_pyomo_nor_numba():
     code = (
-        "import sys, solvers.resilient.complete, solvers.resilient.two_step;"
+        "import sys, solvers.resilient.complete, solvers.resilient.two_step.method;"
         "sys.exit(bool({'pyomo', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
@@ -211,5 +211,5 @@ def test_every_proven_reference_value(shared):
 
 def test_a_model_is_not_built_past_its_time():
     with pytest.raises(TimeoutError):
-        CompleteModel(Plant(POOLING), Budget(seconds=0.0))
+        CompleteModel(Indexed(POOLING), Budget(seconds=0.0))
     assert solve_exactly(POOLING, seconds=0.0) == ExactAnswer()

@@ -9,14 +9,14 @@ from solvers.core.method import Options
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Status
 from solvers.core.runner import SerialRunner
-from solvers.resilient.arrays import flatten
-from solvers.resilient.common.plant import Plant
-from solvers.resilient.grasp import solve
 from solvers.resilient.grasp.bonds import Bonds
+from solvers.resilient.grasp.method import solve
 from solvers.resilient.grasp.task import warm_up
 from solvers.resilient.instance import Router, Technology
+from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.verifier import verify
 from tests.solvers.resilient.brute_force import optimum
+from tests.solvers.resilient.numbered import arrays_of
 from tests.solvers.resilient.tiny import ring_instance, sketch, tiny_instance
 
 TRIANGLE = {"AB": 1, "BC": 1, "AC": 1}
@@ -65,8 +65,8 @@ def test_links_are_removed_and_then_shrunk():
 
 def test_random_links_meet_the_bond_condition():
     instance = ring_instance(7, 3)
-    arrays = flatten(instance)
-    bonds, drawn = Bonds(Plant(instance), arrays), set()
+    arrays = arrays_of(instance)
+    bonds, drawn = Bonds(Indexed(instance), arrays), set()
     for seed in range(5):
         chosen = np.zeros(len(instance.candidates), dtype=bool)
         bonds.meet(chosen, 3, np.ones(len(chosen)), np.random.default_rng(seed))

@@ -10,7 +10,8 @@ from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Status
 from solvers.core.runner import Outcome, SerialRunner, Ticket
 from solvers.resilient.instance import Technology
-from solvers.resilient.two_step import schedule, solve
+from solvers.resilient.two_step import schedule
+from solvers.resilient.two_step.method import solve
 from solvers.resilient.two_step.task import solve_scenario
 from solvers.resilient.verifier import verify
 from tests.solvers.resilient.brute_force import optimum

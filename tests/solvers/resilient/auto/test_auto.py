@@ -10,7 +10,8 @@ from solvers.core.method import Options
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Status
 from solvers.core.runner import SerialRunner
-from solvers.resilient.auto import solve, tasks
+from solvers.resilient.auto import tasks
+from solvers.resilient.auto.method import solve
 from solvers.resilient.instance import Candidate, Demand, Instance, Router, Site, Technology
 from solvers.resilient.verifier import verify
 from tests.solvers.resilient.brute_force import optimum

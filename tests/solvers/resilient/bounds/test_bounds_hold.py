@@ -11,7 +11,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers.core.allowance import Allowance, Effort
-from solvers.resilient.arrays import flatten
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.bounds.fibre_bound import FibreBound
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
@@ -21,15 +20,16 @@ from solvers.resilient.bounds.rounding import strongest
 from solvers.resilient.bounds.units import comes_in_steps
 from solvers.resilient.diagnosis import diagnose
 from solvers.resilient.instance import Demand, Technology
-from solvers.resilient.volumes import volumes_and_usable
+from solvers.resilient.routing.volumes import volumes_and_usable
 from tests.solvers.resilient.brute_force import optimum
+from tests.solvers.resilient.numbered import arrays_of
 from tests.solvers.resilient.tiny import ZQ_TABLES, ring_instance, sketch, tiny_instance
 
 seeds = st.integers(0, 10**6)
 
 
 def proven(relaxation, instance, ceiling=math.inf):
-    relaxation.improve(flatten(instance), ceiling, Effort(Allowance(1.5, counted=True)), 0)
+    relaxation.improve(arrays_of(instance), ceiling, Effort(Allowance(1.5, counted=True)), 0)
     return relaxation.value
 
 
@@ -68,7 +68,7 @@ def in_steps(seed):
 @settings(max_examples=30)
 @given(seeds.map(in_steps).filter(lambda each: parts(each) and optimum(each) is not None))
 def test_counting_units_stays_below_the_optimum(instance):
-    assert comes_in_steps(flatten(instance).catalogue)
+    assert comes_in_steps(arrays_of(instance).catalogue)
     assert_holds(proven(FibreBound(by_units=True), instance), instance)
     assert_holds(proven(FibreBound(), instance), instance)
 
@@ -86,7 +86,7 @@ def test_unsplittable_demands_lift_the_bound():
         technologies=(Technology("T", 10, 1),),
         demands=(*(Demand(f"D{n}", "A", "B", 6) for n in range(3)), Demand("small", "A", "B", 2)),
     )
-    assert worth_trying(flatten(instance))
+    assert worth_trying(arrays_of(instance))
     assert proven(FibreBound(), instance) == pytest.approx(9)
 
 

@@ -7,7 +7,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solvers.core.allowance import Allowance, Effort
-from solvers.resilient.arrays import flatten
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.bounds.fibre_bound import FibreBound
 from solvers.resilient.bounds.fibre_cuts import violated_cuts
@@ -15,6 +14,7 @@ from solvers.resilient.bounds.hulls import Hull, in_grains
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.instance import Technology
 from tests.solvers.resilient.brute_force import optimum
+from tests.solvers.resilient.numbered import arrays_of
 from tests.solvers.resilient.tiny import sketch, tiny_instance
 
 seeds = st.integers(0, 10**6)
@@ -49,7 +49,7 @@ def test_a_mix_of_counts_that_survive_violates_nothing(seed):
 def test_a_hull_cuts_off_counts_that_rounding_lets_through():
     usable, rng = np.array([1.0, 2.0, 4.0]), np.random.default_rng(0)
     sizes = [Technology(f"T{size}", size, 1, size) for size in usable]
-    arrays = flatten(sketch({"AB": 1, "AC": 1, "AD": 1}, {"AB": 1}, technologies=sizes))
+    arrays = arrays_of(sketch({"AB": 1, "AC": 1, "AD": 1}, {"AB": 1}, technologies=sizes))
     arrays = arrays._replace(catalogue=arrays.catalogue._replace(usable=usable))
     hull, needs = Hull(3, *in_grains(usable, 5)), np.full((1, 4), 5.0)
     points = [rng.random((3, 3)) * (rng.random((3, 3)) < 0.6) * 1.5 for _ in range(300)]
@@ -71,5 +71,5 @@ def with_ports(seed):
 @given(seeds.map(with_ports).filter(lambda each: parts(each) and optimum(each) is not None))
 def test_a_bound_with_ports_of_several_sizes_stays_below_the_optimum(relaxation, instance):
     bound = relaxation()
-    bound.improve(flatten(instance), np.inf, Effort(Allowance(1.5, counted=True)), 0)
+    bound.improve(arrays_of(instance), np.inf, Effort(Allowance(1.5, counted=True)), 0)
     assert 0 <= bound.value <= optimum(instance) * (1 + 1e-6) + 1e-6

@@ -15,7 +15,7 @@ from solvers.core.milp import Budget
 from solvers.core.runner import SerialRunner, TaskFailed
 from solvers.resilient.design import Design, Link
 from solvers.resilient.instance import RiskGroup, Technology, Zq
-from solvers.resilient.whatif import attempt
+from solvers.resilient.routing.single import SingleScenario
 from solvers.resilient.whatif.built import BuiltNetwork
 from solvers.resilient.whatif.findings import Trial, Verdict
 from solvers.resilient.whatif.judging import judge
@@ -149,8 +149,8 @@ def test_packing_a_cut_proves_what_whole_tunnels_lose():
 
     def packed(growth):
         built = BuiltNetwork(instance, design, growth)
-        routing = built.start(Trial())
-        return Prover(built, routing).by_packing(routing.links["weight"] + 1, Budget())
+        single, _ = built.start(Trial())
+        return Prover(built, single).by_packing(Budget())
 
     assert packed(1) is None
     assert packed(1.01).lost == pytest.approx(6.06)
@@ -161,7 +161,7 @@ def test_the_relaxation_refutes_what_no_cut_does():
     fibres = {a + b: 1 for a in "AB" for b in "XYZ"}
     instance = sketch(fibres, dict.fromkeys(["AB", "XY", "YZ", "XZ"], 10), list(fibres))
     built = BuiltNetwork(instance, along_fibres(instance), 1.0)
-    shortfall, _ = Prover(built, built.start(Trial())).by_relaxation(Budget())
+    shortfall, _ = Prover(built, built.start(Trial())[0]).by_relaxation(Budget())
     assert shortfall.side is None
     assert 1.25 < shortfall.need <= 4 / 3 + 1e-9
 
@@ -208,7 +208,7 @@ def test_a_design_with_no_traffic_has_no_limit():
 
 
 def test_a_routing_that_the_verifier_refuses_is_never_reported(monkeypatch):
-    monkeypatch.setattr(attempt, "negotiate", lambda *_: True)
+    monkeypatch.setattr(SingleScenario, "negotiate", lambda *_: True)
     instance, design = triangle({"AB": 5, "AC": 3})
     with pytest.raises(TaskFailed, match=r"verifier refused .* carries 12"):
         ask(instance, design, "FAB", growth=1.5)

@@ -1,0 +1,45 @@
+"""What `auto`'s tasks are told, and what they report. State travels pickled: the coordinator has no numba."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from solvers.core.allowance import Allowance
+from solvers.resilient.design import Design
+
+
+@dataclass(frozen=True)
+class SearchOrder:
+    allowance: Allowance
+    seed: tuple[int, ...]
+    begin: float = 0.0  # phases of the annealing cycle
+    end: float = 0.0  # with no phases to anneal, the task ends at its first design
+    to_beat: float = math.inf
+    checkpoint: bytes | None = None
+    adopt: bytes | None = None  # a plan to go on from
+    hints: tuple[bytes, ...] = ()  # or relaxations to start from
+
+
+@dataclass(frozen=True)
+class SearchReport:
+    checkpoint: bytes
+    spent: float
+    design: Design | None = None  # only if it beats the order's cost
+    plan: bytes | None = None  # the same design
+
+
+@dataclass(frozen=True)
+class BoundOrder:
+    allowance: Allowance
+    seed: int
+    ceiling: float
+    state: bytes | None = None
+
+
+@dataclass(frozen=True)
+class BoundReport:
+    state: bytes = field(repr=False)
+    spent: float
+    value: float  # infinite if no design exists
+    finished: bool

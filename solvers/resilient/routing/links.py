@@ -1,0 +1,97 @@
+"""The links that are built, with their technologies and lightpaths."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.core.array_types import Floats, Ints
+from solvers.core.compiled import inlined, kernel
+from solvers.resilient.routing.arrays import Arrays, Catalogue
+
+UNBUILT = -1
+
+
+class Links(NamedTuple):
+    """A row for each candidate."""
+
+    technology: Ints  # or UNBUILT
+    km: Floats
+    hops: Ints
+    fibres: Ints  # [row, hop]: the lightpath
+
+
+def no_links(arrays: Arrays, rows: int | None = None) -> Links:
+    rows = len(arrays.mesh.ends) if rows is None else rows
+    fibres = np.zeros((rows, len(arrays.plant.distance)), dtype=np.int32)
+    return Links(np.full(rows, UNBUILT), np.zeros(rows), np.zeros(rows, dtype=np.int64), fibres)
+
+
+@inlined
+def copy_link(source: Links, row: int, target: Links, target_row: int) -> None:
+    target.technology[target_row] = source.technology[row]
+    target.km[target_row], target.hops[target_row] = source.km[row], source.hops[row]
+    for hop in range(source.hops[row]):
+        target.fibres[target_row, hop] = source.fibres[row, hop]
+
+
+@inlined
+def copy_links(source: Links, target: Links) -> None:
+    for candidate in range(len(source.technology)):
+        if source.technology[candidate] != UNBUILT or target.technology[candidate] != UNBUILT:
+            copy_link(source, candidate, target, candidate)
+
+
+@inlined
+def same_lightpath(first: Links, row: int, second: Links, second_row: int) -> bool:
+    same = first.hops[row] == second.hops[second_row]
+    for hop in range(first.hops[row]):
+        same &= first.fibres[row, hop] == second.fibres[second_row, hop]
+    return same
+
+
+@inlined
+def failures_of(arrays: Arrays, candidate: int, links: Links, row: int) -> int:
+    """List in `scenarios.found` the failures that take a link down, each once. Returns their number."""
+    table, hops, count = arrays.scenarios, links.hops[row], 0
+    for hop in range(hops + 2):
+        part = (
+            links.fibres[row, hop]
+            if hop < hops
+            else len(arrays.plant.km) + arrays.mesh.ends[candidate, hop - hops]
+        )
+        for scenario in table.failing[table.start[part] : table.start[part + 1]]:
+            table.found[count] = scenario
+            count += not table.seen[scenario]
+            table.seen[scenario] = True
+    for scenario in table.found[:count]:
+        table.seen[scenario] = False
+    return count
+
+
+@inlined
+def link_cost(catalogue: Catalogue, technology: int, km: float) -> float:
+    if technology == UNBUILT:
+        return 0.0
+    return catalogue.cost_per_km[technology] * km + catalogue.fixed_cost[technology]
+
+
+@kernel
+def total_cost(catalogue: Catalogue, links: Links) -> float:
+    total = 0.0
+    for candidate in range(len(links.technology)):
+        total += link_cost(catalogue, links.technology[candidate], links.km[candidate])
+    return total
+
+
+@kernel
+def cheapest_technology(catalogue: Catalogue, capacity: float, km: float) -> int:
+    """That has the capacity and the reach; else the largest with the reach; else UNBUILT."""
+    best, largest, least = UNBUILT, UNBUILT, np.inf
+    for technology in range(len(catalogue.capacity)):
+        if km <= catalogue.reach_km[technology]:
+            largest, cost = technology, link_cost(catalogue, technology, km)
+            if catalogue.capacity[technology] >= capacity * (1 - 1e-5) and cost <= least:
+                best, least = technology, cost
+    return largest if best == UNBUILT else best
