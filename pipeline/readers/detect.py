@@ -61,6 +61,7 @@ def native_document(path: str | Path, options: ReadOptions | None = None) -> dic
     with naming(path):
         if path.is_dir() or not _JSON_START.match(opening(data := file_bytes(path))):
             return None
+        strangers.refuse_by_start(data)
         if signatures.is_map_json(data):
             return None
         document = parse_json(decode(data, log))

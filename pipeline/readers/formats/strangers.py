@@ -15,7 +15,7 @@ _AS_WORKBOOK = "Save it as .xlsx or CSV."
 _UNPACK = "Unpack it first."
 _NOT_DATA = "Give the fibres as a table, or as a map in KML, GeoJSON, a shapefile or a GeoPackage."
 _STARTS = {
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|.{257}ustar": ("an archive, but no zip", _UNPACK),
+    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|.{257}ustar *\0": ("an archive, but no zip", _UNPACK),
     rb"%PDF": ("a PDF", _NOT_DATA),
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": ("a picture", _NOT_DATA),
     rb"PAR1[\0-\x1f]": ("a Parquet file", "Save it as CSV, or as GeoJSON if it is a map."),
@@ -26,7 +26,10 @@ _STARTS = {
     rb"\s*(?:strict )?(?:di)?graph(?: [\w\"]+)?\s*\{": ("a Graphviz drawing", _AS_GRAPH),
     rb"(?i:\*vertices|\*network) ": ("a Pajek network", _AS_GRAPH),
     rb"\s*(?:GEOGCS|PROJCS)\[": ("the coordinate system of a shapefile", "Give the .shp file."),
-    rb'\x1e?\{[^\n]*"Feature"[^\n]*\}\r?\n\x1e?\{': ("GeoJSON with a feature on each line", _AS_MAP),
+    rb'\x1e?\{(?=[^\n]{0,200}"Feature")[^\n]*\}\r?\n\x1e?\{': (
+        "GeoJSON with a feature on each line",
+        _AS_MAP,
+    ),
 }
 _XML = {
     "gpx": ("a GPS track", _AS_MAP),

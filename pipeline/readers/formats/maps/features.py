@@ -51,6 +51,8 @@ class Map:
     features: list[Feature] = field(default_factory=list)
     formats: dict[str, None] = field(default_factory=dict)
     flat: bool = False
+    # What the files link to.
+    links: list[str] = field(default_factory=list)
     _positions: int = 0
 
     def check_room_for(self, positions: int) -> None:

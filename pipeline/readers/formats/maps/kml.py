@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 
 from pipeline.readers.formats.maps.crs import to_degrees
 from pipeline.readers.formats.maps.features import Feature, Map
-from pipeline.readers.text.names import counted, listed, tidy
+from pipeline.readers.text.names import tidy
 from pipeline.readers.text.xml_tree import Element
 
 _SHAPES = {"point": "Point", "linestring": "LineString", "linearring": "LineString", "polygon": "Polygon"}
@@ -29,11 +29,7 @@ def add_kml(root: Element, file: Path, chart: Map, beside: Collection[str] = ())
         link.text_at("link", "href") or link.text_at("url", "href")
         for link in root.descendants("networklink")
     ]
-    if outside := [each[:100] for each in targets if "//" in each or PurePosixPath(each).name not in beside]:
-        chart.log.note(
-            f"{file.name} has {counted(len(outside), 'link')} to other files, and links are never followed: "
-            f"{listed(outside)}. To read them too, save them beside it and give the folder."
-        )
+    chart.links += [each[:100] for each in targets if "//" in each or PurePosixPath(each).name not in beside]
 
 
 def _add_folder(folder: Element, file: Path, layers: tuple[str, ...], chart: Map) -> None:

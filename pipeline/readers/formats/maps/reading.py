@@ -15,6 +15,12 @@ from pipeline.readers.text.names import listed, skeleton
 
 def read_map(chart: Map, draft: Draft) -> None:
     draft.stop_if_faulty()
+    if chart.links:
+        cause = f"map links to other files, and links are never followed: {listed(chart.links)}"
+        cure = "To read those files, save them in one folder and give the folder."
+        if not any(each.lines for each in chart.features):
+            raise draft.fail("", f"this {cause}", cure)
+        draft.note(f"The {cause}. {cure}")
     for each in chart.features:
         if network := each.attributes.get("network/name") or each.attributes.get("network/id"):
             each.layers += (network,)
