@@ -7,7 +7,6 @@ from __future__ import annotations
 import argparse
 import json
 import random
-import resource
 import subprocess
 import sys
 import tempfile
@@ -192,11 +191,23 @@ def large_table(folder: Path, names: Iterable[str]) -> None:
         subprocess.run([sys.executable, "-m", "benchmarks.reading", "--one", path], check=True)
 
 
+def peak_bytes() -> int:
+    """This process's peak resident memory."""
+    if sys.platform == "win32":
+        import psutil
+
+        return psutil.Process().memory_info().peak_wset
+    import resource
+
+    if (status := Path("/proc/self/status")).exists():  # ru_maxrss would count the parent's too.
+        return 1024 * int(status.read_text().partition("VmHWM:")[2].split()[0])
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
 def measure_one(path: Path) -> None:
     if len(read_network(path).demands) != LARGE_DEMANDS:
         raise SystemExit(f"{path} was misread")
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    print(f"| {usage.ru_utime + usage.ru_stime:.0f} s | {usage.ru_maxrss / 2**20:.1f} GiB |")
+    print(f"| {time.process_time():.0f} s | {peak_bytes() / 2**30:.1f} GiB |")
 
 
 def main() -> None:

@@ -90,7 +90,7 @@ def _parse(data: bytes, path: Path, draft: Draft) -> Book | None:
         return _parse_bundle(Bundle().add_archive(data, path), path, draft)
     if data.startswith(signatures.SQLITE_START):
         return _parse_maps(Bundle({path: partial(bytes, data)}), [path], draft)
-    if data.startswith(signatures.SHAPEFILE_START) or path.suffix.lower() in (".shp", ".dbf"):
+    if data.startswith(signatures.SHAPEFILE_START) or path.suffix.lower() == ".dbf":
         bundle = Bundle().add_folder(path.parent, path.stem.lower())
         if not (shapes := bundle.with_suffix(".shp")):
             raise strangers.strange_files([".dbf"], "file")

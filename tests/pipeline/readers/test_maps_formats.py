@@ -94,9 +94,9 @@ def test_a_shapefile_with_files_missing(tmp_path):
 
 
 def test_without_the_extra_a_message_has_the_command(tmp_path, monkeypatch):
-    paths = [save_layers(tmp_path, ".gpkg"), save_layers(tmp_path, ".shp") / "routes.shp"]
+    paths = [save_layers(tmp_path, ".gpkg", "EPSG:3035"), save_layers(tmp_path, ".shp") / "routes.shp"]
     paths.append(save_map(tmp_path, ring(), crs={"type": "name", "properties": {"name": "EPSG:3857"}}))
-    for name in ("shapefile", "shapely", "pyproj"):
+    for name in ("shapefile", "pyproj"):
         monkeypatch.setitem(sys.modules, name, None)
     assert all('pip install "overlay-planner[maps]"' in refusal(path) for path in paths)
     plain = save_map(
@@ -225,6 +225,13 @@ def test_a_view_in_a_geopackage_is_not_run(tmp_path):
         )
     check_ring(read(path))
     assert "endless" in told(read(path))
+
+
+def test_a_geometry_nested_too_deeply_is_refused(tmp_path):
+    path = save_layers(tmp_path, ".gpkg", SPATIAL_INDEX="NO")
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute("UPDATE routes SET geom = ?", [b"GP\0\1\0\0\0\0" + b"\1\7\0\0\0\1\0\0\0" * 10**5])
+    assert "levels of nesting" in refusal(path)
 
 
 def test_an_archive_stays_within_the_limits(tmp_path, monkeypatch):

@@ -32,7 +32,6 @@ class Feature:
     attributes: dict[str, str]
     points: list[Positions] = field(default_factory=list)
     lines: list[Positions] = field(default_factory=list)
-    is_area: bool = False
 
     @property
     def place(self) -> Feature:
@@ -75,16 +74,14 @@ class Map:
     def add_geometry(self, feature: Feature, geometry: object) -> None:
         fields = geometry if isinstance(geometry, Mapping) else {}
         kind, coordinates = str(fields.get("type")).casefold(), fields.get("coordinates")
-        if kind in ("polygon", "multipolygon"):
-            feature.is_area = True
-        elif kind in _DEPTHS and isinstance(coordinates, list | tuple | None):
+        if kind in _DEPTHS and isinstance(coordinates, list | tuple | None):
             parts: Any = [[[coordinates]], [coordinates], coordinates][_DEPTHS[kind]]
             for part in parts if parts and coordinates else ():
                 self._add_part(feature, "point" in kind, part)
         elif isinstance(members := fields.get("geometries"), list):
             for member in members:
                 self.add_geometry(feature, member)
-        elif geometry:
+        elif geometry and kind not in ("polygon", "multipolygon"):
             self.log.complain(feature, "this geometry is no point, line or polygon", "Draw it again.")
 
     def _add_part(self, feature: Feature, are_points: bool, part: Any) -> None:
@@ -96,6 +93,9 @@ class Map:
             positions = np.array([position[:2] for position in part], dtype=np.float64).reshape(len(part), 2)
         except (LookupError, OverflowError, TypeError, ValueError):
             positions = np.array([[np.nan, np.nan]])
+        self.add_positions(feature, positions, are_points)
+
+    def add_positions(self, feature: Feature, positions: Positions, are_points: bool) -> None:
         if not np.abs(positions).max() <= limits.LARGEST_NUMBER:
             self.log.complain(feature, "its coordinates are not pairs of numbers", "Correct them.")
             return

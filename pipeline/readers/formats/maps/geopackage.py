@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 import sqlite3
+import struct
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from pipeline.readers import limits
 from pipeline.readers.formats.attributes import text_of_value
 from pipeline.readers.formats.maps.crs import to_degrees
-from pipeline.readers.formats.maps.features import Feature, Map, library
+from pipeline.readers.formats.maps.features import Feature, Map
 from pipeline.readers.tables.headings import is_ignored
 from pipeline.readers.text.names import listed
+from solvers.core.errors import InputError
 
 # The bytes of the box between a geometry's header and its WKB, by the header's code for it.
 _BOX_BYTES = {1: 32, 2: 48, 3: 48, 4: 64}
+# WKB's types. Circular arcs are measured from each of their points to the next.
+_POINT, _LINE, _POLYGON, _ARCS = 1, 2, 3, 8
+_COLLECTIONS, _CURVED_AREAS = (4, 5, 6, 7, 9, 11), (10, 12)
 
 
 def add_geopackage(data: bytes, file: Path, chart: Map) -> None:
@@ -73,7 +81,7 @@ def _add_layers(database: sqlite3.Connection, file: Path, chart: Map) -> None:
                 Feature(file, f"layer {name}, feature {number}", (file.stem, name), attributes)
             )
             if blob is not None:
-                chart.add_geometry(feature, _geometry(blob, feature, chart))
+                _add_geometry(blob, feature, chart)
         to_degrees(chart, chart.features[start:], systems.get(layers[name].get("srs_id")), file)
     others = [
         str(row.get("table_name")) for row in rows("gpkg_contents") if row.get("table_name") not in read
@@ -96,17 +104,44 @@ def _system(row: dict[str, Any]) -> str | None:
     return next((text for text in definitions if text and "undefined" not in text[:30].lower()), None)
 
 
-def _geometry(blob: object, feature: Feature, chart: Map) -> object:
-    shapely = library("shapely", "a GeoPackage")
-    if isinstance(blob, bytes) and blob.startswith(b"GP") and len(blob) > 8:
-        wkb = blob[8 + _BOX_BYTES.get(blob[3] >> 1 & 7, 0) :]
-        limits.enforce(len(wkb) // 32, limits.POSITIONS, "positions")
-        try:
-            shape = shapely.from_wkb(wkb)
-            return None if shape.is_empty else shape.__geo_interface__
-        except (shapely.errors.ShapelyError, NotImplementedError, RecursionError):
-            pass
-    chart.log.complain(
-        feature, "this geometry is curved or damaged", "Export the layer with straight segments."
-    )
-    return None
+def _add_geometry(blob: object, feature: Feature, chart: Map) -> None:
+    try:
+        if not (isinstance(blob, bytes) and blob.startswith(b"GP")):
+            raise ValueError
+        _add_wkb(blob, 8 + _BOX_BYTES.get(blob[3] >> 1 & 7, 0), 0, feature, chart)
+    except InputError:
+        raise
+    except (IndexError, ValueError, struct.error):
+        chart.log.complain(feature, "this geometry is damaged", "Export the layer again.")
+
+
+def _add_wkb(data: bytes, at: int, depth: int, feature: Feature, chart: Map) -> int:
+    """Returns where the geometry ends. GEOS would crash on one that is nested deeply enough."""
+    limits.enforce(depth, limits.NESTING, "levels of nesting")
+    order = "<" if data[at] else ">"
+    [code] = struct.unpack_from(f"{order}I", data, at + 1)
+    # The thousands add a height, a measure or both; so do the top two bits in PostGIS's form.
+    thousands, kind = divmod(code & 0xFFFF, 1000)
+    axes, at = 2 + (thousands + 1) // 2 + (code >> 30).bit_count(), at + 5
+    count = 1
+    if kind != _POINT:
+        [count], at = struct.unpack_from(f"{order}I", data, at), at + 4
+    if kind in _COLLECTIONS:
+        for _ in range(count):
+            at = _add_wkb(data, at, depth + 1, feature, chart)
+    elif kind == _POLYGON:
+        for _ in range(count):
+            at += 4 + 8 * axes * struct.unpack_from(f"{order}I", data, at)[0]
+    elif kind in _CURVED_AREAS:
+        outline = replace(feature, points=[], lines=[])
+        for _ in range(count):
+            at = _add_wkb(data, at, depth + 1, outline, chart)
+    elif kind in (_POINT, _LINE, _ARCS):
+        positions = np.frombuffer(data, f"{order}f8", count * axes, at).reshape(count, axes)[:, :2]
+        # An empty point is written as NaN.
+        if not np.isnan(positions).all():
+            chart.add_positions(feature, positions.astype(np.float64), are_points=kind == _POINT)
+        at += 8 * axes * count
+    else:
+        raise ValueError
+    return at

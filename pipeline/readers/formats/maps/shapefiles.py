@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from pipeline.readers import limits
 from pipeline.readers.formats.attributes import text_of_value
@@ -47,11 +48,11 @@ def add_shapefile(parts: Mapping[str, bytes], file: Path, chart: Map) -> None:
         )
 
 
-def _add_shapes(pyshp: object, parts: Mapping[str, bytes], file: Path, chart: Map) -> None:
+def _add_shapes(pyshp: Any, parts: Mapping[str, bytes], file: Path, chart: Map) -> None:
     files = {suffix[1:]: io.BytesIO(parts[suffix]) for suffix in (".shp", ".dbf") if suffix in parts}
     if 2 * int.from_bytes(parts[".shp"][24:28]) > len(parts[".shp"]):
         raise ValueError("it is cut short")
-    reader = pyshp.Reader(**files, encoding="ascii", encodingErrors="surrogateescape")  # type: ignore[attr-defined]
+    reader = pyshp.Reader(**files, encoding="ascii", encodingErrors="surrogateescape")
     kind = 0 if reader.shapeType == _MULTIPATCH else reader.shapeType % 10
     count = max(len(parts.get(".shx", b"")) // 8 - 12, len(reader) if "dbf" in files else 0)
     chart.expect(count * (kind in (_POINT, _POINTS)), count * (kind == _LINE))
@@ -66,9 +67,8 @@ def _add_shapes(pyshp: object, parts: Mapping[str, bytes], file: Path, chart: Ma
             values = record.as_dict() if record else {}
             attributes = {name: text_of_value(value) for name, value in values.items()}
             feature = chart.add(Feature(file, f"feature {shapes}", (file.stem,), attributes))
-            if shape.points:
-                is_read = kind in (_POINT, _LINE, _POINTS)
-                chart.add_geometry(feature, shape.__geo_interface__ if is_read else {"type": "Polygon"})
+            if shape.points and kind in (_POINT, _LINE, _POINTS):
+                chart.add_geometry(feature, shape.__geo_interface__)
     if "dbf" in files and shapes != len(records):
         raise ValueError(f"it has {shapes:,} shapes, and attributes for {len(records):,}")
 
