@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pkgutil
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,7 @@ from typing import Any
 from pipeline.network import Network
 from pipeline.readers import limits
 from pipeline.readers.building.assembly import assemble
-from pipeline.readers.building.draft import Draft
+from pipeline.readers.building.draft import Draft, SiteEntry
 from pipeline.readers.formats import signatures, strangers
 from pipeline.readers.formats.bundles import ZIP_STARTS, Bundle, is_workbook
 from pipeline.readers.tables.cells import Book, Grid
@@ -37,6 +38,7 @@ _TEXT_PARSERS = {
     r'^[ \t",;]*INTERFACES_TABLE\b': "formats.pyntm:read_model",
     r"^[ \t]*(NODES|DEMANDS)[ \t\d]*\n(#.*\n|\n){0,20} *label\s(x\sy|src)\s": "formats.repetita:read_graph",
 }
+_REPETITA_DEMANDS = r"(?m)^\s{0,9}DEMANDS[ \t\d]*\r?$"
 _JSON_START = re.compile(r'\s*(\{|\[\s*[\[\]{"\d])')
 _NOTES = ("readme", "licen", "notes")
 _OTHER_SUFFIXES = (".xlsx", ".xls", ".json", ".gml", ".graphml", ".xml", ".n2p", ".dat", ".graph", ".txt")
@@ -53,6 +55,19 @@ def read_network(path: str | Path, options: ReadOptions | None = None) -> Networ
         else:
             book = _parse(file_bytes(path), path, draft)
         return replace(assemble(draft), book=book)
+
+
+def read_demands(path: str | Path, network: Network, options: ReadOptions | None = None) -> Network:
+    """The network with the demands of a file, in any format, in place of its own."""
+
+    def parse(data: bytes, path: Path, draft: Draft) -> None:
+        if not re.search(_REPETITA_DEMANDS, opening(data)) or re.search(r"(?m)^NODES", opening(data)):
+            _parse(data, path, draft)
+            return
+        draft.sites = [SiteEntry(site, "") for site in (network.whole or network).sites]
+        _parser("formats.repetita:read_demands")(decode(data, draft), draft)
+
+    return _parser("workbook.demand_file:read_demands")(path, network, options, parse)
 
 
 def native_document(path: str | Path, options: ReadOptions | None = None) -> dict[str, Any] | None:
@@ -126,7 +141,7 @@ def _parse_xml(text: str, path: Path, draft: Draft) -> Book | None:
         raise strangers.strange_xml("html")
     root = _parser("text.xml_tree:parse_xml")(text)
     kind = root.tag
-    if kind == "kml" or (kind in ("document", "folder") and any(root.descendants("placemark"))):
+    if signatures.is_kml(root):
         return _parse_map("kml:add_kml", root, path, draft)
     if kind == "network":
         kind = "sndlib" if root.child("networkstructure") else "net2plan"
@@ -138,6 +153,9 @@ def _parse_xml(text: str, path: Path, draft: Draft) -> Book | None:
 def _parse_grids(grids: list[Grid], path: Path, draft: Draft) -> Book | None:
     if any(map(signatures.is_ofds_table, grids)):
         return _parse_map("ofds_tables:add_tables", grids, path, draft)
+    has_shapes = any(signatures.shape_column(grid) is not None for grid in grids)
+    if has_shapes and not _parser("formats.bundle_tables:hold_fibres")(grids, draft):
+        return _parse_map("tables:add_tables", grids, path, draft)
     grids, form = _parser("formats.bare_tables:with_headers")(grids, draft)
     book = _parser("workbook.network:read_book")(grids, draft)
     if form and len(grids) == 1:
@@ -151,11 +169,12 @@ def _parse_map(adder: str, content: object, path: Path, draft: Draft) -> Book | 
     return _parser("formats.maps.reading:read_map")(chart, draft)
 
 
-def _parse_maps(bundle: Bundle, paths: list[Path], draft: Draft) -> Book | None:
+def _parse_maps(bundle: Bundle, paths: list[Path], draft: Draft, grids: Sequence[Grid] = ()) -> Book | None:
     limits.enforce(len(paths), limits.SHEETS, "map files")
     chart = _parser("formats.maps.features:Map")(draft)
     for path in paths:
         _parser("formats.maps.files:add_file")(bundle, path, chart)
+    _parser("formats.maps.tables:add_tables")(grids, paths[0], chart)
     return _parser("formats.maps.reading:read_map")(chart, draft)
 
 
@@ -173,8 +192,8 @@ def _parse_bundle(bundle: Bundle, path: Path, draft: Draft) -> Book | None:
             )
         return _parse_grids(grids, path, draft)
     if maps := bundle.maps():
-        _parse_maps(bundle, maps, draft)
-        return _parser("formats.bundle_tables:read_beside_map")(grids, bundle, draft)
+        grids += _parser("formats.bundle_tables:workbooks_beside_map")(bundle, draft)
+        return _parse_maps(bundle, maps, draft, grids)
     others = [
         file for file in bundle.with_suffix(*_OTHER_SUFFIXES) if not file.stem.lower().startswith(_NOTES)
     ]

@@ -190,7 +190,9 @@ def _apply_default(draft: Draft, fibres: list[FibreEntry]) -> None:
             f"{heading!r} holds them, add {option}" for heading, option in draft.length_like
         )
         cause = "the fibres have no lengths, and their sites have no positions to derive them from"
-        draft.complain(fibres[0].place, cause, f"If {offers}. Otherwise give the lengths or the positions.")
+        # Where the format says that it is a routing metric, a default loses no length.
+        last = ", or one for all, such as read.default_km=100" if draft.one_way else ""
+        draft.complain(fibres[0].place, cause, f"If {offers}. Otherwise give positions or lengths{last}.")
     elif default is None:
         for fibre in fibres:
             draft.complain(

@@ -25,6 +25,7 @@ def join_spans(draft: Draft, needed: set[str]) -> None:
         kept.a, kept.b = (far, kept.b) if kept.a == site else (kept.a, far)
         kept.km = round((kept.km or 0.0) + (joined.km or 0.0), 9)
         kept.risk_groups += joined.risk_groups
+        kept.geometry = ()  # The route of one span is not the fibre's.
         del spans[far][id(joined)]
         spans[far][id(kept)] = kept
         gone.add(id(joined))

@@ -125,27 +125,42 @@ def read_rules(
     if not names:
         return
     of_fibres = isinstance(entries[0], FibreEntry)
-    frame = _frame(schema.FIBRES if of_fibres else schema.SITES, names, items, standard, draft)
-    kept = draft.sites, draft.fibres
-    draft.sites, draft.fibres = [], []
+    frame = _frame(schema.FIBRES if of_fibres else schema.SITES, names, entries, items, standard, draft)
+    kept = draft.sites, draft.fibres, draft.risk_groups
+    draft.sites, draft.fibres, draft.risk_groups = [], [], []
     (read_fibres if of_fibres else read_sites)(frame, draft)
     review_columns(frame, draft)
+    # Where a fibre names another that shares its duct.
+    by_id = {fibre.id: fibre for fibre in draft.fibres}
+    for member in draft.risk_groups:
+        by_id[member.of].risk_groups += (member.id,)
     found: Sequence[Any] = draft.fibres or draft.sites
-    draft.sites, draft.fibres = kept
+    draft.sites, draft.fibres, draft.risk_groups = kept
     fields = ("service", "risk_groups", "price", "free_channels", "latency") if of_fibres else ("service",)
     for read in found:
-        entry = entries[frame.body[read.place.index] - 1]
         for name in fields:
-            setattr(entry, name, getattr(read, name))
+            setattr(entries[frame.body[read.place.index] - 1], name, getattr(read, name))
 
 
-def _frame(table: Table, names: list[str], items: Sequence[Attributed], standard: str, draft: Draft) -> Frame:
+def _frame(
+    table: Table,
+    names: list[str],
+    entries: Sequence[Any],
+    items: Sequence[Attributed],
+    standard: str,
+    draft: Draft,
+) -> Frame:
     """Its first columns have no heading, and stand in for those that the format has read itself."""
     limits.enforce(len(names) * len(items), limits.CELLS, "cells")
-    own = ("a", "b", "km") if table is schema.FIBRES else ("id",)
+    own = ("a", "b", "km", "id") if table is schema.FIBRES else ("id",)
     rows: list[Sequence[Cell]] = [[*("" for _ in own), *names]]
-    for index, item in enumerate(items):
-        stand_ins: list[Cell] = [f"a{index}", f"b{index}", Measured(1.0, "km")]
+    for index, (entry, item) in enumerate(zip(entries, items, strict=True)):
+        stand_ins: list[Cell] = [
+            f"a{index}",
+            f"b{index}",
+            Measured(1.0, "km"),
+            getattr(entry, "id", None) or f"#{index}",
+        ]
         rows.append([*stand_ins[: len(own)], *(_cell(value_of(item, name)) for name in names)])
     fields = {name for name in names if re.fullmatch(standard, name, re.IGNORECASE)}
     grid = DerivedGrid(table.name, rows, standard=fields, places=[item.place for item in items])

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from pipeline.readers import limits
 from pipeline.readers.building.draft import Draft
-from pipeline.readers.formats.bundles import Bundle
+from pipeline.readers.formats.bundles import ZIP_STARTS, Bundle
 from pipeline.readers.formats.repetita import read_demands
-from pipeline.readers.formats.signatures import is_ofds_table
+from pipeline.readers.formats.signatures import is_ofds_table, shape_column
 from pipeline.readers.tables import schema
-from pipeline.readers.tables.cells import Book, Grid, Spot
+from pipeline.readers.tables.cells import Book, Grid
 from pipeline.readers.tables.csv_files import text_grid
+from pipeline.readers.tables.excel import xls_grids, xlsx_grids
 from pipeline.readers.tables.header import find_frame
-from pipeline.readers.tables.headings import ignore_option
 from pipeline.readers.text.decoding import decode, is_legacy, naming
 from pipeline.readers.text.names import listed
 
@@ -52,7 +53,7 @@ def hold_fibres(grids: list[Grid], draft: Draft) -> bool:
     book = Book(grids, draft.options)
 
     def holds(grid: Grid) -> bool:
-        if is_ofds_table(grid) or schema.FIBRES.is_called(grid.name):
+        if is_ofds_table(grid) or (schema.FIBRES.is_called(grid.name) and shape_column(grid) is None):
             return True
         frame, demands = (find_frame(book, grid, table) for table in (schema.FIBRES, schema.DEMANDS))
         is_other = any(
@@ -70,11 +71,24 @@ def hold_fibres(grids: list[Grid], draft: Draft) -> bool:
     return any(map(holds, grids))
 
 
-def read_beside_map(grids: list[Grid], bundle: Bundle, draft: Draft) -> Book | None:
-    for grid in grids:
-        cure = f"Give it as demands=FILE if it holds traffic, and set {ignore_option(grid.name)}."
-        draft.complain(Spot(grid), "this table lies beside a map, and is not read with it", cure)
-    return None
+def workbooks_beside_map(bundle: Bundle, draft: Draft) -> list[Grid]:
+    """A workbook counts if it is named after a table, such as traffic.xlsx."""
+    grids, others = [], []
+    for path in bundle.with_suffix(".xlsx", ".xls"):
+        if any(table.is_mentioned_in(path.stem) for table in schema.NETWORK_TABLES):
+            with naming(path):
+                data = bundle.read(path)
+                sheets = (xlsx_grids if data.startswith(ZIP_STARTS) else xls_grids)(data, draft)
+            grids += [
+                replace(g, name=path.stem if len(sheets) == 1 else g.name, file=str(path)) for g in sheets
+            ]
+        else:
+            others.append(path.name)
+    if others:
+        draft.note(
+            f"Not read with the map: {', '.join(others)}. If one holds traffic, give it as demands=FILE."
+        )
+    return grids
 
 
 def read_beside_graph(bundle: Bundle, draft: Draft) -> None:

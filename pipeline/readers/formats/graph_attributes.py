@@ -139,7 +139,7 @@ def _add_fibres(edges: Sequence[Item], names: dict[str, str], draft: Draft, are_
             "The file's links are IP links. They are taken as the fibres, and the IP network is "
             "designed anew: their capacities and metrics are not used."
         )
-    read_rules(draft.fibres, kept, {length, id_, "source", "target"}, standard, draft)
+    read_rules(draft.fibres, kept, {length, id_, "source", "target", "label"}, standard, draft)
     if all(fibre.km is None for fibre in draft.fibres):
         _offer_lengths(edges, free, draft)
 

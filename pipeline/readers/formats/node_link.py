@@ -78,7 +78,7 @@ def _edge(record: object, place: str, draft: Draft) -> Item:
 
 
 def _adjacent(graph: dict[str, Any], nodes: list[Item], draft: Draft) -> list[dict[str, Any]]:
-    """Each edge stands in the lists of both its ends, as if once in each direction."""
+    """An edge with no direction stands in the lists of both its ends, and is taken from the first."""
     lists = graph["adjacency"]
     if not (
         isinstance(lists, list) and len(lists) == len(nodes) and all(isinstance(each, list) for each in lists)
@@ -86,10 +86,12 @@ def _adjacent(graph: dict[str, Any], nodes: list[Item], draft: Draft) -> list[di
         raise draft.fail(
             "adjacency", "this is not a list for each node", "Write it with networkx.adjacency_data."
         )
+    order = {node.keys[0]: at for at, node in enumerate(nodes)}
     return [
         {k: v for k, v in fields.items() if k != "id"} | {"source": node.keys[0], "target": fields.get("id")}
         for node, own in zip(nodes, lists, strict=True)
         for fields in map(_record, own)
+        if graph.get("directed") or order.get(_key(fields.get("id")), len(nodes)) >= order[node.keys[0]]
     ]
 
 

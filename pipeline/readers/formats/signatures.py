@@ -10,6 +10,7 @@ from pipeline.readers.text.options import ReadOptions
 
 if TYPE_CHECKING:
     from pipeline.readers.tables.cells import Grid
+    from pipeline.readers.text.xml_tree import Element
 
 SQLITE_START = b"SQLite format 3\0"
 SHAPEFILE_START = b"\0\0\x27\x0a\0\0\0\0"
@@ -28,6 +29,7 @@ _OWN_KEYS = {
     "layers",
     "commodities",
 }
+_WKT_START = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?(?:POINT|LINESTRING) ?Z?M? ?\(", re.IGNORECASE)
 _OFDS_HEADING = re.compile(r"(?:networks/0/)?(?:nodes|spans)/0/\w")
 
 
@@ -69,6 +71,16 @@ def refuse_crowds(data: bytes, options: ReadOptions) -> None:
         # A line may carry the two points at its ends, or one for its label.
         limits.enforce(data.count(b'"Point"') + data.count(b"<Point") - 2 * lines, limits.SITES, "sites")
         limits.enforce(lines, limits.FIBRES, "fibres")
+
+
+def is_kml(root: Element) -> bool:
+    return root.tag == "kml" or (root.tag in ("document", "folder") and any(root.descendants("placemark")))
+
+
+def shape_column(grid: Grid) -> int | None:
+    """Where the first rows have a point or a line in WKT."""
+    cells = ((at, cell) for row in grid.rows[1:5] for at, cell in enumerate(row))
+    return next((at for at, cell in cells if isinstance(cell, str) and _WKT_START.match(cell)), None)
 
 
 def is_ofds_table(grid: Grid) -> bool:

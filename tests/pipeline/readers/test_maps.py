@@ -224,3 +224,31 @@ def test_a_graph_drawn_by_an_unsteady_hand_reads_back(tmp_path_factory, seed):
     draw.shuffle(features)
     network = read(save_map(tmp_path_factory.mktemp("hand"), features))
     assert pairs(network) == sorted("-".join(sorted(map(str, edge))) for edge in edges)
+
+
+def test_a_lines_status_year_price_and_duct_are_used(drawn):
+    features = [
+        *towns(),
+        line(ARN, BEX, CUL, name="south", status="In service", duct="D1", use_cost=1000),
+        line(CUL, DOV, name="north", status="active", duct="D1"),
+        line(DOV, ARN, name="west", status="Decommissioned"),
+        line(ARN, (10.2, 50.3), CUL, name="new", status="Planned", RFS="2090-05-01"),
+    ]
+    network = drawn(features)
+    assert [fibre.id for fibre in network.fibres] == ["south.1", "south.2", "north"]
+    assert network.fibre_years == {"new": 2090}
+    assert [group.fibres for group in network.risk_groups] == [("south.1", "south.2", "north")]
+    assert [fibre.use_cost for fibre in network.fibres] == approx([445.5, 554.5, 0], abs=0.1)
+
+
+def test_an_attribute_that_could_change_the_design_is_asked_about(tmp_path):
+    features = [*towns(), *(line(*route, cable="K1", owner="us", stroke="#f00") for route in RING)]
+    path = save_map(tmp_path, features)
+    assert "under 'cable': this looks like a shared risk" in refusal(path)
+    assert len(read(path, columns={"cable": "risk groups"}).risk_groups[0].fibres) == 4
+    assert "owner" in told(read(path, columns={"cable": "ignore"}))
+
+
+def test_a_closed_site_does_not_cut_the_line_that_passes_it(drawn):
+    network = drawn([point("Arn"), point("Bex", status="closed"), point("Cul"), line(ARN, BEX, CUL)])
+    assert (pairs(network), routed(network)) == (["Arn-Bex", "Bex-Cul"], ["Arn", "Cul"])

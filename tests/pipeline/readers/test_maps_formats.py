@@ -14,7 +14,7 @@ from pyogrio.raw import write
 from pytest import approx
 
 from pipeline.readers import limits, native_document
-from tests.pipeline.readers.files import content, read, refusal, save, told
+from tests.pipeline.readers.files import content, read, refusal, save, save_workbook, told, traffic
 from tests.pipeline.readers.map_files import (
     ARN,
     BEX,
@@ -260,3 +260,29 @@ def test_a_map_stays_within_the_limits(tmp_path, monkeypatch, suffix):
         with monkeypatch.context() as patch:
             patch.setattr(limits, limit, 3)
             assert f"more than 3 {noun}" in refusal(path)
+
+
+def test_a_folder_called_planned_holds_planned_fibres(tmp_path):
+    diagonal = placemark("new", kml_shape("LineString", ARN, CUL))
+    network = read(
+        save(tmp_path / "a.kml", kml_ring(f"<Folder><name>Planned 2090</name>{diagonal}</Folder>"))
+    )
+    assert (len(network.fibres), list(network.fibre_years.values())) == (4, [2090])
+
+
+def test_tables_beside_a_map_give_its_sites_and_its_traffic(tmp_path):
+    expected = read(save_map(tmp_path, ring()))
+    save_map(tmp_path, ring()[4:])
+    save(tmp_path / "pops.csv", "name;lon;lat\n" + "\n".join(f"{n};{x};{y}" for n, (x, y) in TOWNS.items()))
+    save_workbook(tmp_path / "traffic.xlsx", {"Sheet1": "from,to,Gbps\nArn,Cul,2"})
+    network = read(tmp_path)
+    assert (network.sites, network.fibres) == (expected.sites, expected.fibres)
+    assert traffic(network) == [("Arn", "Cul", 2000, 0)]
+
+
+def test_a_table_of_shapes_is_a_map(tmp_path):
+    rows = [f'"{shapely.MultiLineString([route])}",x' for route in RING] + [
+        f"POINT Z ({x} {y} 5),{n}" for n, (x, y) in TOWNS.items()
+    ]
+    network = read(save(tmp_path / "routes.csv", "\n".join(["WKT,name", *rows])))
+    assert content(network) == content(read(save_map(tmp_path, ring())))

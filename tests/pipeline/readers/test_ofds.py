@@ -169,3 +169,23 @@ def test_what_breaks_the_standard_says_why(tmp_path, members, expected):
 def test_operators_maps(shared, name, sites, fibres, km):
     found = read(shared / "samples/ofds" / name)
     assert (len(found.sites), len(found.fibres), round(total_km(found))) == (sites, fibres, km)
+
+
+def test_only_what_is_built_counts(tmp_path):
+    source = network()
+    for span, status in zip(
+        source["spans"], ["operational", "inactive", "decommissioned", "underConstruction"], strict=True
+    ):
+        span |= {"status": status, "readyForServiceDate": "2090-01-01" if "Con" in status else "2018-01-01"}
+    source["spans"].append(
+        {"id": "s4", "start": "n0", "end": "n2", "status": "proposed", "phase": {"id": "2"}}
+    )
+    found = read(save_package(tmp_path, source))
+    assert [fibre.id for fibre in found.fibres] == ["s0", "s1"]
+    assert found.fibre_years == {"s3": 2090, "s4": None}
+
+
+def test_a_planners_table_beside_the_standards_is_read(tmp_path):
+    forms = tables("{0[0]};{0[1]}".format, lambda route: ";".join(f"{x},{y}" for x, y in route))
+    found = read(save_folder(tmp_path, **forms, demands="from,to,Mbps\nArn,n3,5"))
+    assert [(demand.a, demand.b) for demand in found.demands] == [("Arn", "Dov")]

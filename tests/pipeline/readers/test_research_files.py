@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from pipeline.cases.sources import read_file
-from pipeline.readers import ReadOptions, sndlib_network
+from pipeline.readers import ReadOptions, read_demands, sndlib_network
 from solvers.core.errors import InputError
 from tests.pipeline.readers.files import (
     lengths,
@@ -231,3 +231,29 @@ def test_a_refusal_names_what_the_file_seems_to_be(text, content, expected):
 def test_an_archive_is_named_by_what_it_holds(tmp_path):
     assert "OpenDocument" in refusal(save_zip(tmp_path / "book.ods", {"content.xml": "", "styles.xml": ""}))
     assert "no CSV files and no map, but a.jpg" in refusal(save_zip(tmp_path / "a.zip", {"a.jpg": ""}))
+
+
+def test_demands_in_a_file_of_their_own(text):
+    network = read(text(REPETITA, "net.graph"))
+    assert traffic(read_demands(text(DEMANDS, "net.demands"), network)) == [("0_Arn", "2_Cul", 7, 0)]
+    network = read(text("A,B,1\nB,C,1\nC,A,1"))
+    assert traffic(read_demands(text(PYNTM, "model.csv"), network)) == [("A", "C", 80, 0)]
+
+
+@pytest.mark.parametrize(
+    "write", [nx.generate_gml, nx.generate_graphml, lambda g: [json.dumps(nx.adjacency_data(g))]]
+)
+def test_an_edges_attribute_is_used_or_asked_about(text, write):
+    graph = nx.Graph()
+    graph.add_edge("A", "B", km=5, srlg="duct", status="active", name="ab")
+    graph.add_edge("B", "C", km=6, srlg="duct", Precio=900, owner="us", name="bc")
+    graph.add_edge("C", "A", km=7, status="decommissioned", name="ca")
+    path = text("\n".join(write(graph)))
+    network = read(path, columns={"Precio": "ignore"})
+    assert "Precio, owner" in told(network)
+    assert (pairs(network), [group.fibres for group in network.risk_groups]) == (
+        ["A-B", "B-C"],
+        [("ab", "bc")],
+    )
+    assert "read.columns={precio:use_cost}" in refusal(path)
+    assert [fibre.use_cost for fibre in read(path, columns={"Precio": "use cost"}).fibres] == [0, 900]

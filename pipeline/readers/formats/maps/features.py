@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pipeline.readers import limits
+from pipeline.readers.tables.cells import Grid
 from pipeline.readers.text.log import Log
 from solvers.core.array_types import Floats
 from solvers.core.errors import Complaint, InputError
@@ -52,6 +53,8 @@ class Map:
     flat: bool = False
     # What the files link to.
     links: list[str] = field(default_factory=list)
+    # The tables that come with it, such as its demands.
+    tables: list[Grid] = field(default_factory=list)
     _positions: int = 0
 
     def check_room_for(self, positions: int) -> None:

@@ -12,8 +12,8 @@ from pipeline.readers.formats.maps.geojson import add_geojson
 from pipeline.readers.formats.maps.geopackage import add_geopackage
 from pipeline.readers.formats.maps.kml import add_kml
 from pipeline.readers.formats.maps.shapefiles import add_shapefile
-from pipeline.readers.formats.signatures import SQLITE_START, json_kind, refuse_crowds
-from pipeline.readers.formats.strangers import strange_json
+from pipeline.readers.formats.signatures import SQLITE_START, is_kml, json_kind, refuse_crowds
+from pipeline.readers.formats.strangers import strange_json, strange_xml
 from pipeline.readers.text.decoding import decode, naming
 from pipeline.readers.text.json_text import parse_json
 from pipeline.readers.text.xml_tree import parse_xml
@@ -34,14 +34,16 @@ def add_file(bundle: Bundle, path: Path, chart: Map) -> None:
             add_shapefile(
                 {".shp": data} | {each.suffix.lower(): bundle.read(each) for each in beside}, path, chart
             )
-        elif data.startswith(SQLITE_START) or path.suffix.lower() == ".gpkg":
+        elif data.startswith(SQLITE_START):
             add_geopackage(data, path, chart)
         else:
             refuse_crowds(data, chart.log.options)
             text = decode(data, chart.log)
             del data
             if text.lstrip().startswith("<"):
-                add_kml(parse_xml(text), path, chart, {each.name for each in bundle.files if each != path})
+                if not is_kml(root := parse_xml(text)):
+                    raise strange_xml(root.tag)
+                add_kml(root, path, chart, {each.name for each in bundle.files if each != path})
             else:
                 add_json(parse_json(text), path, chart)
 

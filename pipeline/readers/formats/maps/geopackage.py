@@ -15,8 +15,9 @@ from pipeline.readers import limits
 from pipeline.readers.formats.attributes import text_of_value
 from pipeline.readers.formats.maps.crs import to_degrees
 from pipeline.readers.formats.maps.features import Feature, Map
+from pipeline.readers.tables.cells import Cell, Grid
 from pipeline.readers.tables.headings import is_ignored
-from pipeline.readers.text.names import listed
+from pipeline.readers.tables.schema import NETWORK_TABLES
 from solvers.core.errors import InputError
 
 # The bytes of the box between a geometry's header and its WKB, by the header's code for it.
@@ -83,11 +84,26 @@ def _add_layers(database: sqlite3.Connection, file: Path, chart: Map) -> None:
             if blob is not None:
                 _add_geometry(blob, feature, chart)
         to_degrees(chart, chart.features[start:], systems.get(layers[name].get("srs_id")), file)
-    others = [
-        str(row.get("table_name")) for row in rows("gpkg_contents") if row.get("table_name") not in read
-    ]
+    others = []
+    for name in (str(row.get("table_name")) for row in rows("gpkg_contents")):
+        if (
+            name not in layers
+            and name.lower() in tables
+            and any(t.is_mentioned_in(name) for t in NETWORK_TABLES)
+        ):
+            if not networks and (records := rows(name)):
+                header = [key for key in records[0] if key != "fid"]
+                chart.tables.append(
+                    Grid(name, [header, *([_cell(r[key]) for key in header] for r in records)], str(file))
+                )
+        elif name not in read:
+            others.append(name)
     if others and not networks:
-        chart.log.note(f"Not read, as they are views, images or tables with no geometry: {listed(others)}.")
+        chart.log.note(f"Not read, as they are views, images or other tables: {', '.join(others)}.")
+
+
+def _cell(value: object) -> Cell:
+    return float(value) if isinstance(value, int | float) else text_of_value(value)
 
 
 def _quoted(name: str) -> str:

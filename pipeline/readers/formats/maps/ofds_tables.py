@@ -8,11 +8,10 @@ from pathlib import Path
 from pipeline.readers.formats.maps.crs import to_degrees
 from pipeline.readers.formats.maps.features import Feature, Map
 from pipeline.readers.formats.maps.ofds import GEOMETRY
-from pipeline.readers.tables.cells import Grid, Unreadable, text_of
+from pipeline.readers.formats.maps.tables import add_wkt, is_whole, records
+from pipeline.readers.tables.cells import Grid, text_of
 
 _PATH = re.compile(r"(?:networks/0/)?(?:(node|span)s/0/)?(.*)", re.DOTALL)
-_WKT = re.compile(r"(?:SRID=4326;)?(\w+?) ?(?:Z?M?|EMPTY)\s*(?:\((.*)\))?", re.IGNORECASE | re.DOTALL)
-_LONGEST_CELL = 32_767
 
 
 def add_tables(grids: list[Grid], file: Path, chart: Map) -> None:
@@ -22,17 +21,20 @@ def add_tables(grids: list[Grid], file: Path, chart: Map) -> None:
         record.get("id", ""): record["name"]
         for grid, header, kind, paths in tables
         if grid.name.casefold() == "networks"
-        for _, record in _records(grid, header, [text_of(cell).strip() for cell in grid.rows[header]])
+        for _, record in records(grid, header, [text_of(cell).strip() for cell in grid.rows[header]])
         if "name" in record
     }
     for grid, header, kind, paths in tables:
+        is_nested = any("/0/" in text_of(cell) for row in grid.rows[:20] for cell in row)
+        if not is_nested and grid.name.strip("#").casefold() not in ("networks", "meta"):
+            chart.tables.append(grid)
         # A table such as spans_networkProviders only lists more about the spans of another.
         if not kind or all(
             path in ("id", "") or "/0/" in path or path.startswith("network/") for path in paths
         ):
             continue
         chart.expect(*((len(grid.rows) - 1) * (kind == each) for each in GEOMETRY))
-        for row, record in _records(grid, header, paths):
+        for row, record in records(grid, header, paths):
             record |= {"featureType": kind, "network/name": names.get(record.get("network/id", ""), "")}
             where = grid.complaint("", "", row).place
             feature = chart.add(Feature(Path(grid.file or file), where, (file.stem,), record))
@@ -50,41 +52,13 @@ def _headings(grid: Grid) -> tuple[int, str, list[str]]:
     return 0, "", []
 
 
-def _records(grid: Grid, header: int, paths: list[str]) -> list[tuple[int, dict[str, str]]]:
-    """The standard's template has rows of help under the header, which start with #."""
-    records = []
-    for index in range(header + 1, len(grid.rows)):
-        texts = [
-            str(cell.year or "") if isinstance(cell, Unreadable) else text_of(cell).strip()
-            for cell in grid.rows[index]
-        ]
-        record = {path: text for path, text in zip(paths, texts, strict=False) if path and text}
-        if record and not texts[0].startswith("#"):
-            records.append((index, record))
-    return records
-
-
 def _add_geometry(feature: Feature, field: str, chart: Map) -> None:
     """WKT, or as versions up to 0.2 have it: 1;2 for a point, and 1,2;3,4 for a line."""
     wkt, _, listed = (feature.attributes.pop(field + tail, "") for tail in ("", "/type", "/coordinates"))
-    if len(wkt or listed) == _LONGEST_CELL:
-        cause = f"the {field} was cut off at {_LONGEST_CELL:,} characters, all that a cell holds"
-        chart.log.complain(feature, cause, "Give the JSON or GeoJSON form of this network.")
-    elif wkt:
-        match = _WKT.fullmatch(wkt)
-        parts = re.split(r"\)\s*,\s*\(", match[2] or "") if match else []
-        lines = [[position.split() for position in part.strip("() ").split(",")] for part in parts if part]
-        kind = (
-            {"point": "MultiPoint", "linestring": "LineString"}.get(match[1].lower(), match[1])
-            if match
-            else "?"
-        )
-        coordinates = lines if kind.lower() == "multilinestring" else next(iter(lines), None)
-        chart.add_geometry(feature, {"type": kind, "coordinates": coordinates})
+    if wkt:
+        add_wkt(wkt, feature, chart)
     elif listed and field == "location":
         chart.add_geometry(feature, {"type": "Point", "coordinates": re.split("[;,]", listed.strip("[]"))})
-    elif listed:
-        parts = re.split(r";|\],\s*\[", listed.strip("[] "))
-        chart.add_geometry(
-            feature, {"type": "LineString", "coordinates": [part.split(",") for part in parts]}
-        )
+    elif listed and is_whole(listed, feature, chart):
+        positions = [part.split(",") for part in re.split(r";|\],\s*\[", listed.strip("[] "))]
+        chart.add_geometry(feature, {"type": "LineString", "coordinates": positions})

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from pipeline.readers import limits
-from pipeline.readers.building.draft import Draft, FibreEntry, Member, SiteEntry
+from pipeline.readers.building.draft import Draft, FibreEntry, SiteEntry
 from pipeline.readers.formats.attributes import attribute_for, names_in, read_rules, value_of
 from pipeline.readers.formats.maps.features import Feature, Positions
 from pipeline.readers.formats.maps.joining import Joining, Piece, mended
 from pipeline.readers.formats.maps.naming import fibre_ids, place_labels
+from pipeline.readers.formats.maps.routers import add_routers
 from pipeline.readers.formats.maps.routes import Routes, in_space
 from pipeline.readers.formats.maps.spans import Node, Span, drawn_from_a_to_b, drawn_lengths, fibre_lengths
 from pipeline.readers.tables import schema
@@ -83,7 +84,14 @@ def add_plant(plant: Plant, draft: Draft) -> None:
     if routes and joining:
         _tell_joins(plant, joining, names, draft)
         _tell_shared_routes(plant, routes, owners, draft)
-    _add_routers(plant, parts, names, draft)
+    degrees = Counter(end for own in parts for p in own if p.a != p.b for end in (p.a, p.b))
+    if hanging := [name for node, name in names.items() if node >= len(points) and degrees[node] == 1]:
+        draft.note(
+            f"Left hanging, with no site or other line within {plant.snap_km:g} km: {listed(hanging)} "
+            "(read.snap_km changes that)."
+        )
+    passed = {names[node] for node in joining.cuts if node in names} if joining else set()
+    add_routers({names[at]: node for at, node in enumerate(plant.nodes)}, passed, draft)
 
 
 def _add_sites(plant: Plant, parts: list[list[Piece]], positions: Positions, draft: Draft) -> dict[int, str]:
@@ -175,36 +183,3 @@ def _tell_shared_routes(plant: Plant, routes: Routes, owners: list[int], draft: 
             f"Drawn along one route, and yet each is cut on its own: {listed(shared)}. "
             "If they share a duct, give them one value in an attribute called srlg."
         )
-
-
-def _add_routers(plant: Plant, parts: list[list[Piece]], names: dict[int, str], draft: Draft) -> None:
-    degrees = Counter(
-        end for own in parts for piece in own if piece.a != piece.b for end in (piece.a, piece.b)
-    )
-    places = sorted(node for node in names if node >= len(plant.nodes))
-    if hanging := [names[node] for node in places if degrees[node] == 1]:
-        draft.note(
-            f"Left hanging, with no site or other line within {plant.snap_km:g} km: {listed(hanging)} "
-            "(read.snap_km changes that)."
-        )
-    junctions = [at for at, node in enumerate(plant.nodes) if node.is_junction]
-    reached = {at for at in range(len(plant.nodes)) if degrees[at]}
-    if draft.options.routers == "all":
-        return
-    if draft.options.routers == "pops":
-        reached.difference_update(junctions)
-    elif junctions:
-        draft.note(
-            "These have routers, although they seem to be mere junctions: "
-            f"{listed(sorted(names[at] for at in junctions))} (read.routers=pops gives them none)."
-        )
-    if len(reached) < 2:
-        draft.note(
-            "The lines reach no two points, so every place where they meet or end is a site with a router."
-        )
-    elif passive := [name for at, name in sorted(names.items()) if at not in reached]:
-        routed = {names[at] for at in reached}
-        draft.routers = [
-            Member(e.site.id, e.site.id, e.place, e.service) for e in draft.sites if e.site.id in routed
-        ]
-        draft.note(f"Sites with no router: {listed(passive)} (read.routers=all gives each one).")

@@ -9,11 +9,13 @@ from pipeline.readers.formats.maps import ofds
 from pipeline.readers.formats.maps.drawing import plant_of_drawing
 from pipeline.readers.formats.maps.features import Feature, Map
 from pipeline.readers.formats.maps.plant import add_plant
+from pipeline.readers.tables.cells import Book
 from pipeline.readers.tables.headings import is_ignored
 from pipeline.readers.text.names import listed, skeleton
+from pipeline.readers.workbook.network import read_book
 
 
-def read_map(chart: Map, draft: Draft) -> None:
+def read_map(chart: Map, draft: Draft) -> Book | None:
     draft.stop_if_faulty()
     if chart.links:
         cause = f"map links to other files, and links are never followed: {listed(chart.links)}"
@@ -30,6 +32,7 @@ def read_map(chart: Map, draft: Draft) -> None:
     else:
         draft.format, plant = " and ".join(chart.formats), plant_of_drawing(features, chart.flat, draft)
     add_plant(plant, draft)
+    return read_book(chart.tables, draft) if chart.tables and draft.fibres else None
 
 
 def _chosen(features: list[Feature], draft: Draft) -> list[Feature]:
