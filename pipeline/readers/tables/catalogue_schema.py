@@ -23,7 +23,15 @@ TECHNOLOGIES = Table(
     "Technologies",
     (
         Column("id", synonyms=id_column("technology", "tech", "type").synonyms, pattern=_PRODUCT),
-        Column("capacity", "traffic", CAPACITIES, True, ("capacity",)),
+        Column(
+            "capacity",
+            "traffic",
+            CAPACITIES,
+            True,
+            ("capacity",),
+            pattern="(?:line|data|port|client) (?:rate|speed)",
+            unless=words.PRICE,
+        ),
         Column(
             "cost_per_km",
             "price per km",

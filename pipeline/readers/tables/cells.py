@@ -28,6 +28,10 @@ class Measured:
     unit: str
 
 
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "on", "si", "sí", "sim", "ja", "oui", "✓", "✔"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "off", "nein", "non", "não"), False),
+}
 # The unit of a number that its format shows as a percentage: 0.3 shows as 30%.
 PERCENT = "percent"
 
@@ -119,6 +123,10 @@ def text_of(cell: Cell) -> str:
     if isinstance(cell, Measured):
         return text_of(cell.value)
     return "" if cell is None or isinstance(cell, Unreadable) else repr(cell).removesuffix(".0")
+
+
+def flag_of(cell: Cell) -> bool | None:
+    return _FLAGS.get(text_of(cell).strip().casefold())
 
 
 def is_empty(cell: Cell) -> bool:

@@ -55,7 +55,8 @@ FROM = _end(
 TO = _end(
     "b",
     "to",
-    "to, target, destination, dst, dest, end, egress, sink, destino, hasta, nach, vers, ziel, destinazione, para",
+    "to, target, destination, dst, dest, end, egress, sink, destino, hasta, nach, vers, "
+    "ziel, destinazione, para",
     "b, z, 2, v",
 )
 RATES = names("mbps, gbps, kbps, tbps, bps, mbit/s, gbit/s, mb/s, gb/s, mbit, gbit")

@@ -10,11 +10,12 @@ from functools import cached_property
 from itertools import islice, product
 
 from pipeline.readers.tables.cells import Book, Cell, Grid, is_empty, is_rule, text_of
-from pipeline.readers.tables.headings import HINTED, NAMED, Heading, Table, is_ignored, named_heading
+from pipeline.readers.tables.headings import HINTED, NAMED, Column, Heading, Table, is_ignored, named_heading
 from pipeline.readers.text.answers import columns_option
 from pipeline.readers.text.money import money_in
 from pipeline.readers.text.names import fold, skeleton
 from pipeline.readers.text.numbers import parse_number
+from pipeline.readers.text.options import ReadOptions
 from pipeline.readers.text.units import STANDARD, Unit, unit_named
 from solvers.core.errors import Complaint
 
@@ -77,10 +78,12 @@ class Frame:
             return True
         return not heading.role and skeleton(heading.text) in map(skeleton, self.grid.standard)
 
-    def option(self, position: int, role: str) -> str:
-        """The option that gives this column a role, ready to paste."""
+    def option(self, position: int, role: str, alone: bool = False) -> str:
+        """The option that gives this column a role, with those given so far unless it stands `alone`."""
         sheet = self.grid.name if len(self.book.grids) > 1 else ""
-        return columns_option(self.book.options, self.heading(position).text, role, sheet)
+        return columns_option(
+            ReadOptions() if alone else self.book.options, self.heading(position).text, role, sheet
+        )
 
     def cells(self, position: int) -> list[Cell]:
         return [self.grid.cell(row, position) for row in self.body]
@@ -178,6 +181,17 @@ def find_frame(book: Book, grid: Grid, table: Table) -> Frame | None:
             if best is None or _columns_named(frame) > _columns_named(best) or _is_title(best):
                 best = frame
     return best
+
+
+def unit_positions(frame: Frame, column: Column) -> list[int]:
+    keys = {key + tail for key in ("", *column.ranks) for tail in ("unit", "units", "uom")}
+    return [
+        position
+        for position, heading in frame.headings.items()
+        if column.kind in STANDARD
+        and heading.key in keys
+        and not is_ignored(heading.text, frame.book.options)
+    ]
 
 
 def _columns_named(frame: Frame) -> int:

@@ -9,11 +9,21 @@ from dataclasses import dataclass
 from typing import Any
 
 from pipeline.readers.tables.amounts import plain_amounts
-from pipeline.readers.tables.cells import Book, Cell, Grid, Unreadable, column_letters, is_empty, text_of
-from pipeline.readers.tables.header import Frame, find_frame
-from pipeline.readers.tables.headings import HINTED, Column, Table, ignore_option, is_ignored
+from pipeline.readers.tables.cells import (
+    Book,
+    Cell,
+    Grid,
+    Unreadable,
+    column_letters,
+    flag_of,
+    is_empty,
+    text_of,
+)
+from pipeline.readers.tables.header import Frame, find_frame, unit_positions
+from pipeline.readers.tables.headings import HINTED, Column, Table, ignore_option
 from pipeline.readers.tables.missing import missing_header
 from pipeline.readers.tables.quantities import Quantities, is_blank
+from pipeline.readers.tables.unused import review_columns
 from pipeline.readers.tables.vocabulary import status_of, year_in
 from pipeline.readers.text.log import Log
 from pipeline.readers.text.names import listed, tidy
@@ -22,10 +32,6 @@ from solvers.core.errors import Complaint
 
 __all__ = ["Column", "Row", "Table", "read_table"]
 
-_FLAGS = {
-    **dict.fromkeys(("yes", "y", "true", "1", "x", "on", "si", "sí", "sim", "ja", "oui", "✓", "✔"), True),
-    **dict.fromkeys(("no", "n", "false", "0", "off", "nein", "non", "não"), False),
-}
 _ERRORS = {"#N/A", "#REF!", "#VALUE!", "#DIV/0!", "#NAME?", "#NUM!", "#NULL!"}
 
 
@@ -56,6 +62,8 @@ def read_table(book: Book | None, table: Table) -> list[Row]:
     )
     frame = grid and require_frame(book, grid, table, log)
     rows = read_rows(frame, log) if frame else []
+    if frame:
+        review_columns(frame, log)
     log.stop_if_faulty()
     return rows
 
@@ -129,10 +137,6 @@ def read_column(frame: Frame, column: Column, position: int, log: Log) -> list[A
     ).read(cells)
 
 
-def flag_of(cell: Cell) -> bool | None:
-    return _FLAGS.get(text_of(cell).strip().casefold())
-
-
 def _text(cell: Cell, column: Column, book: Book) -> str | bool | int | Unreadable | None:
     if isinstance(cell, Unreadable):
         return cell.year or cell if column.kind == "year" else cell
@@ -161,17 +165,6 @@ def _heading_unit(frame: Frame, column: Column, position: int, log: Log) -> Unit
             log.add(frame.complaint(cause, cure, frame.header, position))
         return None
     return column.unit(heading) or unit_below or frame.usual_units.get(position)
-
-
-def unit_positions(frame: Frame, column: Column) -> list[int]:
-    keys = {key + tail for key in ("", *column.ranks) for tail in ("unit", "units", "uom")}
-    return [
-        position
-        for position, heading in frame.headings.items()
-        if column.kind in STANDARD
-        and heading.key in keys
-        and not is_ignored(heading.text, frame.book.options)
-    ]
 
 
 def _row_units(frame: Frame, column: Column, log: Log) -> list[Unit | None]:

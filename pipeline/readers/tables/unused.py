@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from datetime import date
 
 from pipeline.readers.tables import vocabulary as words
-from pipeline.readers.tables.cells import Cell, Measured, Unreadable, text_of
-from pipeline.readers.tables.header import Frame
+from pipeline.readers.tables.cells import Cell, Measured, Unreadable, flag_of, text_of
+from pipeline.readers.tables.header import Frame, unit_positions
 from pipeline.readers.tables.headings import Heading, heading_of
-from pipeline.readers.tables.rows import flag_of, unit_positions
 from pipeline.readers.text.answers import spelled
 from pipeline.readers.text.log import Log
 from pipeline.readers.text.money import money_in
@@ -22,7 +21,7 @@ _BLANKS = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null", "nan"
 # The columns that could take each of these, if the table has one, and the words that point to it.
 _ROLES = {
     PRICE: {"use cost": "", "keep cost": "", "fixed_cost": ""},
-    RISK: {"risk groups": ""},
+    RISK: {"risk groups": r"^(?!.*\b(?:divers|disjoint))\w+"},
     STATUS: {"status": ""},
     YEAR: {"year": f"{words.YEAR}|{words.START}|dates?"},
     LIMIT: {
@@ -100,6 +99,8 @@ def is_price(heading: Heading, cells: Sequence[Cell]) -> bool:
     if heading.says(words.PRICE) or _has_currency(heading.text):
         is_dated = heading.says(f"{words.ENDING}|{words.START}|date|term|id|no|number")
         return not is_dated or _has_currency(heading.text) or heading.says("costs?|prices?|fees?")
+    if heading.says(words.OUTLAY) and not heading.says(words.PHYSICAL):
+        return not all(words.year_in(text_of(cell)) for cell in amounts) or heading.says("per|amount")
     return all(_has_currency(cell.unit if isinstance(cell, Measured) else text_of(cell)) for cell in amounts)
 
 

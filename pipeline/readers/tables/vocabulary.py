@@ -26,6 +26,19 @@ PRICE = (
     r"prix|couts?|tarifs?|precos?|custos?|prezz[oi]|prijs|cena|koszty?|цена|стоимость|maintenance|upkeep|"
     rf"{LEASE}"
 )
+# These are prices where they stand over amounts.
+OUTLAY = (
+    r"install\w*|licen[cs]\w+|support|tolls?|wayleaves?|hardware|software|set ?up|one ?(?:off|time)|"
+    r"up ?front|"
+    r"annual|yearly|monthly|recurring|amount|msrp|tco|penalty|deposit|civil\w*|construction|colo\w*tion|"
+    r"per (?:link|port|end|unit|km|mile|year|yr|annum|month)"
+)
+# What else comes by the km or by the year.
+PHYSICAL = (
+    r"db\w*|loss|attenuation|dispersion|pmd|ps|ms|power|k?wh?|watts?|osnr|cuts?|faults?|"
+    r"failures?|outages?|"
+    r"downtime|splices?|version|hours?|days?|weeks?|traffic|growth|[kmgt]bps|[kmgt]bits?|[gt]b|rain\w*"
+)
 NOT_PRICE = r"cent(?:re|er)|code|igp|ospf|is ?is|te|routing|ref|reference|contract (?:no|number|id)"
 DUCT = (
     r"srlgs?|srgs?|risk groups?|shared risks?|ducts?|conduits?|trench(?:es)?|fate|rights? of way|"
@@ -39,7 +52,7 @@ RISK = (
 # These are a shared risk where two fibres have the same value.
 CARRIER = (
     r"cables?|kabel|sheath|corridors?|bridges?|tunnels?|crossings?|manholes?|pipe\w*|trasse|landing|entry|"
-    r"railway|highway|motorway|road|pole line"
+    r"pathways?|railway|highway|motorway|road|pole line"
 )
 # Beside one of the words above, these describe the thing, and do not name it.
 PROPERTY = (
@@ -105,7 +118,7 @@ REMARK = (
 
 _STATUSES: dict[Status, str] = {
     "retired": (
-        r"decom\w*|retired?|removed|abandoned|dismantled|outof(?:service|use|order)|notin(?:service|use)|"
+        r"decom\w*|mothballed|retired?|removed|abandoned|dismantled|outof(?:service|use|order)|notin(?:service|use)|"
         r"ceased|cancell?ed|terminated|closed|disused|obsolete|withdrawn|expired|discontinued|"
         r"endof(?:life|sale)|eol|oos|inactive|disabled|disconnected|(?:de)?baja|dadodebaja|"
         r"fueradeservicio|retirad[oa]|desmantelad[oa]|inactiv[oa]|stillgelegt|ausserbetrieb|abgebaut|"

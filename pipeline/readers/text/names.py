@@ -15,7 +15,7 @@ _PUNCTUATION = str.maketrans("\u2018\u2019\u2010\u2011\u2013\u2014", "''----")
 # Colour codes from a terminal, control characters that are not spaces, and halves of characters.
 _CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f\ud800-\udfff]")
 _WHOLE = re.compile(r"(\d+)\.0+")
-_MOST_LISTED = 6
+_MOST_LISTED = 200
 
 
 def tidy(text: str) -> str:

@@ -64,7 +64,7 @@ def _ask_what_prices_are_for(frame: Frame, draft: Draft) -> bool:
                 f"If it is paid once for each link, add {frame.option(position, 'fixed cost')}; "
                 "else write port_cost, cost_per_km or ignore there."
             )
-            cause = "this price may be per km or per link, or per port, or stand in place of another"
+            cause = "this price may be per km or per link, or per port"
             draft.add(frame.complaint(cause, cure, frame.header, position))
     return bool(unused)
 

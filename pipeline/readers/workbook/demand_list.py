@@ -7,16 +7,16 @@ from dataclasses import replace
 
 from pipeline.readers.building.draft import DemandEntry, Draft, Service
 from pipeline.readers.tables import vocabulary as words
-from pipeline.readers.tables.cells import Spot, text_of
+from pipeline.readers.tables.cells import Spot, flag_of, text_of
 from pipeline.readers.tables.header import Frame
 from pipeline.readers.tables.headings import heading_of, ignore_option
 from pipeline.readers.tables.missing import cure_for_missing
-from pipeline.readers.tables.rows import Row, flag_of, read_rows, rows_with_ids
+from pipeline.readers.tables.rows import Row, read_rows, rows_with_ids
 from pipeline.readers.text.answers import columns_option
 from pipeline.readers.text.names import counted, skeleton
 from pipeline.readers.text.numbers import parse_number
 from pipeline.readers.workbook.counts import refuse_counts
-from pipeline.readers.workbook.demand_years import columns_by_year, read_row_years
+from pipeline.readers.workbook.demand_years import columns_by_year, read_row_years, refuse_alternatives
 from pipeline.readers.workbook.status import read_services
 from solvers.resilient.instance import KM_PER_MS
 
@@ -28,6 +28,7 @@ _PROTECTED = r"^(?:protected|full|restor\w+|dedicated|shared|frr|1 1|1 n|protegi
 def read_demand_list(frame: Frame, draft: Draft) -> None:
     _tell_flags_from_traffic(frame)
     refuse_counts(frame, "traffic", draft)
+    refuse_alternatives(frame, draft)
     years = read_row_years(frame, draft)
     services = read_services(frame, draft, "start year")
     if by_year := columns_by_year(frame):

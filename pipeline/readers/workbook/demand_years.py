@@ -14,6 +14,7 @@ from pipeline.readers.tables.vocabulary import year_in
 from pipeline.readers.workbook.status import read_years
 
 _PARTS = ("committed", "excess", "traffic")
+_ALTERNATIVES = "^(?:scenario|case|variant|month|week|day|hour|time|timestamp|date|period|quarter|escenario)$"
 _BESIDE_A_YEAR = r"^(?:(?:fy|y|year|eoy|end|of|forecast|plan|[kmgt]bps|[kmgt]bits?|[kmgt]bs|\d+)(?: |$))*$"
 
 
@@ -47,6 +48,19 @@ def read_row_years(frame: Frame, draft: Draft) -> list[int | None] | None:
     else:
         draft.note(f"{frame.grid.name}: every year has passed and few pairs come twice, so all rows count.")
     return None
+
+
+def refuse_alternatives(frame: Frame, draft: Draft) -> None:
+    """The same pair under several scenarios or dates would be added up."""
+    for position, heading in frame.headings.items():
+        if position in frame.taken or frame.is_passed_over(position) or not heading.says(_ALTERNATIVES):
+            continue
+        pairs = list(zip(frame.cells(frame.position("a")), frame.cells(frame.position("b")), strict=True))
+        if 2 * len(set(pairs)) <= len(set(zip(pairs, frame.cells(position), strict=True))) > 0:
+            frame.taken.add(position)
+            cause = "the same pairs come under several values of this column, which may be alternatives"
+            cure = f"Keep the rows of one value. If they all add up, add {frame.option(position, 'ignore')}."
+            draft.add(frame.complaint(cause, cure, frame.header, position))
 
 
 def columns_by_year(frame: Frame) -> dict[int, dict[str, list[tuple[int, int]]]]:

@@ -18,6 +18,7 @@ from pipeline.readers.text.names import Names
 from pipeline.readers.workbook.demand_list import read_demand_list
 from pipeline.readers.workbook.gnpy import read_services
 from pipeline.readers.workbook.matrix import Matrix, find_matrix, read_matrix
+from pipeline.readers.workbook.settings import read_settings_above
 from pipeline.readers.workbook.sheet_roles import may_hold_traffic
 
 
@@ -37,6 +38,7 @@ def read_traffic(book: Book, frames: Mapping[Grid, Frame], draft: Draft, gnpy: b
             )
             draft.complain(Spot(grid), f"this and {rival.name!r} could both hold the demands", cure)
         if isinstance(table, Matrix):
+            read_settings_above(book, grid, table.header, draft)
             read_matrix(book, table, names, draft)
         elif (
             gnpy and table.has("traffic") and table.heading(table.position("traffic")).key == "pathbandwidth"

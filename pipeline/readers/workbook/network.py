@@ -26,7 +26,7 @@ from pipeline.readers.workbook.demands import read_traffic
 from pipeline.readers.workbook.gnpy import is_gnpy, mark_amplifier_sites, mark_standard_fields, read_spans
 from pipeline.readers.workbook.plant import read_fibres, read_links, read_sites
 from pipeline.readers.workbook.risks import read_risk_groups
-from pipeline.readers.workbook.settings import read_settings
+from pipeline.readers.workbook.settings import read_settings, read_settings_above
 from pipeline.readers.workbook.sheet_roles import assign_settings, assign_sheets
 from pipeline.readers.workbook.status import read_services
 from pipeline.readers.workbook.unused_sheets import review_sheets
@@ -47,6 +47,8 @@ def read_book(grids: list[Grid], draft: Draft) -> Book:
     if gnpy:
         mark_standard_fields(book)
     _keep_numbered_ids([frame for each in frames.values() for frame in each])
+    for frame in (frame for each in frames.values() for frame in each):
+        read_settings_above(book, frame.grid, frame.header, draft)
     readers: dict[str, Callable[[Frame, Draft], None]] = {
         schema.FIBRES.name: read_spans if gnpy else read_fibres,
         schema.SITES.name: read_sites,

@@ -32,6 +32,8 @@ _PER_END = (
     r"puertos?|tarjetas?|portkosten|portpreis|porta"
 )
 _LINK = rf"links?|circuits?|lightpaths?|enlaces?|liens?|liaison|verbindung|fix\w*|fij[oa]|{words.ONE_OFF}"
+_VARIANT = r"\d+|list|net|gross|old|new|low|high|min|max|quoted|negotiated|discounted|vendor|incl|excl"
+_ROLES = {schema.TECHNOLOGIES: "fixed cost", schema.EXISTING: "keep cost"}
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,15 @@ class _Terms:
         return _Terms(times, self.km or other.km)
 
 
+@dataclass(frozen=True)
+class _Column:
+    position: int
+    terms: _Terms
+    count: int
+    kind: str
+    prices: list[Price | None]
+
+
 def read_prices(frame: Frame, draft: Draft) -> list[Price | None]:
     """The sum of each row's prices, or None where it has none. Call it before the rows are read."""
     known = {
@@ -55,27 +66,40 @@ def read_prices(frame: Frame, draft: Draft) -> list[Price | None]:
         for _, position in frame.rivals.pop(column.name, ())
     }
     others = frame.taken | {frame.position(name) for name in frame.rivals}
-    columns: dict[tuple[object, ...], list[Price | None]] = {}
+    columns: list[_Column] = []
     for position, heading in frame.headings.items():
         if position in others or frame.is_passed_over(position) or (heading.role and position not in known):
             continue
-        if position not in known and not _is_priced(frame, position):
-            continue
-        if (meaning := _meaning(frame, position)) is None:
-            continue
-        prices = _read(frame, position, draft, *meaning[:2])
-        kind = (*meaning, position) if heading.role else meaning
-        # A yearly price beside the monthly one, or that of a link beside that of its two ports.
-        if not heading.role and any(
-            each != kind and _repeats(each, kind) and _agree(prices, other) for each, other in columns.items()
-        ):
+        if (position in known or _is_priced(frame, position)) and (meaning := _meaning(frame, position)):
             frame.taken.add(position)
-        elif kind not in columns or _agree(prices, columns[kind]):
-            frame.taken.add(position)
-            columns[kind] = prices
-    if len(columns) > 1 and frame.table is not schema.TECHNOLOGIES:
-        draft.note(f"{frame.grid.name}: the prices in each row were added up.")
-    return [_total([prices[index] for prices in columns.values()]) for index in range(len(frame.body))]
+            column = _Column(position, *meaning, _read(frame, position, draft, *meaning[:2]))
+            if heading.role or _adds_to(column, columns, frame, draft):
+                columns.append(column)
+    paid = [each for each in columns if any(price not in (None, Price()) for price in each.prices)]
+    if len({each.terms.km for each in paid}) < len(paid):
+        names = ", ".join(frame.heading(each.position).text for each in paid)
+        draft.note(f"{frame.grid.name}: these prices add up: {names}.")
+    return [_total([each.prices[index] for each in columns]) for index in range(len(frame.body))]
+
+
+def _adds_to(column: _Column, earlier: list[_Column], frame: Frame, draft: Draft) -> bool:
+    """Not if it only repeats another: a yearly price beside the monthly, or a link's beside a port's."""
+    for other in (each for each in earlier if each.kind == column.kind):
+        if _agree(column.prices, other.prices):
+            return False
+        if (other.terms, other.count) == (column.terms, column.count):
+            first, second = frame.heading(other.position), frame.heading(column.position)
+            role = "port cost" if column.count == 2 else _ROLES.get(frame.table, "use cost")
+            cures = [
+                f"To add them up, add {frame.option(column.position, role)}.",
+                f"To use only the first, add {frame.option(column.position, 'ignore')}.",
+            ]
+            is_variant = any(each.says(_VARIANT) for each in (first, second))
+            cause = f"this and {first.text!r} may be two parts of a price, or two versions of it"
+            cure = " ".join(cures[::-1] if is_variant else cures)
+            draft.add(frame.complaint(cause, cure, frame.header, column.position))
+            return False
+    return True
 
 
 def _is_priced(frame: Frame, position: int) -> bool:
@@ -131,11 +155,10 @@ def _read(frame: Frame, position: int, draft: Draft, terms: _Terms, count: int) 
     heading = frame.heading(position)
     what = f"{frame.grid.name}, {heading.text}"
     if count == 2:
-        draft.note(
-            f"{what}: paid at both ends of a link ({frame.option(position, 'fixed cost')} counts it once)."
-        )
+        option = frame.option(position, "fixed cost", alone=True)
+        draft.note(f"{what}: paid at both ends of a link ({option} counts it once).")
     if heading.says(words.LEASE) and terms.times_a_year is None and not any(per for _, per in amounts):
-        draft.note(f"{what}: paid once ({frame.option(position, 'yearly cost')} makes it yearly).")
+        draft.note(f"{what}: paid once ({frame.option(position, 'yearly cost', True)} makes it yearly).")
     prices: list[Price | None] = []
     for row, (amount, per) in zip(frame.body, amounts, strict=True):
         own = _terms(per) if per else _Terms()
@@ -151,11 +174,6 @@ def _read(frame: Frame, position: int, draft: Draft, terms: _Terms, count: int) 
             None if amount is None else replace(Price(), **{part: amount * count * (times or 1) / (km or 1)})
         )
     return prices
-
-
-def _repeats(first: tuple[object, ...], second: tuple[object, ...]) -> bool:
-    """Whether two columns differ only in their period, or in being for one end or for both."""
-    return first[2:] == second[2:]
 
 
 def _agree(first: list[Price | None], second: list[Price | None]) -> bool:

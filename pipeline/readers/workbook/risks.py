@@ -7,10 +7,11 @@ from collections import Counter
 
 from pipeline.readers.building.draft import Draft, FibreEntry, Member
 from pipeline.readers.tables import vocabulary as words
-from pipeline.readers.tables.cells import text_of
+from pipeline.readers.tables.cells import flag_of, text_of
 from pipeline.readers.tables.header import Frame
+from pipeline.readers.tables.headings import heading_of
 from pipeline.readers.tables.quantities import is_blank
-from pipeline.readers.tables.rows import Row, flag_of, read_column, read_rows
+from pipeline.readers.tables.rows import Row, read_column, read_rows
 from pipeline.readers.text.names import Names, tidy, usual_spellings
 
 _SEPARATORS = re.compile(r"[,;|+\n]")
@@ -64,7 +65,7 @@ def add_risk_groups(frame: Frame, columns: dict[int, bool], fibres: list[FibreEn
         lists = [[prefix + spellings.get(name, name) for name in each] for each in lists]
         uses = Counter(name for each in lists for name in set(each))
         # A cable that carries one fibre adds nothing to that fibre's own cut.
-        keeps_all = is_outright or heading.says(words.DUCT)
+        keeps_all = is_outright or heading_of(heading.text).says(words.DUCT)
         for fibre, groups in zip(fibres, lists, strict=True):
             fibre.risk_groups += tuple(name for name in groups if keeps_all or uses[name] > 1)
         seen |= names

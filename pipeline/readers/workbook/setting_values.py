@@ -102,7 +102,10 @@ def _bundle(text: str, heading: Heading) -> str:
 
 
 _OTHER = "min|minimum|current|measured|actual|average|per|router|node|hop|equipment|jitter"
-_LOAD = both(words.MOST, words.CEILING) + "|^(?:link )?(?:utili[sz]ation|auslastung|ocupacion)"
+_LOAD = (
+    both(f"{words.MOST}|peak|planning|design", words.CEILING)
+    + "|^(?:link )?(?:utili[sz]ation|auslastung|ocupacion)"
+)
 # For each key: its words, the words that make it something else, how its value is read, and an example.
 KEYS: dict[str, tuple[str, str, Callable[[str, Heading], Any], str]] = {
     "max_utilisation_nominal": (both(words.NOMINAL, words.CEILING), "min|current|measured", _share, "60%"),

@@ -19,11 +19,12 @@ from pipeline.readers.tables.cells import (
     Measured,
     Spot,
     Unreadable,
+    flag_of,
     is_empty,
     text_of,
 )
 from pipeline.readers.tables.headings import Heading, heading_of, is_ignored, named_heading
-from pipeline.readers.tables.rows import Row, flag_of
+from pipeline.readers.tables.rows import Row
 from pipeline.readers.text.answers import columns_option
 from pipeline.readers.text.log import Place
 from pipeline.readers.text.money import Money, money_in
@@ -101,6 +102,8 @@ def settings_in(grid: Grid) -> Iterator[tuple[str, str, Spot]]:
         name, value = text_of(row[at]).strip(), _shown(grid.cell(index, place))
         if not value and (match := re.fullmatch(r"([^:=#]{2,60})[:=] ?(.{1,40})", name)):
             name, value, place = match[1], match[2], at
+        elif not value and re.search(r"\d ?(?:%|ms\b)", name) and not name.startswith("#"):
+            value, place = name, at  # A rule in prose.
         units = [text_of(cell).strip() for cell in row[at + 1 : place + 2] if _is_unit(cell)]
         if (
             value
@@ -196,7 +199,19 @@ def _review(book: Book, heading: Heading, value: str, spot: Spot, draft: Draft) 
     if heading.says("growth|cagr") and not heading.role:
         option = columns_option(draft.options, heading.text, "growth")
         cure = f"To apply it once, or each year under years=, add {option}; to leave it out, {leave}."
+    elif heading.says(words.CEILING) and not heading.role:
+        option = columns_option(draft.options, heading.text, "max utilisation")
+        cure = f"If it is how full a link may be, add {option}; to leave it out, {leave}."
     draft.complain(spot, cause, cure)
+
+
+def read_settings_above(book: Book, grid: Grid, header: int, draft: Draft) -> None:
+    """A rule may stand among the titles of a table."""
+    for name, value, spot in settings_in(replace(grid, rows=grid.rows[:header])):
+        heading = named_heading(name, draft.options, grid.name)
+        is_rule = key_of(heading) not in (None, "year") and re.search(r"\d", value)
+        if (is_rule or heading.key in _CURRENCY) and not is_ignored(name, draft.options, grid.name):
+            _adopt(book, heading, value, spot, draft)
 
 
 def adopt(key: str, value: Any, place: Place, draft: Draft, cure: str = "Keep one of the two.") -> None:

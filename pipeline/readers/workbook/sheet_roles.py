@@ -9,6 +9,7 @@ from pipeline.readers.tables import vocabulary as words
 from pipeline.readers.tables.cells import Book, Grid, Spot, is_empty, text_of
 from pipeline.readers.tables.header import find_frame
 from pipeline.readers.tables.headings import HINTED, Table, heading_of, ignore_option, is_ignored
+from pipeline.readers.tables.unused import is_price
 from pipeline.readers.text.answers import columns_option, spelled
 from pipeline.readers.text.log import Log
 from pipeline.readers.text.names import skeleton
@@ -18,6 +19,7 @@ _NOT_TRAFFIC = {
     *("distance", "distances", "km", "miles", "length", "lengths", "cost", "costs", "price", "prices"),
     *("latency", "adjacency", "connectivity", "hops", "delay"),
 }
+_LENGTHS = Table("Lengths", (schema.LENGTH,))
 _MAY_BE_PLANNED = (schema.FIBRES, schema.SITES)
 
 
@@ -63,8 +65,8 @@ def assign_sheets(book: Book, log: Log) -> None:
     if schema.FIBRES.name not in book.homes and not book.has_plant:
         log.stop_if_faulty()
         cure = "Call it Fibres (fibres.csv in a folder), with the headings from, to and length."
-        if grids:
-            cure += f" Or name it, as in {columns_option(log.options, grids[0].name, 'fibres')}."
+        for grid in sorted(grids, key=lambda grid: not find_frame(book, grid, _LENGTHS))[:1]:
+            cure += f" Or name it, as in {columns_option(log.options, grid.name, 'fibres')}."
         raise log.fail("", f"none of its sheets ({', '.join(g.name for g in book.grids)}) holds fibres", cure)
 
 
@@ -112,6 +114,11 @@ def is_foreign(book: Book, grid: Grid) -> bool:
     )
 
 
+def mentions_traffic(grid: Grid) -> bool:
+    """Services are traffic, but "in service" is not."""
+    return schema.DEMANDS.is_mentioned_in(heading_of(grid.name).phrase.replace("in service", ""))
+
+
 def may_hold_traffic(grid: Grid) -> bool:
     """For a matrix on a sheet whose name does not say what it is."""
     texts = [grid.name, *(cell for row in grid.rows[:5] for cell in row[:3] if isinstance(cell, str))]
@@ -121,7 +128,7 @@ def may_hold_traffic(grid: Grid) -> bool:
 def _as_links_in_service(book: Book, grid: Grid) -> Table | None:
     """Links with a capacity, or under such a name, where another sheet has the fibres."""
     name = heading_of(grid.name)
-    if name.says(f"{words.FIBRE}|candidates?") or schema.DEMANDS.is_mentioned_in(grid.name):
+    if name.says(f"{words.FIBRE}|candidates?") or mentions_traffic(grid):
         return None
     if schema.EXISTING.is_called(grid.name) or (
         schema.EXISTING.is_mentioned_in(grid.name) and not sheet_status(grid.name)
@@ -165,6 +172,9 @@ def _by_mention(book: Book, grid: Grid) -> Table | None:
         mentioned = [schema.TECHNOLOGIES] * (
             not name.says(words.FIBRE) and not find_frame(book, grid, schema.FIBRES)
         ) + mentioned
+    is_forecast = name.says("forecasts?|prevision|prognose") and may_hold_traffic(grid)
+    if is_forecast and find_frame(book, grid, schema.DEMANDS):
+        return schema.DEMANDS
     for table in mentioned:
         frame = find_frame(book, grid, table)
         if (
@@ -176,10 +186,12 @@ def _by_mention(book: Book, grid: Grid) -> Table | None:
             continue
         if table is schema.RISK_GROUPS and _by_headings(book, grid) is schema.FIBRES:
             continue
-        if frame and (table is not schema.DEMANDS or _NOT_TRAFFIC.isdisjoint(name.words)):
+        if frame and (
+            table is not schema.DEMANDS or (mentions_traffic(grid) and _NOT_TRAFFIC.isdisjoint(name.words))
+        ):
             return table
     is_table = sum(sum(not is_empty(cell) for cell in row) > 2 for row in grid.rows[:50]) > 1
-    return schema.DEMANDS if schema.DEMANDS in mentioned and is_table and may_hold_traffic(grid) else None
+    return schema.DEMANDS if mentions_traffic(grid) and is_table and may_hold_traffic(grid) else None
 
 
 def _by_headings(book: Book, grid: Grid) -> Table | None:
@@ -194,6 +206,10 @@ def _by_headings(book: Book, grid: Grid) -> Table | None:
             frame.has(name) and (frame.rivals[name][0][0] < HINTED or name != "traffic") for name in telling
         ):
             return table
+    frame = find_frame(book, grid, schema.TECHNOLOGIES)
+    if frame and frame.has("id") and not find_frame(book, grid, schema.FIBRES):
+        is_priced = any(is_price(heading, frame.cells(at)) for at, heading in frame.headings.items())
+        return schema.TECHNOLOGIES if is_priced else None
     return None
 
 

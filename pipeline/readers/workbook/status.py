@@ -5,10 +5,10 @@ from __future__ import annotations
 from datetime import date
 
 from pipeline.readers.building.draft import Draft, Service
-from pipeline.readers.tables.cells import Cell, Unreadable, text_of
+from pipeline.readers.tables.cells import Cell, Unreadable, flag_of, text_of
 from pipeline.readers.tables.header import Frame
 from pipeline.readers.tables.quantities import is_blank
-from pipeline.readers.tables.rows import flag_of, read_column
+from pipeline.readers.tables.rows import read_column
 from pipeline.readers.tables.vocabulary import Status, status_of, year_in
 from pipeline.readers.text.answers import columns_option
 from pipeline.readers.text.names import tidy

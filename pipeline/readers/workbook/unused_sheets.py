@@ -15,7 +15,7 @@ from pipeline.readers.text.answers import columns_option, spelled
 from pipeline.readers.text.names import fold
 from pipeline.readers.workbook.setting_values import key_of
 from pipeline.readers.workbook.settings import settings_in
-from pipeline.readers.workbook.sheet_roles import is_foreign
+from pipeline.readers.workbook.sheet_roles import is_foreign, mentions_traffic
 
 _BY_NAME = {PRICE: words.PRICE, RISK: words.RISK, LIMIT: words.LIMIT, STATUS: r"planned|decom\w*|retired"}
 _SAMPLE_ROWS = 2000
@@ -78,9 +78,7 @@ def _holds(book: Book, grid: Grid, known: set[str]) -> str | None:
 
 
 def _likely_table(book: Book, grid: Grid, kind: str) -> str | None:
-    has_traffic = schema.DEMANDS.is_mentioned_in(grid.name) or heading_of(grid.name).says(
-        "forecast|customers?"
-    )
+    has_traffic = mentions_traffic(grid) or heading_of(grid.name).says("forecast|customers?")
     demands, fibres = find_frame(book, grid, schema.DEMANDS), find_frame(book, grid, schema.FIBRES)
     is_plant = heading_of(grid.name).says(words.FIBRE)
     for table, fits in (
@@ -96,6 +94,11 @@ def _likely_table(book: Book, grid: Grid, kind: str) -> str | None:
     ):
         if fits and find_frame(book, grid, table):
             return table.name
+    is_catalogue = kind == PRICE and not demands and schema.TECHNOLOGIES.name not in book.homes
+    if is_catalogue and any(
+        re.fullmatch(r"\d+ ?G\w*", text_of(cell)) for row in grid.rows[:50] for cell in row
+    ):
+        return schema.TECHNOLOGIES.name
     if demands and demands.has("traffic") and demands.rivals["traffic"][0][0] < HINTED:
         return schema.DEMANDS.name
     return (

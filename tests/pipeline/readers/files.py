@@ -37,6 +37,10 @@ def told(network):
     return "\n".join(network.notes)
 
 
+def ids(things):
+    return [each.id for each in things]
+
+
 def lengths(network):
     return [fibre.km for fibre in network.fibres]
 

@@ -10,8 +10,19 @@ from pipeline.network import Network
 from pipeline.writers.spreadsheet import Sheet, write_sheets
 from pipeline.writers.workbook import write_network
 from solvers.core.errors import InputError
-from solvers.resilient.instance import Candidate, Demand, Fibre, RiskGroup, Router, Site, Technology, Zq
-from tests.pipeline.readers.files import FIXTURES, read
+from solvers.resilient.instance import (
+    Candidate,
+    Demand,
+    ExistingLink,
+    Fibre,
+    RiskGroup,
+    Router,
+    Site,
+    Technology,
+    Zq,
+)
+from tests.pipeline.readers.files import FIXTURES, read, save_workbook
+from tests.pipeline.readers.test_planners import BRITISH
 
 AWKWARD = [
     "=1+1",
@@ -95,6 +106,87 @@ def networks(draw):
 @given(networks())
 def test_any_network_reads_back(tmp_path_factory, network):
     assert written(network, tmp_path_factory.getbasetemp() / "any.xlsx") == network
+
+
+@st.composite
+def networks_with_rules(draw):
+    network = draw(networks())
+    amount, share = st.just(0.0) | AMOUNTS, st.floats(0.01, 1)
+    routers = {router.site: router.id for router in network.routers} or {s.id: s.id for s in network.sites}
+    served = [fibre for fibre in network.fibres if fibre.a in routers and fibre.b in routers]
+    settings = {"max_utilisation": share, "max_utilisation_nominal": share, "routing": st.just("igp")}
+    return replace(
+        network,
+        fibres=tuple(
+            replace(each, use_cost=draw(amount), free_channels=draw(st.none() | st.integers(0, 96)))
+            for each in network.fibres
+        ),
+        demands=tuple(
+            replace(
+                each,
+                max_km=draw(st.none() | AMOUNTS),
+                max_km_in_failure=draw(st.none() | AMOUNTS),
+                protected=draw(st.booleans()),
+            )
+            for each in network.demands
+        ),
+        technologies=tuple(replace(each, channels=draw(st.integers(1, 4))) for each in network.technologies),
+        risk_groups=(RiskGroup("the router", (), tuple(routers.values())), *network.risk_groups),
+        existing=tuple(
+            ExistingLink(
+                f.id,
+                routers[f.b],
+                routers[f.a],
+                draw(AMOUNTS),
+                (f.id,),
+                draw(amount),
+                draw(st.none() | st.integers(1, 65535)),
+            )
+            for f in served
+        ),
+        settings=draw(st.fixed_dictionaries({}, optional=settings)),
+    )
+
+
+@settings(max_examples=40)
+@given(networks_with_rules())
+def test_any_rules_read_back(tmp_path_factory, network):
+    assert written(network, tmp_path_factory.getbasetemp() / "rules.xlsx") == network
+
+
+def test_years_plans_yearly_prices_and_routes_read_back(tmp_path):
+    network = read(save_workbook(tmp_path / "in.xlsx", BRITISH), ignore=["Discount rate", "Contract end"])
+    stated = {"growth": 0.9, "max_tunnel": 1e5, "protect": "sites", "excuse_severed": False, "bundle": "auto"}
+    whole = replace(network.whole, settings=network.settings | stated)
+    network = replace(network, settings=whole.settings, whole=whole)
+    again = written(network, tmp_path / "out.xlsx")
+    assert again == network
+    assert (again.currency, again.traffic_unit) == ("GBP", "Gbit/s")
+    route = ((1.5, 2.25), (-3.0, 4.125))
+    mapped = Network("map", (Site("A"), Site("B")), (Fibre("F0", "A", "B", 1.0, geometry=route),))
+    assert written(mapped, tmp_path / "map.xlsx").fibres[0].geometry == route
+
+
+@pytest.mark.parametrize(("use_cost", "version"), [(0.0, "overlay-workbook/1"), (1.0, "overlay-workbook/2")])
+def test_a_rule_raises_the_version_and_each_sheet_has_its_help(tmp_path, use_cost, version):
+    write_network(
+        tmp_path / "out.xlsx", Network("plan", (Site("A"), Site("B")), (Fibre("F0", "A", "B", 1, use_cost),))
+    )
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    assert book["Settings"]["B3"].value == version
+    assert "Links in service" in book.sheetnames
+    assert all(sheet["A1"].value.endswith(".") for sheet in book)
+
+
+def test_a_text_too_long_for_a_cell_is_kept_whole(tmp_path):
+    sites = tuple(Site(f"S{index}") for index in range(61))
+    fibres = tuple(Fibre(f"F{index}" + "x" * 900, f"S{index}", f"S{index + 1}", 1.0) for index in range(60))
+    link = ExistingLink("E", "S0", "S60", 1.0, tuple(fibre.id for fibre in fibres))
+    network = Network("plan", sites, fibres, existing=(link,))
+    assert written(network, tmp_path / "out.xlsx") == network
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Links in service"]["E3"].value.endswith(
+        "Long cells)"
+    )
 
 
 def test_text_stays_text(tmp_path):
