@@ -12,5 +12,9 @@ METHODS = {
         "solvers.resilient.complete:solve", "solvers.resilient.complete:CompleteOptions", warm_up=_ROUTER
     ),
     "two_step": Method("solvers.resilient.two_step.method:solve", warm_up=_ROUTER),
-    "grasp": Method("solvers.resilient.grasp.method:solve", warm_up="solvers.resilient.grasp.task:warm_up"),
+    "grasp": Method(
+        "solvers.resilient.grasp.method:solve",
+        warm_up="solvers.resilient.grasp.task:warm_up",
+        refuses=("existing", "max_km", "use_cost", "free_channels", "igp"),
+    ),
 }

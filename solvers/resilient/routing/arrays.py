@@ -13,8 +13,8 @@ from solvers.core.graphs import distances
 from solvers.resilient.instance import TOLERANCE
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.loads import load_alone, reach_of
+from solvers.resilient.routing.rules import Rules, rules_and_volumes
 from solvers.resilient.routing.scenarios import Scenarios, end_to_end, room, scenario_tables
-from solvers.resilient.routing.volumes import volumes_and_usable
 
 
 class Plant(NamedTuple):
@@ -26,7 +26,7 @@ class Plant(NamedTuple):
 
 
 class Mesh(NamedTuple):
-    """The candidates."""
+    """The links that a design may have. Where the code says candidate, a link in service is one too."""
 
     ends: Ints  # [candidate, 2]: routers
     site: Ints  # by router
@@ -39,8 +39,8 @@ class Mesh(NamedTuple):
 class Catalogue(NamedTuple):
     """By technology."""
 
-    capacity: Floats  # see `scenarios.room`
-    usable: Floats  # see `volumes`
+    capacity: Floats  # see `scenarios.room`; with no ceiling
+    usable: Floats  # see `volumes`; of a new link, under the higher ceiling
     cost_per_km: Floats
     fixed_cost: Floats
     reach_km: Floats
@@ -63,6 +63,7 @@ class Arrays(NamedTuple):
     catalogue: Catalogue
     traffic: Traffic
     scenarios: Scenarios
+    rules: Rules
 
 
 def flatten(indexed: Indexed) -> Arrays:
@@ -70,10 +71,10 @@ def flatten(indexed: Indexed) -> Arrays:
     ends, zq = _pairs(sites.ends), indexed.instance.zq
     arc_start, arcs = end_to_end(sites.neighbours)
     plant = Plant(ends, indexed.km, arc_start, _pairs(arcs), distances(sites.node_count, ends, indexed.km))
-    volumes, usable = volumes_and_usable(demands, zq, [each.capacity for each in technologies])
+    rules, volumes, usable = rules_and_volumes(indexed)
     catalogue = Catalogue(
         _floats(room(each.capacity) for each in technologies),
-        _floats(usable),
+        usable,
         _floats(each.cost_per_km for each in technologies),
         _floats(each.fixed_cost for each in technologies),
         _floats(map(reach_of, technologies)) * (1 + 0.99 * TOLERANCE),
@@ -82,12 +83,12 @@ def flatten(indexed: Indexed) -> Arrays:
         np.column_stack([indexed.demand_a, indexed.demand_b]),
         _floats(demand.committed for demand in demands),
         _floats(demand.excess for demand in demands),
-        _floats(volumes),
+        volumes,
         _floats(load_alone(demand, zq) for demand in demands),
         _segments(zq.points),
     )
     mesh = _mesh(_pairs(indexed.routers.ends), indexed.home, plant.distance)
-    return Arrays(plant, mesh, catalogue, traffic, scenario_tables(indexed))
+    return Arrays(plant, mesh, catalogue, traffic, scenario_tables(indexed), rules)
 
 
 def without_lengths(plant: Plant) -> Plant:

@@ -10,7 +10,7 @@ import numpy as np
 
 from solvers.core.array_types import Ints, Mask
 from solvers.core.graphs import Graph, ShortestPaths
-from solvers.resilient.instance import Instance
+from solvers.resilient.instance import Candidate, ExistingLink, Instance
 from solvers.resilient.routing.loads import load_alone, useful_technologies
 
 
@@ -24,12 +24,14 @@ class Indexed:
     """Sites, fibres, routers and links keep the instance's order.
 
     `demands` are those with traffic to carry, largest first, and `technologies` those that no other beats, by
-    rising capacity. `sites` is the graph of the fibres, and `routers` that of the `links` that may be built.
+    rising capacity. `sites` is the graph of the fibres, and `routers` that of the `links`: the
+    candidates, and then the links in service.
     """
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.links = instance, instance.candidates
-        self.technologies = useful_technologies(instance.technologies)
+        self.instance = instance
+        self.links: tuple[Candidate | ExistingLink, ...] = (*instance.candidates, *instance.existing)
+        self.technologies = useful_technologies(instance.technologies, "free_channels" in instance.rules)
         demands = (each for each in instance.demands if each.has_traffic and each.a != each.b)
         self.demands = tuple(sorted(demands, key=lambda demand: -load_alone(demand, instance.zq)))
         self.site_number = site = _numbered(each.id for each in instance.sites)
@@ -43,6 +45,7 @@ class Indexed:
         self.home: Ints = np.array([site[each.site] for each in instance.routers], dtype=np.int64)
         self.demand_a: Ints = np.array([router[each.a] for each in self.demands], dtype=np.int64)
         self.demand_b: Ints = np.array([router[each.b] for each in self.demands], dtype=np.int64)
+        self.protected = np.array([each.protected for each in self.demands], dtype=bool)
 
     @cached_property
     def bridges(self) -> Mask:
@@ -58,13 +61,13 @@ class Indexed:
         return Lightpath(fibres, sum(self.instance.fibres[self.fibre_number[each]].km for each in fibres))
 
     def shortest_lightpaths(self) -> dict[str, Lightpath]:
-        """By link, for those whose sites are connected."""
+        """By link, for those whose sites are connected. A link in service has its own."""
         shortest, home = ShortestPaths(self.sites, self.km), self.home.tolist()
         return {
             link.id: self.lightpath(tuple(self.instance.fibres[fibre].id for fibre in path))
             for link, (a, b) in zip(self.links, self.routers.ends, strict=True)
             if (path := shortest.path(home[a], home[b])) is not None
-        }
+        } | {link.id: self.lightpath(link.fibres) for link in self.instance.existing}
 
 
 def _numbered(ids: Iterable[str]) -> dict[str, int]:

@@ -9,23 +9,34 @@ import numpy as np
 from solvers.core.array_types import Floats, Ints
 from solvers.core.compiled import inlined, kernel
 from solvers.resilient.routing.arrays import Arrays, Catalogue
-
-UNBUILT = -1
+from solvers.resilient.routing.rules import KEPT, UNBUILT
 
 
 class Links(NamedTuple):
     """A row for each candidate."""
 
-    technology: Ints  # or UNBUILT
+    technology: Ints  # or KEPT, or UNBUILT
     km: Floats
     hops: Ints
     fibres: Ints  # [row, hop]: the lightpath
 
 
 def no_links(arrays: Arrays, rows: int | None = None) -> Links:
-    rows = len(arrays.mesh.ends) if rows is None else rows
-    fibres = np.zeros((rows, len(arrays.plant.distance)), dtype=np.int32)
-    return Links(np.full(rows, UNBUILT), np.zeros(rows), np.zeros(rows, dtype=np.int64), fibres)
+    """With a row for each candidate, a link in service has its lightpath. Never write over that."""
+    count = len(arrays.mesh.ends) if rows is None else rows
+    fibres = np.zeros((count, len(arrays.plant.distance)), dtype=np.int32)
+    links = Links(np.full(count, UNBUILT), np.zeros(count), np.zeros(count, dtype=np.int64), fibres)
+    if rows is None:
+        fixed = arrays.rules.lightpath
+        links.fibres[:, : fixed.shape[1]], links.hops[:] = np.maximum(fixed, 0), (fixed >= 0).sum(axis=1)
+        links.km[:] = np.append(arrays.plant.km, 0.0)[fixed].sum(axis=1)
+    return links
+
+
+def links_in_service(arrays: Arrays) -> Links:
+    links = no_links(arrays)
+    links.technology[arrays.rules.in_service] = KEPT
+    return links
 
 
 @inlined

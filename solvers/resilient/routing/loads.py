@@ -68,11 +68,14 @@ def link_loads(demands: Iterable[Demand], tunnels: Tunnels, zq: Zq) -> dict[str,
     return {link: committed[link] + zq(excess[link]) for link in committed}
 
 
-def useful_technologies(technologies: Iterable[Technology]) -> tuple[Technology, ...]:
-    """By rising capacity, without those that another matches in capacity, both costs and reach."""
+def useful_technologies(
+    technologies: Iterable[Technology], channels_count: bool = False
+) -> tuple[Technology, ...]:
+    """By rising capacity, without those that another matches in capacity, costs, reach and channels."""
 
     def drawbacks(technology: Technology) -> tuple[float, ...]:
-        return -technology.capacity, technology.cost_per_km, technology.fixed_cost, -reach_of(technology)
+        costs = technology.cost_per_km, technology.fixed_cost
+        return -technology.capacity, *costs, -reach_of(technology), technology.channels * channels_count
 
     kept: list[Technology] = []
     for technology in sorted(technologies, key=drawbacks):

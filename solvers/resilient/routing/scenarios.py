@@ -9,19 +9,24 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.array_types import Ints, Mask
-from solvers.resilient.instance import TOLERANCE, Candidate, Demand, Scenario
+from solvers.resilient.instance import TOLERANCE, Candidate, Demand, ExistingLink, Instance, Scenario
 from solvers.resilient.routing.indexed import Indexed
 
 # Routing stays this share below the verifier's limit, so that sums in another order still pass.
 ROUNDING = 1e-9
 
 
+def ceilings(instance: Instance) -> tuple[float, float]:
+    """The share of a link's capacity that counts: with nothing down, and in any failure."""
+    return instance.max_utilisation.nominal, instance.max_utilisation.failure
+
+
 def room(capacity: float) -> float:
-    """The load up to which routing fills a link."""
+    """The load up to which routing fills the capacity that counts."""
     return capacity * (1 + TOLERANCE - ROUNDING)
 
 
-def is_up(scenario: Scenario, link: Candidate, fibres: Iterable[str]) -> bool:
+def is_up(scenario: Scenario, link: Candidate | ExistingLink, fibres: Iterable[str]) -> bool:
     return scenario.fibres.isdisjoint(fibres) and scenario.routers.isdisjoint((link.a, link.b))
 
 
@@ -50,6 +55,8 @@ def due(indexed: Indexed, scenario: Scenario) -> Mask:
     alive = np.ones(len(indexed.home), dtype=bool)
     alive[[indexed.router_number[router] for router in scenario.routers]] = False
     counts = alive[indexed.demand_a] & alive[indexed.demand_b]
+    if scenario.failure is not None:
+        counts &= indexed.protected
     if indexed.instance.excuse_severed and scenario.fibres:
         counts &= ~severed(indexed, scenario)
     return counts
@@ -66,6 +73,7 @@ class Scenarios(NamedTuple):
     failing: Ints  # the scenarios that take it down
     due: Mask  # [row, demand]; row 0 is the nominal state's
     due_row: Ints  # by scenario: its row of `due`, which many share
+    failure_row: int  # the row of a failure that excuses no protected demand
     found: Ints  # the answer of `links.failures_of`
     seen: Mask  # by scenario; all false between calls of `failures_of`
 
@@ -80,9 +88,10 @@ def scenario_tables(indexed: Indexed) -> Scenarios:
             failing[fibres + indexed.router_number[router]].append(number)
     rows: dict[bytes, int] = {}
     due_row = np.array([rows.setdefault(due(indexed, each).tobytes(), len(rows)) for each in scenarios])
+    failure_row = rows.setdefault(indexed.protected.tobytes(), len(rows))
     masks = np.array([np.frombuffer(row, dtype=np.bool_) for row in rows])
     found, seen = np.zeros(len(scenarios) + 1, dtype=np.int64), np.zeros(len(scenarios), dtype=np.bool_)
-    return Scenarios(*end_to_end(failing), masks, due_row, found, seen)
+    return Scenarios(*end_to_end(failing), masks, due_row, failure_row, found, seen)
 
 
 def end_to_end(lists: Sequence[Sequence[object]]) -> tuple[Ints, Ints]:

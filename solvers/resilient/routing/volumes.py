@@ -8,6 +8,7 @@ up to no more than its usable capacity.
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 
 import numpy as np
@@ -20,9 +21,12 @@ _MOST_SUBSET_SUMS = 4000
 
 
 def volumes_and_usable(
-    demands: Sequence[Demand], zq: Zq, capacities: Sequence[float]
+    demands: Sequence[Demand], zq: Zq, capacities: Sequence[float], split: bool = False
 ) -> tuple[list[float], list[float]]:
-    """The volume of each demand, and the usable capacity for each of `capacities`."""
+    """The volume of each demand, and the usable capacity for each of `capacities`.
+
+    Unless demands may be `split`, a usable capacity is a sum of whole volumes.
+    """
     limits = [capacity * (1 + TOLERANCE) for capacity in capacities]
     total_excess = sum(demand.excess for demand in demands)
     most = min(most_excess(zq, max(limits, default=0.0)), total_excess)
@@ -34,7 +38,7 @@ def volumes_and_usable(
     token = 1e-6 * max(limits, default=0.0) / max(1, len(demands))
     tokens = token * volumes.count(0.0)
     return [volume or token for volume in volumes], [
-        each + tokens for each in _fullest_packings(volumes, usable)
+        each + tokens for each in (usable if split else _fullest_packings(volumes, usable))
     ]
 
 
@@ -71,4 +75,5 @@ def _fullest_packings(volumes: Sequence[float], limits: Sequence[float]) -> list
         sums |= more
         if len(sums) > _MOST_SUBSET_SUMS:
             return [min(limit, sum(volumes)) for limit in limits]
-    return [max(total for total in sums if total <= limit * (1 + 1e-9)) for limit in limits]
+    rising = sorted(sums)
+    return [rising[bisect_right(rising, limit * (1 + 1e-9)) - 1] for limit in limits]
