@@ -13,8 +13,16 @@ from pipeline.cases.own_outputs import refuse_output
 from pipeline.config.tree import load_option, option_names
 from pipeline.network import Network
 from pipeline.problem import PROBLEM_NAMES, Problem, Source, problem_named, problem_of_format
-from pipeline.readers import SNDLIB_NAMES, ReadOptions, native_document, read_network, sndlib_network
+from pipeline.readers import (
+    SNDLIB_NAMES,
+    ReadOptions,
+    native_document,
+    read_demands,
+    read_network,
+    sndlib_network,
+)
 from pipeline.stated_fields import spelled
+from pipeline.traffic_totals import change
 from solvers.core.errors import Complaint, InputError
 
 # A file, or what the Python API has in its place: a network, or a problem and an instance of it.
@@ -58,12 +66,14 @@ def network_source(network: Network, file: str = "", built_in: bool = False) -> 
 
 def with_demands(source: Source, problem: Problem[Any, Any], file: str, reading: ReadOptions) -> Source:
     """`demands=FILE`: the source with that file's traffic in place of its own."""
-    from pipeline.readers.workbook.demand_file import read_demands
-
     if source.network is None or (source.instance is not None and problem.name != PROBLEM_NAMES[0]):
         cause = f"cannot be changed on a finished {problem.name} instance"
         raise InputError(Complaint(cause, "Edit the file, or start from a network.", "demands"))
-    return network_source(read_demands(Path(os.path.expanduser(file)), source.network, reading), source.file)
+    network = read_demands(Path(os.path.expanduser(file)), source.network, reading)
+    if source.network.demands:
+        note = f"{Path(file).name} replaces the traffic: {change(source.network.demands, network.demands)}."
+        network = replace(network, notes=(*network.notes, note))
+    return network_source(network, source.file)
 
 
 def built_in_names() -> list[str]:

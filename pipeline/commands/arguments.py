@@ -7,6 +7,7 @@ import os
 import re
 from pathlib import Path
 
+from solvers.core.checks import nearest
 from solvers.core.errors import Complaint, InputError
 
 _OVERRIDE = re.compile(r"\+{0,2}[A-Za-z_][\w.-]*=")
@@ -56,7 +57,10 @@ def _built_in(word: str) -> str | None:
         return None
     from pipeline.cases.sources import built_in_names
 
-    return word.lower() if word.lower() in built_in_names() else None
+    name = nearest(word, built_in_names(), cutoff=0.8)
+    if name not in (None, word.lower()):
+        raise InputError(Complaint("there is no such file", f"Did you mean network={name}?", file=word))
+    return name
 
 
 def file_and_overrides(args: argparse.Namespace) -> tuple[Path | None, list[str]]:

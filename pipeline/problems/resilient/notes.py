@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 from pipeline.network import Network
 from pipeline.problem import NONE, Config, Source
@@ -14,7 +14,8 @@ from pipeline.problems.resilient.rule_keys import has_yearly_prices, in_force
 from pipeline.problems.resilient.rules import LENGTH_FIELDS
 from pipeline.problems.resilient.workbook import unused_sheets
 from pipeline.problems.resilient.years import dated, growth_factor, traffic_year
-from solvers.resilient.instance import KM_PER_MS, Demand, Instance
+from pipeline.traffic_totals import change, rate
+from solvers.resilient.instance import KM_PER_MS, Instance
 
 _FAILURES = {"routers": "any router", "sites": "any whole site", "pairs": "any two fibres at once"}
 
@@ -33,15 +34,6 @@ def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[
     yield from _limits(whole, config, rules, instance)
     if not source.built_in:
         yield from _large_demands(whole, config, rules, instance)
-
-
-def rate(mbps: float) -> str:
-    size, unit = (1e6, "Tbit/s") if mbps >= 1e6 else (1e3, "Gbit/s") if mbps >= 1e3 else (1.0, "Mbit/s")
-    return f"{mbps / size:,.4g} {unit}"
-
-
-def _total(demands: Iterable[Demand]) -> float:
-    return sum(demand.committed + demand.excess for demand in demands)
 
 
 def _year(network: Network, config: Config, rules: Config) -> Iterator[str]:
@@ -71,9 +63,8 @@ def _region(whole: Network, region: str, instance: Instance) -> Iterator[str]:
 
 def _traffic(source: Source, whole: Network, config: Config, instance: Instance) -> Iterator[str]:
     assert source.network
-    traffic, before, after = config["traffic"], _total(whole.demands), _total(instance.demands)
+    traffic, totals = config["traffic"], change(whole.demands, instance.demands)
     growth = growth_factor(source.network, config)
-    totals = f"from {rate(before)} to {rate(after)} in all"
     if traffic == "matrix":
         causes = [f"region={config['region']}"] * (config["region"] != WHOLE)
         if (factor := dem_factor(config)) != 1:
@@ -85,7 +76,7 @@ def _traffic(source: Source, whole: Network, config: Config, instance: Instance)
             yield f"The file's traffic goes {totals}, by {' and '.join(causes)}."
         if factor != 1:
             yield "To scale the file's traffic by a factor of your own, use growth=."
-    elif not source.built_in and before:
+    elif not source.built_in and any(demand.has_traffic for demand in whole.demands):
         yield f"The file's demands are replaced by generated traffic (traffic={traffic}): {totals}."
         if any((d.max_km, d.max_km_in_failure, d.protected) != (None, None, True) for d in whole.demands):
             yield "The limits and the protection of the file's single demands go with them."

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 import overlay_planner as op
 from pipeline.cases import plan_case, plan_sweep
+from pipeline.config.studies import plain_grid
 from pipeline.network import Network, network_of
 from pipeline.problem import problem_named
 from pipeline.problems.resilient import formats
@@ -261,3 +262,20 @@ def test_the_other_problems_refuse_a_rule_by_name(problem):
         plan_case(ruled, [f"problem={problem}"])
     for name in ("existing", "max_utilisation", "max_km", "use_cost", "free_channels"):
         assert name in str(refusal.value)
+
+
+def test_files_of_traffic_are_swept_and_their_content_names_the_case(tmp_path):
+    def cases(high):
+        for name, gigabits in (("low", 1), ("high", high)):
+            (tmp_path / f"{name}.csv").write_text(f"from,to,traffic (Gbit/s)\nA,C,{gigabits}\n")
+        files = [tmp_path / "low.csv", tmp_path / "high.csv"]
+        return plan_sweep(write_triangle(tmp_path), plain_grid({"demands": files})).cases
+
+    low, high = cases(2)
+    assert [(d.b, d.committed) for each in (low, high) for d in each.instance().demands] == [
+        ("C", 1000),
+        ("C", 2000),
+    ]
+    assert high.axes["demands"].endswith("high.csv") and high.instance().technologies == TRIANGLE.technologies
+    assert "high.csv replaces the traffic: from 23 Gbit/s to 2 Gbit/s in all." in high.notes
+    assert [each.folder in (low.folder, high.folder) for each in cases(3)] == [True, False]
