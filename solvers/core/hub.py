@@ -61,14 +61,19 @@ class Hub(Generic[DesignT]):
     def should_stop(self) -> bool:
         return self.gap_closed or self._runner.interrupted or self.seconds_left <= 0
 
-    def offer(self, design: DesignT) -> bool:
-        """Keep the design if it is the cheapest so far. An invalid one is raised as a fault."""
-        if design.cost >= self.cost:
+    def offer(self, design: DesignT, on_a_tie: bool = False) -> bool:
+        """Keep the design if it is the cheapest so far. An invalid one is raised as a fault.
+
+        `on_a_tie` also takes one of the same cost, such as the best design tidied up.
+        """
+        cheaper = design.cost < self.cost
+        if not (cheaper or (on_a_tie and design.cost == self.cost)):
             return False
         if faults := self._verify(design):
             raise self._unsound(f"the verifier refused the method's design: {faults[0]}")
         self.design = design
-        self._record()
+        if cheaper:
+            self._record()
         return True
 
     def raise_bound(self, lower_bound: float | None) -> None:

@@ -27,6 +27,13 @@ def test_the_status_follows_the_proof(hub):
     assert (hub.result().status, hub.lower_bound, hub.should_stop) == (Status.OPTIMAL, 10, True)
 
 
+def test_a_tie_replaces_the_design_only_if_asked(hub):
+    first, second = design(10), design(10)
+    assert hub.offer(first) and not hub.offer(second) and not hub.offer(design(11), on_a_tie=True)
+    assert hub.offer(second, on_a_tie=True) and hub.design is second
+    assert len(hub.result().course) == 1
+
+
 def test_contradictions_are_faults(hub):
     with pytest.raises(Unsound, match="overload"):
         hub.offer(design(1, "overload"))
