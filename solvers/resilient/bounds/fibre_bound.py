@@ -1,4 +1,9 @@
-"""A relaxation that only counts lightpaths: by fibre and technology, and by the router at which they end."""
+"""A relaxation that only counts lightpaths: n[f, t] of technology t pass fibre f, and e[r, f, t] of them
+end there at router r.
+
+Minimise Σ km[f] · cost_per_km[t] · n[f, t] + Σ fixed_cost[t] / 2 · e[r, f, t] over whole numbers. That is the
+cost of any design, whose counts meet the inequalities of `fibre_cuts`, `metrics` and `packings`.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +13,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.core.allowance import Effort
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats, Mask
 from solvers.core.milp import Ending, Program
 from solvers.resilient.bounds.fibre_cuts import PortCuts, SiteCuts
 from solvers.resilient.bounds.layer import Layer
@@ -38,7 +43,7 @@ class FibreBound:
     by_units: bool = False  # only for a catalogue that comes in steps
     value: float = 0.0
     finished: bool = False
-    counts: Array | None = None  # [fibre, technology], at the last point found
+    counts: Floats | None = None  # [fibre, technology], at the last point found
     rows: list[Row] = field(default_factory=list)
     summaries: list[Summary] = field(default_factory=list)  # for an instance with port costs
     tuning: Tuning = field(default_factory=Tuning)  # for one with few, large demands
@@ -134,7 +139,10 @@ class _Model:
         self.add(rows)
 
     def _add_ports(self, seed: int) -> None:
-        """A lightpath pays half its fixed cost at each end. One that does not end at a site goes on."""
+        """At each site, p[f] = n[f, t] - Σ_r e[r, f, t] lightpaths go on from fibre f into another fibre.
+
+        So 0 <= p[f] <= Σ p[g] over the site's other fibres g.
+        """
         arrays, passing = self._arrays, self._site_cuts.columns
         routers, technologies = len(arrays.mesh.site), passing.shape[1]
         self._port_cuts = PortCuts(arrays, Layer(arrays, np.arange(routers), routers, seed))
@@ -146,7 +154,7 @@ class _Model:
         ]
         rows = []
         for site in range(len(arrays.plant.distance)):
-            fibres = arrays.plant.arcs[arrays.plant.arc_start[site] : arrays.plant.arc_start[site + 1], 1]
+            fibres = arrays.plant.arcs[arrays.plant.arc_start[site] : arrays.plant.arc_start[site + 1], 0]
             ports = [
                 self._ports[router][: len(fibres)] for router in np.flatnonzero(arrays.mesh.site == site)
             ]
@@ -161,16 +169,16 @@ class _Model:
         self.planes.add(rows, [(row.columns, row.coefficients) for row in rows])
 
     def summary_row(self, summary: Summary) -> Row:
-        prices = np.concatenate([summary.passing, *summary.ending]).ravel()
+        prices = np.concatenate([summary.fibre_prices, *summary.port_prices]).ravel()
         scale = max(float(np.abs(prices).max()), 1e-9)
         # Rounding up what is next to nothing keeps the row valid where the solver would drop it.
         coefficients = np.where(np.abs(prices) < 1e-7 * scale, 1e-7 * (prices > 0), prices / scale)
         return Row(np.flatnonzero(coefficients), coefficients[coefficients != 0], summary.need / scale)
 
-    def counts(self, point: Array) -> Array:
+    def counts(self, point: Floats) -> Floats:
         return np.maximum(point[self._site_cuts.columns], 0.0)
 
-    def violated(self, point: Array, effort: Effort, thorough: bool) -> list[Row]:
+    def violated(self, point: Floats, effort: Effort, thorough: bool) -> list[Row]:
         """The costlier kinds are looked for only if `thorough`, or if no cut is violated."""
         counts = self.counts(point)
         rows = self._site_cuts.violated(counts, _ROWS_PER_ROUND)
@@ -184,10 +192,10 @@ class _Model:
         return rows
 
 
-def _replaceable(arrays: Arrays) -> Array:
+def _replaceable(arrays: Arrays) -> Mask:
     """By technology: whether several of one smaller technology give as much, as cheaply and as far."""
     catalogue = arrays.catalogue
     with np.errstate(divide="ignore", invalid="ignore"):
         units = np.ceil(catalogue.usable[:, None] / catalogue.usable - 1e-9)
         as_cheap = units * catalogue.cost_per_km <= catalogue.cost_per_km[:, None] * (1 + 1e-12)
-    return np.tril(as_cheap & (catalogue.reach_km >= catalogue.reach_km[:, None]), -1).any(axis=1)
+    return np.asarray(np.tril(as_cheap & (catalogue.reach_km >= catalogue.reach_km[:, None]), -1).any(axis=1))

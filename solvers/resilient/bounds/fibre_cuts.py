@@ -1,4 +1,8 @@
-"""Inequalities on the number of lightpaths of each technology that pass, or end in, each fibre."""
+"""Cut inequalities on the number n[f, t] of lightpaths of technology t that pass, or end in, fibre f.
+
+Σ usable[t] · n[f, t] over the fibres across a cut that a failure leaves >= the volume due across it. Valid
+because each tunnel across uses a link that is up, whose lightpath crosses by one of those fibres.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats, Ints
 from solvers.core.graphs import Graph
 from solvers.core.graphs_cuts import connected_sides
 from solvers.resilient.bounds.hulls import Hull, in_grains
@@ -21,28 +25,28 @@ _HULLS_OF_SITES, _MOST_FIBRES_OF_A_HULL = 40, 8
 
 @dataclass(frozen=True)
 class FibreCut:
-    """An inequality on the lightpaths across a cut."""
+    """Σ coefficients[f, t] · n[f, t] >= need."""
 
     cut: int
-    coefficients: Array  # [fibre of the cut, technology]
+    coefficients: Floats  # [fibre of the cut, technology]
     need: float
 
-    def as_row(self, columns: Array) -> Row:
+    def as_row(self, columns: Ints) -> Row:
         """`columns` are the variables that count the lightpaths, in the shape of the coefficients."""
         used = self.coefficients > 0
         return Row(columns[used], self.coefficients[used], self.need)
 
 
 def violated_cuts(
-    arrays: Arrays, counts: list[Array], across: list[Array], needs: Array, most: int
+    arrays: Arrays, counts: list[Floats], across: list[Ints], needs: Floats, most: int
 ) -> list[FibreCut]:
     """`across[cut]` lists the cut's fibres, and `counts[cut]` [fibre, technology] their lightpaths.
 
-    A fibre of -1 stands for links within a site, which never fail.
+    `needs` is [cut, scenario]. A fibre of -1 stands for links within a site, which never fail.
     """
     usable, plant = arrays.catalogue.usable, arrays.plant
     groups = [np.flatnonzero(each) for each in fibre_failures(arrays)[:, len(plant.km) + 1 :].T.toarray()]
-    found: list[tuple[int, Array, int, Array]] = []
+    found: list[tuple[int, Ints, int, float]] = []
     for cut, fibres in enumerate(across):
         need, real = needs[cut], np.flatnonzero(fibres >= 0)
         busiest = real[np.argsort(-(counts[cut][real] @ usable), kind="stable")]
@@ -74,11 +78,11 @@ def violated_cuts(
 class HullCuts:
     """Inequalities from the cuts' hulls. Cuts of one shape share a hull, and what it has learned."""
 
-    def __init__(self, usable: Array) -> None:
+    def __init__(self, usable: Floats) -> None:
         self._usable = usable
         self._hulls: dict[tuple[int, tuple[int, ...], int], Hull] = {}
 
-    def violated(self, counts: list[Array], across: list[Array], needs: Array) -> list[FibreCut]:
+    def violated(self, counts: list[Floats], across: list[Ints], needs: Floats) -> list[FibreCut]:
         """The arguments are those of `violated_cuts`."""
         found = []
         for cut, fibres in enumerate(across):
@@ -106,11 +110,11 @@ class SiteCuts:
         shape = len(plant.km), len(arrays.catalogue.usable)
         self.columns = np.arange(shape[0] * shape[1]).reshape(shape)
 
-    def violated(self, counts: Array, most: int) -> list[Row]:
+    def violated(self, counts: Floats, most: int) -> list[Row]:
         ends = self._arrays.plant.ends
         edges = Edges(ends, counts @ self._arrays.catalogue.usable, self._failures)
         sides = self.layer.tight_sides(edges, self._known, 2 * most)
-        across = [np.flatnonzero(side[ends[:, 0]] != side[ends[:, 1]]) for side in sides]
+        across: list[Ints] = [np.flatnonzero(side[ends[:, 0]] != side[ends[:, 1]]) for side in sides]
         present, needs = [counts[each] for each in across], self.layer.needs(sides)
         cuts = violated_cuts(self._arrays, present, across, needs, most)
         if self._hulls and len(cuts) < most / 2:
@@ -119,14 +123,14 @@ class SiteCuts:
 
 
 class PortCuts:
-    """The cuts round single routers, on the lightpaths that end there."""
+    """The same cuts round single routers, on the lightpaths that end there: each leaves by just one fibre."""
 
     def __init__(self, arrays: Arrays, routers: Layer) -> None:
         self._arrays, self._hulls = arrays, HullCuts(arrays.catalogue.usable)
         self.fibres_at = fibres_at_routers(arrays)
         self._needs = routers.needs(np.eye(len(self.fibres_at), dtype=bool))
 
-    def violated(self, ports: list[Array]) -> list[FibreCut]:
+    def violated(self, ports: list[Floats]) -> list[FibreCut]:
         """`ports[router]` [fibre at its site, technology] counts them."""
         cuts = violated_cuts(self._arrays, ports, self.fibres_at, self._needs, 2 * len(ports))
         if len(cuts) < len(ports) / 2:
@@ -134,13 +138,13 @@ class PortCuts:
         return cuts
 
 
-def fibres_at_routers(arrays: Arrays) -> list[Array]:
+def fibres_at_routers(arrays: Arrays) -> list[Ints]:
     """By router: the fibres at its site, and -1 if it has a candidate within the site."""
     plant, mesh = arrays.plant, arrays.mesh
     local = set(mesh.ends[mesh.site[mesh.ends[:, 0]] == mesh.site[mesh.ends[:, 1]]].ravel().tolist())
     return [
         np.array(
-            [*plant.arcs[plant.arc_start[site] : plant.arc_start[site + 1], 1], *[-1] * (router in local)],
+            [*plant.arcs[plant.arc_start[site] : plant.arc_start[site + 1], 0], *[-1] * (router in local)],
             dtype=np.int64,
         )
         for router, site in enumerate(mesh.site)

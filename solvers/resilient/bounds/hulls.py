@@ -1,8 +1,7 @@
 """The strongest inequality that whole lightpaths across one cut meet, where rounding gives only some.
 
-A small LP prices the lightpaths so that the present counts cost least while every whole choice that survives
-costs at least one. A dynamic programme finds the cheapest such choice, whose price is the inequality's need.
-So the inequality holds whatever the LP's accuracy.
+Σ price[f, t] · n[f, t] >= the least price of any whole n that carries the need without any one fibre. That
+holds for all prices: a small LP proposes them, and a dynamic programme finds the least price exactly.
 """
 
 from __future__ import annotations
@@ -11,14 +10,15 @@ import math
 
 import numpy as np
 
-from solvers.core.compiled import Array, inlined, kernel
+from solvers.core.array_types import Floats, Ints
+from solvers.core.compiled import inlined, kernel
 from solvers.core.graphs_cuts import round_up
 from solvers.core.milp import Program
 
 _MOST_GRAINS, _MOST_ROUNDS = 24, 60
 
 
-def in_grains(usable: Array, need: float) -> tuple[tuple[int, ...], int]:
+def in_grains(usable: Floats, need: float) -> tuple[tuple[int, ...], int]:
     """The technologies' sizes and the need. Sizes are rounded up, so whatever survives in truth does here."""
     grain = max(float(usable[usable > 0].min(initial=need)), need / _MOST_GRAINS)
     grains = max(1, int(round_up(need / grain * (1 - 1e-9))))
@@ -30,13 +30,13 @@ class Hull:
 
     def __init__(self, fibres: int, sizes: tuple[int, ...], need: int) -> None:
         self._sizes = np.array(sizes, dtype=np.int64)
-        self._choice = np.zeros((fibres, len(sizes)))
-        self._prices = np.zeros((fibres, need + 1))
-        self._totals = np.zeros((fibres + 1, 2 * need + 1))
+        self._choice = np.zeros((fibres, len(sizes)))  # [fibre, technology]: lightpaths
+        self._prices = np.zeros((fibres, need + 1))  # [fibre, grains]: their least price
+        self._totals = np.zeros((fibres + 1, 2 * need + 1))  # [fibres taken into account, grains]
         self._program = Program(presolve="off")
         self._columns = self._program.add_columns(np.zeros(self._choice.size))
 
-    def violated(self, counts: Array) -> tuple[Array, float] | None:
+    def violated(self, counts: Floats) -> tuple[Floats, float] | None:
         """Coefficients [fibre, technology] and a need."""
         self._program.set_costs(self._columns, counts.ravel() + 1e-4)
         for _ in range(_MOST_ROUNDS):
@@ -55,7 +55,7 @@ class Hull:
 
 
 @kernel
-def _cheapest(prices: Array, sizes: Array, price_of: Array, totals: Array, choice: Array) -> float:
+def _cheapest(prices: Floats, sizes: Ints, price_of: Floats, totals: Floats, choice: Floats) -> float:
     """Leave the cheapest choice that survives in `choice`, and return its price."""
     fibres, need = len(price_of), price_of.shape[1] - 1
     for fibre in range(fibres):
@@ -82,7 +82,7 @@ def _cheapest(prices: Array, sizes: Array, price_of: Array, totals: Array, choic
 
 
 @inlined
-def _last_link(prices: Array, sizes: Array, price_of: Array, grains: int) -> tuple[float, int]:
+def _last_link(prices: Floats, sizes: Ints, price_of: Floats, grains: int) -> tuple[float, int]:
     """The least price of so many grains in one fibre, and a technology that they include."""
     least, chosen = np.inf, 0
     for technology, size in enumerate(sizes):
@@ -93,7 +93,7 @@ def _last_link(prices: Array, sizes: Array, price_of: Array, grains: int) -> tup
 
 
 @inlined
-def _last_fibre(price_of: Array, before: Array, total: int, most: int) -> tuple[float, int]:
+def _last_fibre(price_of: Floats, before: Floats, total: int, most: int) -> tuple[float, int]:
     """The least price of `total` grains with one more fibre, and how many of them that fibre takes."""
     least, chosen = np.inf, 0
     for grains in range(min(most, total) + 1):

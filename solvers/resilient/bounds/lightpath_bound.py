@@ -1,8 +1,10 @@
-"""A linear relaxation over whole links: each column is a candidate, a technology and a lightpath.
+"""A linear relaxation over whole links: each column y is a candidate, a technology and a lightpath.
 
-Traffic can change lightpath only at a router, so its cuts are on the router layer, where a link counts once
-and is lost with any of its fibres. They are tied to the counts of lightpaths by fibre, which have cuts of
-their own. Columns and cuts are generated in turn; the bound is Lagrange's, so it holds at every step.
+Minimise the links' cost, where a candidate's columns add up to at most 1, under `router_cuts`, and under
+`fibre_cuts` on the counts n[f, t] >= Σ y over fibre f. Columns and cuts are generated in turn.
+
+At any prices >= 0 of the cuts, a design costs at least Σ price · need + Σ over candidates of min(0, its least
+reduced cost), since it meets each cut and builds a candidate at most once. So every step gives a bound.
 """
 
 from __future__ import annotations
@@ -12,12 +14,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.core.allowance import Effort
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats
 from solvers.core.milp import Program, Solution
 from solvers.resilient.bounds.fibre_cuts import SiteCuts, fibres_at_routers
 from solvers.resilient.bounds.pricing import Prices, price_lightpaths
-from solvers.resilient.bounds.router_cuts import Columns, RouterCut, RouterCuts, coefficients
-from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
+from solvers.resilient.bounds.router_cuts import Columns, RouterCuts, coefficients
+from solvers.resilient.bounds.rows import CuttingPlanes, RouterCut, Row, Summary
 from solvers.resilient.routing.arrays import Arrays, without_lengths
 from solvers.resilient.routing.lightpaths import new_pathfinder
 from solvers.resilient.routing.links import no_links
@@ -25,7 +27,7 @@ from solvers.resilient.routing.links import no_links
 _ROUTER_CUTS_PER_ROUND, _SITE_CUTS_PER_ROUND, _COLUMNS_PER_ROUND = 150, 60, 300
 _IDLE_ROUNDS_OF_A_CUT, _IDLE_ROUNDS_OF_A_COLUMN = 3, 5
 _MOST_SUMMARIES = 40
-_RESCUES = 500
+_SLACKS = 500
 
 
 @dataclass
@@ -35,7 +37,7 @@ class LightpathBound:
     value: float = 0.0
     finished: bool = False
     columns: Columns | None = None
-    amounts: Array | None = None  # of each column, at the last point found
+    amounts: Floats | None = None  # of each column, at the last point found
     rows: list[Row | RouterCut] = field(default_factory=list)
     summaries: list[Summary] = field(default_factory=list)
 
@@ -71,7 +73,7 @@ class LightpathBound:
 
 
 class _Model:
-    """Columns: the counts by fibre and technology, some that meet cuts at a high price, then the links."""
+    """Columns: the counts by fibre and technology, slacks that meet cuts at a high price, then the links."""
 
     def __init__(self, arrays: Arrays, seed: int) -> None:
         self._arrays, plant, catalogue = arrays, arrays.plant, arrays.catalogue
@@ -80,7 +82,7 @@ class _Model:
         self._program = program = Program(seed, presolve="off")
         program.add_columns(self._fibre_costs.ravel())
         dearest = catalogue.fixed_cost.max() + self._fibre_costs.sum(axis=0).max()
-        self._rescues = program.add_columns(np.full(_RESCUES, 2 * dearest + 1))
+        self._slacks = program.add_columns(np.full(_SLACKS, 2 * dearest + 1))
         self._cuts_added = 0
         self.first_column = program.column_count
         self._counted = program.add_rows(
@@ -90,9 +92,7 @@ class _Model:
         self.planes: CuttingPlanes[Row | RouterCut] = CuttingPlanes(program)
         self.columns = Columns.none(len(plant.km))
         self._idle = np.zeros(0, dtype=np.int64)
-        self._least_reduced_cost = np.zeros(
-            0
-        )  # by column: over all lightpaths of its candidate and technology
+        self._least_reduced_cost = np.zeros(0)  # by column: on any lightpath
         self._flat = without_lengths(plant)
         self._fibres_at = fibres_at_routers(arrays)
         self._finder = new_pathfinder(plant)
@@ -104,16 +104,10 @@ class _Model:
         effort.count(0.02 + 2e-5 * self._found.km.size + solution.iterations * (3e-5 + 3e-10 * size))
         return solution
 
-    def _router_rows(self) -> tuple[Array, list[RouterCut]]:
-        rows = self.planes.rows
-        places = [place for place, row in enumerate(rows) if isinstance(row, RouterCut)]
-        return self.planes.first + np.array(places, dtype=np.int64), [
-            row for row in rows if isinstance(row, RouterCut)
-        ]
-
     def add_columns(self, columns: Columns) -> None:
         technologies = len(self._arrays.catalogue.usable)
-        places, cuts = self._router_rows()
+        cuts = [row for row in self.planes.rows if isinstance(row, RouterCut)]
+        places = self.planes.first + np.flatnonzero([isinstance(row, RouterCut) for row in self.planes.rows])
         entries = []
         for index, in_cuts in enumerate(coefficients(self._arrays, cuts, columns).T):
             counted = np.flatnonzero(columns.uses[index]) * technologies + columns.technology[index]
@@ -132,12 +126,12 @@ class _Model:
         for links in coefficients(self._arrays, cuts, self.columns):
             self._cuts_added += 1
             columns = np.append(
-                self.first_column + np.flatnonzero(links), self._rescues[self._cuts_added % _RESCUES]
+                self.first_column + np.flatnonzero(links), self._slacks[self._cuts_added % _SLACKS]
             )
             entries.append((columns, np.append(links[links != 0], 1.0)))
         self.planes.add(cuts, entries)
 
-    def violated(self, point: Array) -> list[Row | RouterCut]:
+    def violated(self, point: Floats) -> list[Row | RouterCut]:
         amounts = point[self.first_column :]
         used = amounts > 1e-7
         counts = np.maximum(point[self._site_cuts.columns], 0.0)
@@ -156,7 +150,7 @@ class _Model:
         self._program.delete_columns(self.first_column + np.flatnonzero(stale))
         self.columns, self._idle = self.columns[~stale], self._idle[~stale]
 
-    def price(self, duals: Array) -> tuple[float, Columns, Summary]:
+    def price(self, duals: Floats) -> tuple[float, Columns, Summary]:
         """The bound that these prices of the cuts prove, and the columns that would lower the cost."""
         arrays, technologies = self._arrays, len(self._arrays.catalogue.usable)
         priced = [
@@ -184,28 +178,22 @@ class _Model:
         uses = np.zeros((len(chosen), len(arrays.plant.km)), dtype=bool)
         for fibres, index in zip(uses, chosen, strict=True):
             fibres[self._found.fibres[index, : self._found.hops[index]]] = True
-        return (
-            float(bound),
-            Columns(chosen // technologies, chosen % technologies, uses),
-            self._summary(prices, cuts, profit),
-        )
+        columns = Columns(chosen // technologies, chosen % technologies, uses)
+        return float(bound), columns, self._summary(prices, cuts, profit)
 
     def _summary(self, prices: Prices, cuts: list[tuple[float, RouterCut]], profit: float) -> Summary:
-        ending = [
+        port_prices = [
             np.tile(self._arrays.catalogue.fixed_cost / 2, (len(fibres), 1)) for fibres in self._fibres_at
         ]
         for price, cut in cuts:
             if cut.router is not None:
                 loses = self._fibres_at[cut.router][:, None] == cut.fibres
-                ending[cut.router] -= price * (cut.gain - loses @ cut.loss)
-        return Summary(
-            prices.fibre.T,
-            ending,
-            sum(price * cut.need for price, cut in cuts if cut.router is None) + profit,
-        )
+                port_prices[cut.router] -= price * (cut.gain - loses @ cut.loss)
+        need = sum(price * cut.need for price, cut in cuts if cut.router is None) + profit
+        return Summary(prices.fibre.T, port_prices, need)
 
 
-def _prices(arrays: Arrays, fibre_prices: Array, cuts: list[tuple[float, RouterCut]]) -> Prices:
+def _prices(arrays: Arrays, fibre_prices: Floats, cuts: list[tuple[float, RouterCut]]) -> Prices:
     technologies, (a, b) = len(arrays.catalogue.usable), arrays.mesh.ends.T
     sides = np.array([cut.side for _, cut in cuts], dtype=bool).reshape(len(cuts), len(arrays.mesh.site)).T
     crosses = sides[a] != sides[b]
@@ -213,10 +201,4 @@ def _prices(arrays: Arrays, fibre_prices: Array, cuts: list[tuple[float, RouterC
     losses = np.concatenate([np.zeros((0, technologies)), *(price * cut.loss for price, cut in cuts)])
     owner = np.repeat(np.arange(len(cuts)), [len(cut.fibres) for _, cut in cuts])
     fibres = np.concatenate([np.zeros(0, dtype=np.int64), *(cut.fibres for _, cut in cuts)])
-    return Prices(
-        fibre_prices.T.copy(),
-        crosses @ rewards,
-        np.ascontiguousarray(crosses[:, owner]),
-        fibres,
-        losses,
-    )
+    return Prices(fibre_prices.T.copy(), crosses @ rewards, crosses[:, owner].copy(), fibres, losses)

@@ -1,8 +1,8 @@
 """Metric inequalities on the fibre layer: what cuts miss, above all in a dense plant.
 
-For any lengths of the fibres that a failure leaves, capacity times length must cover volume times distance.
-A routing LP proposes the lengths; the inequality is then worked out from them alone, so it holds whatever the
-LP's accuracy.
+Σ length[f] · usable[t] · n[f, t] over the fibres that a failure leaves >= Σ volume[d] · distance[d], for any
+lengths >= 0: each tunnel's lightpaths form a walk between its sites. A routing LP proposes the lengths, and
+the inequality is worked out from them alone, so it holds whatever the LP's accuracy.
 """
 
 from __future__ import annotations
@@ -11,14 +11,13 @@ import numpy as np
 from scipy import sparse
 
 from solvers.core.allowance import Effort
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats, Ints
 from solvers.core.graphs import distances
 from solvers.core.graphs_cuts import mixed_integer_rounding
 from solvers.core.milp import Program
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.routing.arrays import Arrays
-from solvers.resilient.routing.volumes import volume_between
 
 MOST_FLOWS = 6000
 
@@ -44,11 +43,11 @@ class Metrics:
             sparse.hstack([*[-sparse.eye(fibres)] * (2 * sites), sparse.eye(fibres)]).tocsr()
         )
 
-    def violated(self, counts: Array, effort: Effort) -> list[Row]:
+    def violated(self, counts: Floats, effort: Effort) -> list[Row]:
         arrays, program, rows = self._arrays, self._program, []
-        sites, capacity = arrays.mesh.site[arrays.traffic.ends], counts @ arrays.catalogue.usable
+        capacity = counts @ arrays.catalogue.usable
         for scenario, cut in enumerate(self._cut):
-            volumes = np.triu(volume_between(len(self._layer.between), sites, self._layer.owed(scenario)))
+            volumes = np.triu(self._layer.between_in(scenario))
             supply = (np.diag(volumes.sum(axis=1)) - volumes).ravel() / self._unit
             program.set_row_bounds(self._balances, supply, supply)
             program.set_row_bounds(self._capacities, np.where(cut, 0.0, -capacity / self._unit), np.inf)
@@ -60,7 +59,7 @@ class Metrics:
                 rows += self._rows(lengths[~cut], np.flatnonzero(~cut), volumes, counts)
         return rows
 
-    def _rows(self, lengths: Array, fibres: Array, volumes: Array, counts: Array) -> list[Row]:
+    def _rows(self, lengths: Floats, fibres: Ints, volumes: Floats, counts: Floats) -> list[Row]:
         ends, usable = self._arrays.plant.ends[fibres], self._arrays.catalogue.usable
         distance = distances(len(volumes), ends, lengths)
         need = float(volumes[volumes > 0] @ distance[volumes > 0])

@@ -1,8 +1,8 @@
 """Metric inequalities that know that a demand is never split. They matter where few demands fill a link.
 
-Give each demand its own length for each fibre. Its tunnel is at least as long as its shortest path, and a
-lightpath earns at most the best knapsack of lengths that fits in it. So the knapsacks of all lightpaths cover
-the shortest paths of all demands, for any lengths. The lengths are tuned by multiplicative updates.
+Σ knapsack[f, t] · n[f, t] over the fibres that a failure leaves >= Σ distance[d], where each demand d has its
+own length for each fibre, and knapsack[f, t] is the most length on f of any demands that fit in technology t.
+Valid for any lengths >= 0, since no tunnel is shorter than its distance. Multiplicative updates tune them.
 """
 
 from __future__ import annotations
@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.allowance import Effort
-from solvers.core.compiled import Array, inner, kernel, whole
+from solvers.core.array_types import Floats, Ints, Mask
+from solvers.core.compiled import inner, kernel, whole
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.routing.arrays import Arrays, Plant, without_lengths
@@ -30,38 +31,36 @@ def worth_trying(arrays: Arrays) -> bool:
     """Whether most of the traffic is in demands that take a good part of the largest link."""
     volume = arrays.traffic.volume
     large = volume[volume > 0.12 * arrays.catalogue.usable.max()].sum() > 0.6 * volume.sum()
-    return (
-        bool(large)
-        and 0 < len(volume) * len(arrays.plant.km) * len(arrays.scenarios.due_row) <= _MOST_LENGTHS
-    )
+    lengths = len(volume) * len(arrays.plant.km) * len(arrays.scenarios.due_row)
+    return bool(large) and 0 < lengths <= _MOST_LENGTHS
 
 
 class _Knapsacks(NamedTuple):
     """Sizes and rooms are rounded down, so whatever fits in truth fits here."""
 
-    size: Array  # by demand
-    room: Array  # by technology
-    table: Array  # [demands taken into account, room]: the best value
-    item: Array
+    size: Ints  # by demand, in grains
+    room: Ints  # by technology, in grains
+    table: Floats  # [demands taken into account, room]: the best value
+    item: Ints  # by row of `table`: its demand
 
 
 class _Search(NamedTuple):
     flat: Plant
     finder: Pathfinder
     path: Links
-    sites: Array  # [demand, 2]
+    sites: Ints  # [demand, 2]
     knapsacks: _Knapsacks
-    pull: Array  # [fibre, demand]: on its path, less in its knapsacks
-    earned: Array  # [fibre, technology]
-    best_earned: Array
+    gradient: Floats  # [fibre, demand]: on its path, less in its knapsacks
+    earned: Floats  # [fibre, technology]
+    best_earned: Floats
 
 
 @dataclass
 class Tuning:
     """What one task leaves to the next."""
 
-    lengths: Array | None = None  # [scenario, fibre, demand]
-    centre: Array | None = None  # between the last few points; aiming there gives inequalities that last
+    lengths: Floats | None = None  # [scenario, fibre, demand]
+    centre: Floats | None = None  # [fibre, technology]: amid the last few points, where inequalities last
     rounds: int = 0
 
 
@@ -89,21 +88,21 @@ class Packings:
         )
         self._fine = self._coarse._replace(knapsacks=_knapsacks(arrays, _FINE_GRAINS))
         self._cut = fibre_failures(arrays).T.toarray() > 0
-        self._owed = [layer.owed(scenario) > 0 for scenario in range(len(self._cut))]
+        self._due = [layer.due(scenario) > 0 for scenario in range(len(self._cut))]
         self._fresh = np.outer(plant.km + 0.1 * plant.km.mean() + 1e-6, volume)
         self._fresh /= self._fresh.sum()
         self._tuning = tuning
 
-    def violated(self, counts: Array, effort: Effort) -> list[Row]:
+    def violated(self, counts: Floats, effort: Effort) -> list[Row]:
         tuning, rows = self._tuning, []
         if tuning.lengths is None or tuning.centre is None:
             tuning.lengths, tuning.centre = np.repeat(self._fresh[None], len(self._cut), axis=0), counts
         tuning.centre, tuning.rounds = 0.7 * tuning.centre + 0.3 * counts, tuning.rounds + 1
         search = self._coarse if tuning.rounds <= _COARSE_ROUNDS else self._fine
         rate = _FIRST_RATE / (1 + tuning.rounds / _ROUNDS_TO_HALF_RATE)
-        for lengths, cut, owed in zip(tuning.lengths[1:], self._cut[1:], self._owed[1:], strict=True):
+        for lengths, cut, due in zip(tuning.lengths[1:], self._cut[1:], self._due[1:], strict=True):
             lengths[:] = np.clip(lengths / lengths.sum(), 0.05 * self._fresh, None)
-            need = _tune(search, lengths, cut, owed, tuning.centre + 1e-4, rate)
+            need = _tune(search, lengths, cut, due, tuning.centre + 1e-4, rate)
             effort.count(_STEPS * lengths.size * (5e-8 + 2e-10 * search.knapsacks.table.shape[1]))
             earned = np.minimum(search.best_earned.ravel(), need)
             if 0 < need < np.inf and earned @ counts.ravel() < need * (1 - 1e-4):
@@ -117,60 +116,52 @@ class Packings:
 
 
 @kernel
-def _tune(search: _Search, lengths: Array, cut: Array, owed: Array, counts: Array, rate: float) -> float:
+def _tune(search: _Search, lengths: Floats, cut: Mask, due: Mask, counts: Floats, rate: float) -> float:
     """Leave the most violated inequality met in `best_earned`, and return its need."""
     best_ratio, best_need = 0.0, 0.0
     for _ in range(_STEPS):
-        search.pull[:] = 0.0
-        need = _route(search, lengths, cut, owed)
+        search.gradient[:] = 0.0
+        need = _route(search, lengths, cut, due)
         if not 0.0 < need < np.inf:
             break
         supply = 1e-300
         for fibre in range(len(cut)):
             search.earned[fibre] = 0.0
             if not cut[fibre]:
-                supply += _fill(
-                    search.knapsacks,
-                    lengths[fibre],
-                    owed,
-                    counts[fibre],
-                    search.earned[fibre],
-                    search.pull[fibre],
-                )
+                supply += _fill(search, fibre, lengths[fibre], due, counts[fibre])
         if need / supply > best_ratio:
             best_ratio, best_need = need / supply, need
             for fibre, technology in np.ndindex(counts.shape):
                 search.best_earned[fibre, technology] = search.earned[fibre, technology]
         for fibre, demand in np.ndindex(lengths.shape):
-            lengths[fibre, demand] *= 1.0 + rate * max(-2.0, search.pull[fibre, demand])
+            lengths[fibre, demand] *= 1.0 + rate * max(-2.0, float(search.gradient[fibre, demand]))
         rate *= _RATE_DECAY
     return best_need
 
 
 @inner
-def _route(search: _Search, lengths: Array, cut: Array, owed: Array) -> float:
-    """The total of the shortest paths, each of which pulls on its fibres."""
+def _route(search: _Search, lengths: Floats, cut: Mask, due: Mask) -> float:
+    """The total of the shortest paths, whose fibres gain in `gradient`."""
     total, path = 0.0, search.path
-    for demand in range(len(owed)):
-        if owed[demand]:
+    for demand in range(len(due)):
+        if due[demand]:
             for fibre in range(len(cut)):
                 search.finder.toll[fibre] = np.inf if cut[fibre] else lengths[fibre, demand]
             a, b = search.sites[demand, 0], search.sites[demand, 1]
             total += find_lightpath(search.flat, search.finder, a, b, 0.0, path, whole(0))
             for fibre in path.fibres[0, : path.hops[0]]:
-                search.pull[fibre, demand] += 1.0
+                search.gradient[fibre, demand] += 1.0
     return total
 
 
 @inner
-def _fill(
-    knapsacks: _Knapsacks, values: Array, owed: Array, counts: Array, earned: Array, pull: Array
-) -> float:
+def _fill(search: _Search, fibre: int, values: Floats, due: Mask, counts: Floats) -> float:
     """Solve one fibre's knapsack for every technology. Returns what its `counts` of lightpaths earn."""
+    knapsacks, earned, gradient = search.knapsacks, search.earned[fibre], search.gradient[fibre]
     table, items, total = knapsacks.table, 0, 0.0
     for demand in range(len(values)):
         size = knapsacks.size[demand]
-        if owed[demand] and size < table.shape[1]:
+        if due[demand] and size < table.shape[1]:
             before, after, value = table[items], table[items + 1], values[demand]
             for room in range(size):
                 after[room] = before[room]
@@ -185,6 +176,6 @@ def _fill(
         total += counts[technology] * earned[technology]
         for item in range(items, 0, -1):
             if table[item, room] > table[item - 1, room]:
-                pull[knapsacks.item[item]] -= counts[technology]
+                gradient[knapsacks.item[item]] -= counts[technology]
                 room -= knapsacks.size[knapsacks.item[item]]
     return total

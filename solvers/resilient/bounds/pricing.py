@@ -6,34 +6,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.core.compiled import Array, kernel
+from solvers.core.array_types import Floats, Ints, Mask
+from solvers.core.compiled import kernel
 from solvers.resilient.routing.arrays import Arrays, Plant
 from solvers.resilient.routing.lightpaths import Pathfinder, find_lightpath
 from solvers.resilient.routing.links import Links
 
 
 class Prices(NamedTuple):
-    fibre: Array  # [technology, fibre]
-    reward: Array  # [candidate, technology]: what the link earns if no failure took it down
-    crosses: Array  # [candidate, loss]: whether the loss applies to it
-    loss_fibre: Array
-    loss: Array  # [loss, technology]: what the link forfeits by using `loss_fibre`
+    fibre: Floats  # [technology, fibre]: money for one lightpath
+    reward: Floats  # [candidate, technology]: what the link earns if no failure took it down
+    crosses: Mask  # [candidate, loss]: whether the loss applies to it
+    loss_fibre: Ints  # by loss
+    loss: Floats  # [loss, technology]: what the link forfeits by using `loss_fibre`
 
 
 @kernel
 def price_lightpaths(
-    arrays: Arrays, flat: Plant, finder: Pathfinder, prices: Prices, found: Links, reduced_cost: Array
+    arrays: Arrays, flat: Plant, finder: Pathfinder, prices: Prices, found: Links, reduced_cost: Floats
 ) -> None:
     """Fill row `candidate * technologies + technology` of `found`. `flat` is the plant with no lengths.
 
     A lightpath past its reach is let through unless even the shortest is, which only weakens the bound.
     """
-    catalogue, technologies = arrays.catalogue, len(arrays.catalogue.usable)
-    for candidate in range(len(arrays.mesh.ends)):
-        a, b = (
-            arrays.mesh.site[arrays.mesh.ends[candidate, 0]],
-            arrays.mesh.site[arrays.mesh.ends[candidate, 1]],
-        )
+    mesh, catalogue, technologies = arrays.mesh, arrays.catalogue, len(arrays.catalogue.usable)
+    for candidate in range(len(mesh.ends)):
+        a, b = mesh.site[mesh.ends[candidate, 0]], mesh.site[mesh.ends[candidate, 1]]
         for technology in range(technologies):
             cost = np.inf
             if arrays.plant.distance[a, b] <= catalogue.reach_km[technology] * (1 + 1e-7):

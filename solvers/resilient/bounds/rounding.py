@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats, Ints
 from solvers.core.graphs_cuts import mixed_integer_rounding
 
 _MOST_DIVISORS = 5
@@ -21,12 +21,12 @@ _MOST_DIVISORS = 5
 class Rounded:
     """A row for each inequality: `marked . marked links + other . other links >= need`, by technology."""
 
-    marked: Array
-    other: Array
-    need: Array
-    violation: Array  # in links
+    marked: Floats  # [row, technology]
+    other: Floats
+    need: Floats
+    violation: Floats  # in links
 
-    def best(self, cut: Array, most: int) -> Array:
+    def best(self, cut: Ints, most: int) -> Ints:
         """The most violated rows, one for each cut before a second of any."""
         order = np.argsort(-self.violation, kind="stable")
         order = order[self.violation[order] > 1e-4]
@@ -35,13 +35,13 @@ class Rounded:
         return np.concatenate([order[first], order[~first][: first.sum()]])[:most]
 
 
-def strongest(usable: Array, need: Array, failures: Array, marked: Array, other: Array) -> Rounded:
+def strongest(usable: Floats, need: Floats, failures: Ints, marked: Floats, other: Floats) -> Rounded:
     """`marked` and `other` are the present counts [row, technology]; `failures` is q; `need` is positive."""
     counts = np.concatenate([marked, other], axis=1)
     best, best_need = np.zeros_like(counts), np.zeros_like(need)
     violation = np.full(len(need), -np.inf)
 
-    def consider(coefficients: Array, lower: Array) -> None:
+    def consider(coefficients: Floats, lower: Floats) -> None:
         coefficients = np.minimum(coefficients, lower[:, None])
         scale = np.maximum(coefficients.max(axis=1), 1e-9 * lower + 1e-12)
         short = (lower - (coefficients * counts).sum(axis=1)) / scale

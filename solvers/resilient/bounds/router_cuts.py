@@ -8,48 +8,36 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats, Ints, Mask
 from solvers.resilient.bounds.fibre_cuts import FibreCut, PortCuts
 from solvers.resilient.bounds.layer import Edges, Layer
 from solvers.resilient.bounds.rounding import strongest
+from solvers.resilient.bounds.rows import RouterCut
 from solvers.resilient.routing.arrays import Arrays
 
 
 @dataclass(frozen=True)
 class Columns:
-    candidate: Array
-    technology: Array
-    uses: Array  # [column, fibre]
+    candidate: Ints
+    technology: Ints
+    uses: Mask  # [column, fibre]
 
     @staticmethod
     def none(fibre_count: int) -> Columns:
-        return Columns(
-            np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros((0, fibre_count), dtype=bool)
-        )
+        nothing = np.zeros(0, dtype=np.int64)
+        return Columns(nothing, nothing, np.zeros((0, fibre_count), dtype=bool))
 
     def __len__(self) -> int:
         return len(self.candidate)
 
-    def __getitem__(self, chosen: Array) -> Columns:
+    def __getitem__(self, chosen: Mask) -> Columns:
         return Columns(self.candidate[chosen], self.technology[chosen], self.uses[chosen])
 
     def __add__(self, more: Columns) -> Columns:
         return Columns(*map(np.concatenate, zip(vars(self).values(), vars(more).values(), strict=True)))
 
 
-@dataclass(frozen=True)
-class RouterCut:
-    """Each link across adds `gain`, less `loss` for each of `fibres` that it uses."""
-
-    side: Array
-    gain: Array  # by technology
-    loss: Array  # [fibre, technology]
-    fibres: Array
-    need: float
-    router: int | None = None  # if it is that router alone, and `fibres` are at its site
-
-
-def coefficients(arrays: Arrays, cuts: Sequence[RouterCut], columns: Columns) -> Array:
+def coefficients(arrays: Arrays, cuts: Sequence[RouterCut], columns: Columns) -> Floats:
     """[cut, column]"""
     (a, b), by_fibre = arrays.mesh.ends[columns.candidate].T, np.ascontiguousarray(columns.uses.T)
     rows = []
@@ -67,7 +55,7 @@ class RouterCuts:
         self._port_cuts = PortCuts(arrays, self._layer)
         self._known = self._alone
 
-    def violated(self, columns: Columns, amounts: Array, most: int) -> list[RouterCut]:
+    def violated(self, columns: Columns, amounts: Floats, most: int) -> list[RouterCut]:
         ends = self._arrays.mesh.ends[columns.candidate]
         counts = np.eye(len(self._arrays.catalogue.usable))[columns.technology] * amounts[:, None]
         cuts = self._round_routers(ends, columns.uses, counts)
@@ -75,7 +63,7 @@ class RouterCuts:
             cuts += self._round_sets(ends, columns.uses, counts, most)
         return cuts
 
-    def _round_routers(self, ends: Array, uses: Array, counts: Array) -> list[RouterCut]:
+    def _round_routers(self, ends: Ints, uses: Mask, counts: Floats) -> list[RouterCut]:
         """A lightpath leaves its router by just one fibre, so here failures can be added up."""
         leaving = []
         for router, fibres in enumerate(self._port_cuts.fibres_at):
@@ -91,7 +79,7 @@ class RouterCuts:
         loss = gain - cut.coefficients[loses]
         return RouterCut(self._alone[cut.cut], gain, loss, fibres[loses], cut.need, cut.cut)
 
-    def _round_sets(self, ends: Array, uses: Array, counts: Array, most: int) -> list[RouterCut]:
+    def _round_sets(self, ends: Ints, uses: Mask, counts: Floats, most: int) -> list[RouterCut]:
         arrays, usable, fibre_count = self._arrays, self._arrays.catalogue.usable, uses.shape[1]
         groups = len(arrays.scenarios.due_row) - 1 - fibre_count
         down = csr_array(np.pad(uses, ((0, 0), (1, groups))).astype(np.float64))
@@ -115,14 +103,14 @@ class RouterCuts:
             fibres = scenario[row : row + 1][scenario[row : row + 1] > 0] - 1
             loss = np.tile(gain, (len(fibres), 1))
             found.append(RouterCut(sides[cut_of[row]], gain, loss, fibres, rounded.need[index]))
-        self._known = np.concatenate([sides[np.unique(cut_of[rows][rounded.violation > -0.1])], self._known])[
-            :1500
-        ]
+        nearly_tight = np.unique(cut_of[rows][rounded.violation > -0.1])
+        self._known = np.concatenate([sides[nearly_tight], self._known])[:1500]
         return found
 
-    def _bonds(self, sides: Array, needs: Array) -> tuple[Array, Array, Array]:
+    def _bonds(self, sides: Mask, needs: Floats) -> tuple[Ints, Ints, Floats]:
         """The cuts that part no site's routers, where each link across falls with one of the fibres across.
 
+        Adding up the cuts of its q fibres gives (q - 1) Σ usable · y >= q need.
         Returns their indices, their numbers of fibres, and their least needs.
         """
         arrays = self._arrays

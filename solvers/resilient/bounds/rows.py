@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats, Ints, Mask
 from solvers.core.milp import Program
 
 
@@ -16,26 +16,40 @@ from solvers.core.milp import Program
 class Row:
     """`coefficients . variables[columns] >= need`."""
 
-    columns: Array
-    coefficients: Array
+    columns: Ints
+    coefficients: Floats
     need: float
 
 
 @dataclass(frozen=True)
-class Summary:
-    """What the router layer's cuts imply for the counts alone: at these prices, they cost at least `need`."""
+class RouterCut:
+    """Σ over links l across `side` of (gain[t] - Σ loss[f, t] over `fibres` on l's lightpath) · y[l] >= need.
 
-    passing: Array  # [fibre, technology]
-    ending: list[Array]  # by router: [fibre at its site, technology]
+    Here t is l's technology. Valid because the links that outlive the cut of f must carry the traffic across;
+    `rounding` then strengthens that.
+    """
+
+    side: Mask  # by router
+    gain: Floats  # by technology
+    loss: Floats  # [fibre of `fibres`, technology]
+    fibres: Ints
+    need: float
+    router: int | None = None  # if it is that router alone, and `fibres` are at its site
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Σ fibre_prices · n + Σ port_prices · e >= need, on the counts of `fibre_bound`.
+
+    It is the bound of `lightpath_bound` without the cuts that the counts can state by themselves.
+    """
+
+    fibre_prices: Floats  # [fibre, technology]: money for one lightpath
+    port_prices: list[Floats]  # by router: [fibre at its site, technology], money for one port
     need: float
 
 
-class HasNeed(Protocol):
-    @property
-    def need(self) -> float: ...
-
-
-RowT = TypeVar("RowT", bound=HasNeed)
+RowT = TypeVar("RowT", bound=Row | RouterCut)
 
 
 class CuttingPlanes(Generic[RowT]):
@@ -51,12 +65,9 @@ class CuttingPlanes(Generic[RowT]):
         self.rows += rows
         self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])
 
-    def drop_idle(self, duals: Array, rounds: int) -> list[RowT]:
-        """Returns the rows that are dropped."""
+    def drop_idle(self, duals: Floats, rounds: int) -> None:
         self._idle = np.where(duals[self.first :] > 1e-9, 0, self._idle + 1)
         stale = self._idle > rounds
         self._program.delete_rows(self.first + np.flatnonzero(stale))
-        dropped = [row for row, drop in zip(self.rows, stale, strict=True) if drop]
         self.rows = [row for row, drop in zip(self.rows, stale, strict=True) if not drop]
         self._idle = self._idle[~stale]
-        return dropped

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.compiled import Array
+from solvers.core.array_types import Floats, Ints, Mask
 from solvers.core.graphs_cuts import across, round_up
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.routing.arrays import Arrays, Catalogue
@@ -13,7 +13,7 @@ from solvers.resilient.routing.volumes import volume_between
 _MOST_UNITS_IN_A_LINK, _TABLE_SIZE = 100, 2000
 
 
-def _sizes(catalogue: Catalogue) -> Array:
+def _sizes(catalogue: Catalogue) -> Ints:
     return np.rint(catalogue.capacity / catalogue.capacity[0]).astype(np.int64)
 
 
@@ -33,18 +33,13 @@ def comes_in_steps(catalogue: Catalogue) -> bool:
 def in_units(arrays: Arrays) -> Arrays:
     """The unit has the best price, usable capacity and reach of any technology, so nothing is ruled out."""
     catalogue, sizes = arrays.catalogue, _sizes(arrays.catalogue)
-    unit = Catalogue(
-        catalogue.capacity[:1].copy(),
-        np.array([(catalogue.usable / sizes).max()]),
-        np.array([(catalogue.cost_per_km / sizes).min()]),
-        np.zeros(1),
-        np.array([catalogue.reach_km.max()]),
-    )
-    return arrays._replace(catalogue=unit)
+    usable, price = (catalogue.usable / sizes).max(), (catalogue.cost_per_km / sizes).min()
+    unit = np.array([[catalogue.capacity[0]], [usable], [price], [0.0], [catalogue.reach_km.max()]])
+    return arrays._replace(catalogue=Catalogue(*unit))
 
 
 class UnitLayer(Layer):
-    """The sites, where a cut needs as many units as the real technologies would take."""
+    """The sites. A cut needs at least the fewest units in which real technologies could hold its volume."""
 
     def __init__(self, arrays: Arrays, seed: int) -> None:
         super().__init__(arrays, arrays.mesh.site, len(arrays.plant.distance), seed)
@@ -58,7 +53,7 @@ class UnitLayer(Layer):
         self._committed = volume_between(len(self.between), self._ends, arrays.traffic.committed)
         self._excess = volume_between(len(self.between), self._ends, arrays.traffic.excess)
 
-    def needs(self, sides: Array) -> Array:
+    def needs(self, sides: Mask) -> Floats:
         volumes, zq = super().needs(sides), self._traffic.zq
         units = np.searchsorted(self._most_volume, volumes * (1 - 1e-9))
         # Where zQ(x)/x never rises, no split of the excess reserves less than all of it pooled.

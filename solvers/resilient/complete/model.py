@@ -13,7 +13,7 @@ from solvers.resilient.design import Design
 from solvers.resilient.instance import TOLERANCE, Candidate, Scenario, Technology
 from solvers.resilient.milp.paths import PathFlow, is_on, new_model, start_from_zero
 from solvers.resilient.milp.sizing import sizing_for
-from solvers.resilient.milp.tunnels import InService, TunnelBlock
+from solvers.resilient.milp.tunnels import InService, TunnelBlock, add_technology_choice
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.overlay import Overlay
 from solvers.resilient.routing.scenarios import demands_due
@@ -26,7 +26,7 @@ class CompleteModel:
         self._technologies = indexed.technologies
         self._stand_ins = stand_ins(indexed)
         self.model = new_model()
-        self._built = {link: self._add_technology_choice() for link in self._instance.candidates}
+        self._built = {link: add_technology_choice(self.model, self._technologies) for link in indexed.links}
         self._lightpaths = {
             (link, technology): self._add_lightpath(link, technology)
             for link in budget.in_time(self._built)
@@ -42,13 +42,6 @@ class CompleteModel:
             for scenario, in_service in budget.in_time(self._in_service.items())
         }
         add_cut_sets(self.model, indexed, self._in_service, sizing)
-
-    def _add_technology_choice(self) -> dict[Technology, Any]:
-        """A link has at most one technology (5.43)."""
-        choice = {technology: self.model.binaries.add() for technology in self._technologies}
-        if len(choice) > 1:
-            self.model.rows.add(quicksum(choice.values()) <= 1)
-        return choice
 
     def _add_lightpath(self, link: Candidate, technology: Technology) -> PathFlow:
         """A path of fibres (5.45 to 5.47) within reach.

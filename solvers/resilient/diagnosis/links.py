@@ -95,11 +95,8 @@ class _Lengths:
     """The shortest lightpath of each candidate in a scenario."""
 
     def __init__(self, indexed: Indexed) -> None:
-        self._indexed, self._a, self._b = (
-            indexed,
-            indexed.home[indexed.routers.tails],
-            indexed.home[indexed.routers.heads],
-        )
+        self._indexed = indexed
+        self._a, self._b = indexed.home[indexed.routers.tails], indexed.home[indexed.routers.heads]
         self._nominal = np.full(len(self._a), np.inf)
         self._crosses = np.zeros((len(indexed.km), len(self._a)), dtype=bool)
         for name, path in indexed.shortest_lightpaths().items():
@@ -114,9 +111,8 @@ class _Lengths:
         km, indexed = self.untouched(scenario), self._indexed
         sources, row = np.unique(self._a[wanted], return_inverse=True)
         left, ends = uncut(indexed, scenario), np.column_stack([indexed.sites.tails, indexed.sites.heads])
-        km[wanted] = distances(indexed.sites.node_count, ends[left], indexed.km[left], sources)[
-            row, self._b[wanted]
-        ]
+        distance = distances(indexed.sites.node_count, ends[left], indexed.km[left], sources)
+        km[wanted] = distance[row, self._b[wanted]]
         return km
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from pyomo.core import quicksum
@@ -15,6 +15,14 @@ from solvers.resilient.routing.loads import load_alone, usable_capacity
 
 # By link and technology: a variable that is 1 if the link has that technology and is up.
 InService = Mapping[Candidate, Mapping[Technology, Any]]
+
+
+def add_technology_choice(model: Any, technologies: Iterable[Technology]) -> dict[Technology, Any]:
+    """A link has at most one technology (5.43, 6.7)."""
+    choice = {technology: model.binaries.add() for technology in technologies}
+    if len(choice) > 1:
+        model.rows.add(quicksum(choice.values()) <= 1)
+    return choice
 
 
 class TunnelBlock:

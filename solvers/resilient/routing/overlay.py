@@ -35,6 +35,10 @@ class Overlay:
             if any(technology.reaches(lightpath.km) for technology in indexed.technologies)
         }
 
+    def reaching(self, link: str) -> list[Technology]:
+        path = self.lightpaths.get(link)
+        return [each for each in self.indexed.technologies if path and each.reaches(path.km)]
+
     def up(self, scenario: Scenario) -> Mask:
         """By candidate."""
         paths, links = self.lightpaths, self.indexed.links
@@ -56,14 +60,11 @@ class Overlay:
         for tunnels in routings:
             for link, load in link_loads(self.indexed.demands, tunnels, self.instance.zq).items():
                 worst[link] = max(load, worst.get(link, 0.0))
-        equipment, technologies = {}, self.indexed.technologies
+        equipment = {}
         for link, load in worst.items():
-            km = self.lightpaths[link].km if link in self.lightpaths else np.inf
-            if not (
-                able := [each for each in technologies if load <= usable_capacity(each) and each.reaches(km)]
-            ):
+            if not (able := [each for each in self.reaching(link) if load <= usable_capacity(each)]):
                 return None
-            equipment[link] = min(able, key=lambda technology: technology.cost(km))
+            equipment[link] = min(able, key=lambda technology: technology.cost(self.lightpaths[link].km))
         return equipment
 
     def equipped(self, tunnels: Tunnels) -> ScenarioDesign | None:

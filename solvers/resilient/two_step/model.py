@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from itertools import compress
-from typing import Any
 
 from pyomo.core import Objective, quicksum
 
-from solvers.resilient.instance import Candidate, Scenario, Technology
+from solvers.resilient.instance import Scenario
 from solvers.resilient.milp.paths import new_model, start_from_zero
 from solvers.resilient.milp.sizing import sizing_for
-from solvers.resilient.milp.tunnels import TunnelBlock
+from solvers.resilient.milp.tunnels import TunnelBlock, add_technology_choice
 from solvers.resilient.routing.overlay import Overlay, ScenarioDesign
 from solvers.resilient.routing.scenarios import demands_due
 
@@ -22,21 +21,11 @@ class ScenarioModel:
         self._overlay = overlay
         self.model = new_model()
         links = compress(overlay.indexed.links, overlay.up(scenario))
-        self._built = {link: self._add_technology_choice(link) for link in links}
+        self._built = {link: add_technology_choice(self.model, overlay.reaching(link.id)) for link in links}
         self._add_cost()
         demands = demands_due(overlay.indexed, scenario)
         sizing = sizing_for(demands, overlay.indexed.technologies, overlay.instance.zq)
         self._block = TunnelBlock(self.model, self._built, demands, sizing)
-
-    def _add_technology_choice(self, link: Candidate) -> dict[Technology, Any]:
-        """A link has at most one technology (6.7), of those that reach."""
-        km = self._overlay.lightpaths[link.id].km
-        choice = {
-            each: self.model.binaries.add() for each in self._overlay.indexed.technologies if each.reaches(km)
-        }
-        if len(choice) > 1:
-            self.model.rows.add(quicksum(choice.values()) <= 1)
-        return choice
 
     def _add_cost(self) -> None:
         """(6.6), with fixed costs."""
