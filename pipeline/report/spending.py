@@ -7,30 +7,26 @@ from typing import Any
 
 from pipeline.report.comparison import Grid, Row
 from pipeline.report.words import money, with_unit
-
-GIVEN_THE_YEAR_BEFORE = (
-    "Each year is designed on the one before, and its bound holds given that year's design. "
-    "The sum of the bounds is no bound on the plan: spending more early may cost less in all."
-)
+from pipeline.results.tables import YEAR_BOUNDS
 
 
 class Spending:
-    """A plan is the cases that differ in their year alone. It ends at a year with no design."""
+    """A plan is a last year and those that led to it. Plans may share their first years."""
 
     def __init__(self, rows: Sequence[Row], varied: Sequence[str], currency: str) -> None:
         self._currency = currency
         self._number = {row["folder"]: number for number, row in enumerate(rows)}
-        following = {row["previous"]: row for row in rows}
-        self._plans = [[row] for row in rows if row["previous"] is None]
+        followed = {row["previous"] for row in rows}
+        self._plans = [[row] for row in rows if row["folder"] not in followed]
         for plan in self._plans:
-            while plan[-1]["folder"] in following:
-                plan.append(following[plan[-1]["folder"]])
+            while plan[0]["previous"] is not None:
+                plan.insert(0, rows[self._number[plan[0]["previous"]]])
         self._others = [axis for axis in varied if axis != "year"]
         # Whole plans are what the axes and the methods are judged on.
         self.totals = Grid(list(map(_as_one_case, self._plans)), self._others)
 
     def _name(self, plan: Sequence[Row]) -> str:
-        return " ".join(f"{axis}={plan[0][axis]}" for axis in self._others if plan[0][axis] is not None)
+        return " ".join(f"{axis}={plan[-1][axis]}" for axis in self._others if plan[-1][axis] is not None)
 
     def figures(self) -> Iterator[tuple[str, str]]:
         yield "Years", f"{max(map(len, self._plans))}"
@@ -51,7 +47,7 @@ class Spending:
             }
             for plan in self._plans
         ]
-        return {"note": GIVEN_THE_YEAR_BEFORE, "title": with_unit("Spending", self._currency), "plans": plans}
+        return {"note": YEAR_BOUNDS, "title": with_unit("Spending", self._currency), "plans": plans}
 
 
 def _total(plan: Sequence[Row]) -> float | None:
@@ -60,4 +56,5 @@ def _total(plan: Sequence[Row]) -> float | None:
 
 def _as_one_case(plan: Sequence[Row]) -> Row:
     """Only the first year's bound holds whatever is built, and so for the whole plan."""
-    return {**plan[0], "cost": _total(plan), "seconds": sum(row["seconds"] or 0.0 for row in plan)}
+    seconds = sum(row["seconds"] or 0.0 for row in plan)
+    return {**plan[-1], "cost": _total(plan), "lower_bound": plan[0]["lower_bound"], "seconds": seconds}

@@ -6,12 +6,11 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from pipeline.case_folder import REPORT_FILE, read_record
-from pipeline.documents import load_document
+from pipeline.case_folder import REPORT_FILE
+from pipeline.documents import Document, load_document
 from pipeline.report.case import write_stored_case_report
 from pipeline.report.page import pack, packed_case, render
 from pipeline.report.sweep_data import sweep_data, sweep_summary
-from pipeline.report.words import currency_of
 from pipeline.results.tables import axes_of, read_table, varied_of
 from pipeline.writers.spreadsheet import write_whole
 from solvers.core.errors import InputError
@@ -25,12 +24,13 @@ def write_sweep_report(folder: Path, afresh: bool = False) -> Path:
     results = read_table(folder, "results")
     rows = results.to_pylist()
     embedded, missing = _case_pages([folder / row["folder"] for row in rows], afresh)
-    currency = _currency([folder / row["folder"] for row in rows if row["cost"] is not None])
+    description = _description(folder)
+    data = sweep_data(rows, axes_of(results), varied_of(results), description.get("meanings", {}))
     page = render(
         "sweep.html",
-        title=_name(folder),
+        title=str(description.get("name") or folder.resolve().name),
         summary=sweep_summary(rows),
-        packed=pack(sweep_data(rows, axes_of(results), varied_of(results), currency) | {"missing": missing}),
+        packed=pack(data | {"missing": missing}),
         cases=embedded,
         brief=False,
         charts=True,
@@ -61,13 +61,8 @@ def _written(folder: Path) -> str | None:
     return packed_case(folder / REPORT_FILE)
 
 
-def _currency(designed: Sequence[Path]) -> str:
-    """The cases of a sweep have theirs from one file."""
-    return currency_of(read_record(designed[0]) or {}) if designed else ""
-
-
-def _name(folder: Path) -> str:
+def _description(folder: Path) -> Document:
     try:
-        return str(load_document(folder / "sweep.json")["name"])
-    except (InputError, KeyError):
-        return folder.resolve().name
+        return load_document(folder / "sweep.json")
+    except InputError:
+        return {}

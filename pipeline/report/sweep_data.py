@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
@@ -15,7 +15,7 @@ from pipeline.report.view import Cell, Table
 from pipeline.report.words import AXIS_WORDS, STATUS_WORDS, counted, money
 from solvers.core.result import OPTIMALITY_GAP, relative_gap
 
-_CASE_KEYS = ("folder", "status", "cost", "lower_bound", "gap", "seconds", "reason")
+_CASE_KEYS = ("folder", "status", "cost", "lower_bound", "gap", "seconds", "reason", "converters_needed")
 _OF_CASES = (
     "Each pair of cases differs in this one axis, and takes the best cost and bound of any method. "
     "Where the two ranges from bound to cost overlap, the difference is not proven."
@@ -27,9 +27,13 @@ _OF_PLANS = (
 
 
 def sweep_data(
-    rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str], currency: str = ""
+    rows: Sequence[Row], axes: Sequence[str], varied: Sequence[str], meanings: Mapping[str, str]
 ) -> dict[str, Any]:
+    """`meanings` says what a value amounts to, by "axis=value"."""
     grid = Grid(rows, varied)
+    currencies = {row.get("currency") or "" for row in rows if row["cost"] is not None}
+    currency = currencies.pop() if len(currencies) == 1 else ""
+    glossary = {axis: AXIS_WORDS[axis] for axis in grid.axes if axis in AXIS_WORDS} | dict(meanings)
     spending = Spending(rows, varied, currency) if rows and "previous" in rows[0] else None
     judged = spending.totals if spending else grid
     effects = judged.effects()
@@ -46,9 +50,9 @@ def sweep_data(
         "statusWords": STATUS_WORDS,
         "answers": [vars(answer) for answer in answers(judged, effects)],
         "axes": grid.axes,
-        "glossary": " ".join(f"{axis}: {AXIS_WORDS[axis]}." for axis in grid.axes if axis in AXIS_WORDS),
+        "glossary": " ".join(f"{name}: {words}." for name, words in sorted(glossary.items())),
         "methods": grid.methods,
-        "cases": [{key: row[key] for key in _CASE_KEYS} for row in rows],
+        "cases": [{key: row.get(key) for key in _CASE_KEYS} for row in rows],
         "cells": [
             {
                 "values": cell.values,

@@ -105,13 +105,13 @@ class Sweep {
   }
 
   costCell(number, { least, most, decimals }) {
-    const { cost, gap, status } = this.data.cases[number];
+    const { cost, gap, status, converters_needed: converters } = this.data.cases[number];
     const words = this.data.statusWords[status];
     const proof = status === "optimal" ? "proven cheapest" : gap === null ? "no bound" : `gap ${amount(100 * gap, gap < 0.01 ? 2 : 1)}%`;
     const style = `--depth:${most > least ? (cost - least) / (most - least) : 0}`;
     const draw = () => cost === null
       ? this.link(number, { class: "cost none" }, `✕ ${words}`)
-      : this.link(number, { class: "cost", style }, html("b", {}, amount(cost, decimals)), html("small", {}, proof));
+      : this.link(number, { class: "cost", style }, html("b", {}, amount(cost, decimals)), html("small", {}, proof), converters > 0 && html("small", {}, "! needs converters"));
     return { value: cost, text: `${cost} ${words}`, draw };
   }
 

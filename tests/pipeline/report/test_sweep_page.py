@@ -2,11 +2,12 @@
 
 import shutil
 
+import pyarrow.parquet as pq
 import pytest
 
 from pipeline.report import sweep
 from pipeline.report.sweep import write_sweep_report
-from pipeline.results.tables import read_table
+from pipeline.results.tables import OUTCOME_COLUMNS, read_table, results_table
 from solvers.core.result import Result, Status
 from tests.pipeline.report.folders import solved, sweep_folder
 from tests.pipeline.report.pages import number, scrolls_sideways, table
@@ -67,3 +68,39 @@ def test_a_damaged_case_is_left_out_with_a_warning(visit, swept, tmp_path, caplo
     write_sweep_report(tmp_path, afresh=True)
     assert "design.json" in caplog.text
     assert visit(tmp_path).locator("span.cost").count() == 1
+
+
+def test_a_plan_shows_its_spending_by_year_and_claims_no_proof_from_later_bounds(
+    visit, operator_cases, tmp_path
+):
+    rows = []
+    for growth, costs in ((1.2, (5000, 0, 2000)), (1.5, (5000, 3000, 4000)), (9.0, (5000, None))):
+        for year, cost in enumerate(costs, 2027):
+            shutil.copytree(operator_cases["free"], tmp_path / (folder := f"cases/{growth}-{year}"))
+            outcome = {
+                "status": "no_design" if cost is None else "optimal",
+                "cost": cost,
+                "lower_bound": cost,
+            }
+            outcome |= {"folder": folder, "label": folder, "currency": "EUR"}
+            outcome |= {"previous": f"cases/{growth}-{year - 1}"} if year > 2027 else {}
+            axes = {"problem": "resilient", "method": "auto", "growth": growth, "year": year}
+            rows.append((axes, dict.fromkeys(OUTCOME_COLUMNS) | outcome))
+    pq.write_table(results_table(rows, list(axes), ["growth", "year"]), tmp_path / "results.parquet")
+    write_sweep_report(tmp_path)
+    page = visit(tmp_path)
+    plans = table(page, "Spending by year")
+    assert [(row["Plan"], row["In all"]) for row in plans] == [
+        ("growth=1.2", "7,000"),
+        ("growth=1.5", "12,000"),
+        ("growth=9.0", ""),
+    ]
+    assert plans[1]["2029"].startswith("4,000")
+    assert (
+        "given the design of the year before"
+        in page.get_by_role("region", name="Spending by year").inner_text()
+    )
+    assert "7,000 EUR" in page.locator("#sweep-figures").inner_text()
+    proofs = [row["Proof"] for row in table(page, "What each axis adds")]
+    assert proofs == ["not proven", "no design to compare in 1 pair"]
+    page.locator(".chart .point").first.wait_for(state="attached")
