@@ -83,7 +83,9 @@ def worst_states(view: View, layer: LayerView) -> dict[str, LinkState]:
         if link.load is not None
     }
     for failure in view.failures:
-        for name in ({*failure.loads, *failure.capacities} - set(failure.down)) & worst.keys():
+        # With its capacity whole, a link can only get worse by a load above its worst.
+        rising = (name for name, load in failure.loads.items() if name in worst and load > worst[name].load)
+        for name in ({*rising, *failure.capacities} - set(failure.down)) & worst.keys():
             load, capacity = _state(links[name], failure)
             if (use := _use(load, capacity), load) > worst[name][:2]:
                 worst[name] = LinkState(use, load, capacity, failure.id)
