@@ -7,8 +7,9 @@ from itertools import compress
 import numpy as np
 
 from solvers.core.array_types import Floats, Mask
+from solvers.resilient.diagnosis.technologies import largest_capacities
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.loads import least_load, usable_capacity
+from solvers.resilient.routing.loads import least_load
 from solvers.resilient.routing.volumes import volume_between
 
 _ALL_CUTS_UP_TO = 12  # sites
@@ -37,7 +38,7 @@ def _layers(indexed: Indexed, routers: Mask) -> Floats:
     mine, links = routers[indexed.demand_a], routers[indexed.routers.tails]
     demands = list(compress(indexed.demands, mine))
     committed, excess = np.array([(each.committed, each.excess) for each in demands]).reshape(-1, 2).T
-    capacity = max(map(usable_capacity, indexed.instance.technologies))
+    capacity = largest_capacities(indexed).max()
     rate = (least_load(demands, indexed.instance.zq, capacity) - committed.sum()) / max(excess.sum(), 1e-300)
     home, count = indexed.home, indexed.sites.node_count
     layers = [

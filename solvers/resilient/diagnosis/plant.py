@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.array_types import Mask
+from solvers.core.array_types import Floats, Ints, Mask
+from solvers.core.graphs import distances
 from solvers.core.result import Diagnosis
 from solvers.resilient.diagnosis.wording import (
     counted,
@@ -17,7 +18,7 @@ from solvers.resilient.diagnosis.wording import (
 )
 from solvers.resilient.instance import Scenario
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.scenarios import islands, severed
+from solvers.resilient.routing.scenarios import due, islands, severed, uncut
 
 
 def disconnected_plant(indexed: Indexed) -> Diagnosis | None:
@@ -39,7 +40,9 @@ def isolating_failure(indexed: Indexed) -> Diagnosis | None:
     if indexed.instance.excuse_severed:
         return None
     isolating = {
-        each: apart for each in indexed.instance.scenarios if (apart := severed(indexed, each)).any()
+        each: apart
+        for each in indexed.instance.scenarios
+        if (apart := severed(indexed, each) & due(indexed, each)).any()
     }
     if not isolating:
         return None
@@ -60,7 +63,15 @@ def isolating_failure(indexed: Indexed) -> Diagnosis | None:
         site_ids(indexed, np.logical_or.reduce(cut_off)),
         tuple(dict.fromkeys(fibre for scenario in isolating for fibre in sorted(scenario.fibres))),
         demand_ids(indexed, np.logical_or.reduce(list(isolating.values()))),
+        ("excuse_severed=true",),
     )
+
+
+def distances_in(indexed: Indexed, scenario: Scenario, a: Ints, b: Ints) -> Floats:
+    """In km, from each site of `a` to the same place in `b`, over the fibres that the scenario leaves."""
+    sources, row = np.unique(a, return_inverse=True)
+    left, ends = uncut(indexed, scenario), np.column_stack([indexed.sites.tails, indexed.sites.heads])
+    return distances(indexed.sites.node_count, ends[left], indexed.km[left], sources)[row, b]
 
 
 def _cut_off(indexed: Indexed, scenario: Scenario, apart: Mask) -> Mask:

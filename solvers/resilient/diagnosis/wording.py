@@ -37,7 +37,23 @@ def failure_name(indexed: Indexed, scenario: Scenario) -> str:
     for fibre in indexed.instance.fibres:
         if fibre.id == scenario.failure:
             return f"fibre {fibre.id} ({fibre.a} to {fibre.b})"
-    return f"risk group {scenario.failure} ({named('fibre', sorted(scenario.fibres))})"
+    lost = (("router", scenario.routers), ("fibre", scenario.fibres))
+    return (
+        f"risk group {scenario.failure} ({'; '.join(named(noun, sorted(ids)) for noun, ids in lost if ids)})"
+    )
+
+
+def when(indexed: Indexed, scenario: Scenario) -> str:
+    """Such as " when router A fails"; nothing for the nominal state."""
+    if scenario.failure is None:
+        return ""
+    if not scenario.fibres and len(scenario.routers) == 1:
+        return f" when router {min(scenario.routers)} fails"
+    return f" when {failure_name(indexed, scenario)} {'fails' if scenario.routers else 'is cut'}"
+
+
+def under_ceiling(share: float) -> str:
+    return f" under the ceiling of {100 * share:.4g}%" if share < 1 else ""
 
 
 def site_ids(indexed: Indexed, sites: Mask) -> tuple[str, ...]:

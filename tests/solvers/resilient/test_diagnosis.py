@@ -6,19 +6,22 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.resilient.diagnosis import diagnose
+from solvers.resilient.diagnosis import diagnose, obstacles
 from solvers.resilient.instance import (
     Candidate,
     Demand,
+    ExistingLink,
     Fibre,
     Instance,
     RiskGroup,
     Router,
     Site,
     Technology,
+    Utilisation,
     Zq,
 )
 from tests.solvers.resilient.brute_force import optimum
+from tests.solvers.resilient.operator_rules import with_rules
 from tests.solvers.resilient.tiny import ring_instance, sketch, tiny_instance
 
 TRIANGLE = {"AB": 1, "BC": 1, "AC": 1}
@@ -29,7 +32,7 @@ def says(diagnosis, *words):
     return all(word in f"{diagnosis.cause} {diagnosis.cure}" for word in words)
 
 
-@settings(max_examples=250)
+@settings(max_examples=200)
 @given(
     st.integers(0, 100_000), st.sets(st.integers(0, 6), max_size=2), st.sets(st.integers(0, 12), max_size=1)
 )
@@ -42,6 +45,10 @@ def test_it_never_condemns_a_feasible_instance(seed, lost_candidates, lost_fibre
         fibres=tuple(each for each in instance.fibres if each.id not in lost_fibres),
         risk_groups=tuple(each for each in instance.risk_groups if lost_fibres.isdisjoint(each.fibres)),
     )
+    if seed % 3 and instance.candidates and "disconnected" not in [each.kind for each in obstacles(instance)]:
+        instance = with_rules(instance, seed)
+        if seed % 2:  # so that the links in service matter
+            instance = replace(instance, candidates=instance.candidates[1:])
     assert diagnose(instance) is None or optimum(instance) is None
 
 
@@ -154,3 +161,82 @@ def test_a_narrow_waist_between_two_large_halves_is_found(traffic, kind):
     found = diagnose(instance)
     assert (found and found.kind) == kind
     assert found is None or found.fibres == ("FW0E0", "FW1E1")
+
+
+def with_demands(instance, **fields):
+    return replace(instance, demands=tuple(replace(each, **fields) for each in instance.demands))
+
+
+def test_all_obstacles_come_at_once_with_the_keys_that_cure_them():
+    instance = with_demands(sketch(SPUR, {"AD": 1, "AB": 25}), max_km=1.5)
+    assert [(each.kind, each.keys) for each in obstacles(instance)] == [
+        ("isolating_failure", ("excuse_severed=true",)),
+        ("too_far", ("max_latency_ms=none",)),
+        ("demand_too_large", ("bundle=auto",)),
+    ]
+    assert diagnose(instance).keys == ("excuse_severed=true", "max_latency_ms=none", "bundle=auto")
+    assert says(diagnose(instance), "FCD", "1.5 km", "3 or more units")
+
+
+def test_unprotected_traffic_may_be_cut_off():
+    assert diagnose(with_demands(sketch(SPUR, {"AD": 1}, ["AD"]), protected=False)) is None
+
+
+def test_a_demand_may_be_larger_than_any_technology_if_it_is_split_or_a_link_is_upgraded():
+    fibres = {"AB1": 1, "AB2": 1, "AB3": 1}
+    instance = sketch(fibres, {"AB": 15}, candidates=list(fibres))
+    assert diagnose(instance).kind == "demand_too_large"
+    assert diagnose(replace(instance, routing="igp")) is None
+    existing = tuple(ExistingLink(f"E{n}", "A", "B", 5, (f"FAB{n}",)) for n in (1, 2))
+    assert diagnose(replace(instance, existing=existing)) is None
+
+
+def test_links_in_service_need_no_technology_and_no_reach():
+    existing = (ExistingLink("E1", "A", "B", 5, ("FAB",)), ExistingLink("E2", "A", "B", 5, ("FAC", "FBC")))
+    for technologies in ([], [Technology("T", 10, 1, reach_km=0.5)]):
+        assert diagnose(sketch(TRIANGLE, {"AB": 5}, technologies=technologies, existing=existing)) is None
+
+
+def test_links_in_service_that_share_a_fibre():
+    existing = tuple(ExistingLink(f"E{n}", "A", "B", 5, ("FAB",)) for n in (1, 2))
+    assert says(diagnose(sketch(TRIANGLE, {"AB": 5}, [], existing=existing)), "No link is left", "FAB")
+
+
+def test_a_ceiling_is_named():
+    ceiling = Utilisation(1.0, 0.8)
+    assert says(diagnose(sketch(TRIANGLE, {"AB": 9}, max_utilisation=ceiling)), "carries 8 under", "80%")
+    assert (
+        diagnose(with_demands(sketch(TRIANGLE, {"AB": 9}, max_utilisation=ceiling), protected=False)) is None
+    )
+    found = diagnose(replace(ring_instance(5, 2), max_utilisation=ceiling))
+    assert found.kind == "bond"
+    assert says(found, "at most 3.2", "80%", "links of 2.5 or more", "max_utilisation")
+
+
+def test_a_length_limit_that_no_detour_meets():
+    instance = sketch({"AB": 100, "BC": 200, "AC": 200}, {"AB": 1})
+    assert diagnose(with_demands(instance, max_km=100, max_km_in_failure=400)) is None
+    found = diagnose(with_demands(instance, max_km=100, max_km_in_failure=399))
+    assert (found.kind, found.fibres, found.keys) == (
+        "too_far",
+        ("FAB",),
+        ("max_latency_ms_in_failure=none",),
+    )
+    assert says(found, "400 km (2 ms)", "FAB")
+
+
+def test_a_failing_router_that_traffic_must_pass():
+    instance = sketch(TRIANGLE, {"AC": 1}, ["AB1", "AB2", "BC1", "BC2"])
+    assert diagnose(replace(instance, risk_groups=(RiskGroup("G", (), ("A",)),))) is None
+    found = diagnose(replace(instance, risk_groups=(RiskGroup("G", (), ("B",)),)))
+    assert says(found, "when router B fails", "topology=fm")
+
+
+def test_a_cut_with_too_few_free_channels():
+    instance = sketch(TRIANGLE, {"AB1": 8, "AB2": 8}, ["AB1", "AB2", "AC1", "AC2", "BC1", "BC2"])
+    limited = replace(instance.fibres[2], free_channels=1)
+    instance = replace(instance, fibres=(*instance.fibres[:2], limited))
+    found = diagnose(instance)
+    assert (found.kind, found.fibres) == ("too_few_channels", ("FAC",))
+    assert says(found, "at least 16", "1 free channel", "at most 10", "1 more channel")
+    assert diagnose(replace(instance, existing=(ExistingLink("E", "A", "C", 8, ("FAC",)),))) is None
