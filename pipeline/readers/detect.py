@@ -35,7 +35,7 @@ _TEXT_PARSERS = {
     r"^[ \t]*(\?SNDlib|(NODES|LINKS)[ \t]*\([ \t]*(#.*)?$)": "formats.sndlib:read_native",
     r"^[ \t]*name[ \t]+\w+[ \t]*(:=|\([^\n]*:=)": "formats.thesis:read_input",
     r"^[ \t]*graph\s{0,80}\[": "formats.gml:read_gml",
-    r'^[ \t",;]*INTERFACES_TABLE\b': "formats.pyntm:read_model",
+    r'^[ \t",;]*INTERFACES[_ ]TABLE\b': "formats.pyntm:read_model",
     r"^[ \t]*(NODES|DEMANDS)[ \t\d]*\n(#.*\n|\n){0,20} *label\s(x\sy|src)\s": "formats.repetita:read_graph",
 }
 _REPETITA_DEMANDS = r"(?m)^\s{0,9}DEMANDS[ \t\d]*\r?$"

@@ -17,7 +17,9 @@ from pipeline.readers.tables.headings import is_ignored
 from pipeline.readers.text.answers import columns_option
 from pipeline.readers.text.numbers import parse_number
 
-_COMMENT = ("#", "%", "//")
+_COMMENT = ("#", "%", "//", "```")
+# A number with decimals or an exponent, as numpy writes even whole ones.
+_DECIMAL = re.compile(r"\d{1,9}(?=[.eE])(?:\.\d+)?(?:[eE][+-]\d\d)?")
 _SAMPLE_ROWS = 60
 # A row's index in its sheet, and its cells.
 Rows = list[tuple[int, list[str]]]
@@ -50,20 +52,32 @@ def _rows(grid: Grid, most: int | None = None) -> Rows:
         cells = [text for cell in row if (text := text_of(cell).strip())]
         if cells and not cells[0].startswith(_COMMENT):
             rows.append((index, cells))
-    widths = {len(cells) for _, cells in rows[2:] or rows}
+    widths = {len(cells) for _, cells in rows[4:] or rows[2:] or rows}
     if grid.delimiter and rows and "{" in "".join(rows[0][1]):
         return [(index, grid.delimiter.join(cells).split(None, 2)) for index, cells in rows]
-    if grid.delimiter and (1 in widths or (len(widths) > 1 and grid.delimiter in " \t")):
+    if grid.delimiter and (
+        widths == {1} or grid.delimiter == " " or (grid.delimiter == "\t" and _mixes_spaces(rows))
+    ):
         return [(index, " ".join(cells).partition(" #")[0].split()) for index, cells in rows]
     return rows
 
 
+def _mixes_spaces(rows: Rows) -> bool:
+    """Whether spaces stand for some of the tabs."""
+    widest = max(len(cells) for _, cells in rows) if rows else 0
+    return any(
+        (len(cells) < widest and " " in "".join(cells)) or re.search(r"\d \d", cells[-1]) for _, cells in rows
+    )
+
+
 def _without_counts(rows: Rows) -> tuple[list[int], Rows]:
-    """The numbers of nodes and of edges may stand above the list."""
+    """A title, and the numbers of nodes and of edges, may stand above the list."""
     counts: list[int] = []
     width = Counter(len(cells) for _, cells in rows).most_common(1)[0][0] if rows else 0
-    for at, (_, cells) in enumerate(rows[:3]):
+    for at, (_, cells) in enumerate(rows[:6]):
         numbers = " ".join(cells).split()
+        if width > 2 and not counts and len(cells) != width and _is_title(cells):
+            continue
         if (
             len(numbers) >= width
             or len(counts) + len(numbers) > 2
@@ -72,6 +86,10 @@ def _without_counts(rows: Rows) -> tuple[list[int], Rows]:
             return counts, rows[at:]
         counts += map(int, numbers)
     return counts, []
+
+
+def _is_title(cells: list[str]) -> bool:
+    return sum(word.strip(":,.").isalpha() for word in " ".join(cells).split()) > 1 and len(cells) != 2
 
 
 def _has_no_header(book: Book, grid: Grid) -> bool:
@@ -83,7 +101,9 @@ def _has_no_header(book: Book, grid: Grid) -> bool:
     frame, first = find_frame(book, grid, schema.FIBRES), rows[0][1]
     if frame and text_of(grid.cell(frame.header, 0)).strip() not in _COMMENT:
         return False
-    if any(re.fullmatch(r"-?\d+\.\d*[1-9]\d*", cell) for _, cells in rows for cell in cells[:2]):
+    if any(
+        _DECIMAL.fullmatch(cell.lstrip("-")) and float(cell) % 1 for _, cells in rows for cell in cells[:2]
+    ):
         return False
     later = {cell for _, cells in rows[1:] for cell in cells[:3]}
     is_like_the_rest = width == 2 or first[2].startswith("{") or any(map(parse_number, first[2:]))
@@ -98,7 +118,14 @@ def _list_as_fibres(grid: Grid, draft: Draft) -> Grid:
         raise draft.fail(
             "", "by its name this is a list of demands", "Give the network, and this as demands=FILE."
         )
-    counts, rows = _without_counts(_rows(grid))
+    counts, rows = _without_counts(every := _rows(grid))
+    if titles := [" ".join(cells)[:60] for _, cells in every[: len(every) - len(rows)] if _is_title(cells)]:
+        draft.note(f"Skipped as a title: {'; '.join(titles)}.")
+    for _, cells in rows:
+        cells[:2] = [
+            f"{float(cell):.0f}" if _DECIMAL.fullmatch(cell) and float(cell) % 1 == 0 else cell
+            for cell in cells[:2]
+        ]
     width = len(rows[0][1])
     for index, cells in rows:
         if len(cells) != width:

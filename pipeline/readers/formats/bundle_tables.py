@@ -38,7 +38,7 @@ def grids_of(bundle: Bundle, draft: Draft) -> list[Grid]:
 
 def grid_of(text: str, path: Path, draft: Draft) -> Grid:
     """The Open Fibre Data Standard's cells are full of semicolons and commas, so its header must tell."""
-    if not (mark := re.search(r'([,;\t|]) *"?(?:networks/0/)?(?:nodes|spans)/0/', text[:5000])):
+    if not (mark := re.search(r'([,;\t|]) *"?(?:networks/0/)?(?:nodes|spans)/0/', text[:5000].lower())):
         return text_grid(text, path, draft)
     grid = text_grid(f"sep={mark[1]}\n{text}", path, draft)
     grid.rows = grid.rows[1:]

@@ -1,37 +1,34 @@
-"""Lengths as a square matrix, with or without names. A blank or a 0 means no fibre."""
+"""Lengths as a matrix, with or without names. A blank or a 0 means no fibre."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from pipeline.readers import limits
 from pipeline.readers.building.draft import Draft
 from pipeline.readers.formats.attributes import DerivedGrid
 from pipeline.readers.tables import schema
-from pipeline.readers.tables.cells import Cell, Grid, Spot, is_empty, text_of
+from pipeline.readers.tables.cells import Cell, Grid, Spot, Unreadable, is_empty, text_of
+from pipeline.readers.tables.header import is_total
 from pipeline.readers.tables.headings import Heading, heading_of
-from pipeline.readers.text.names import fold
+from pipeline.readers.text.names import fold, tidy
 from pipeline.readers.text.numbers import parse_number
 
-_NO_FIBRE = {
-    "",
-    "-",
-    "--",
-    "\u2013",
-    "\u2014",
-    "x",
-    "inf",
-    "infinity",
-    "∞",
-    "nan",
-    "na",
-    "n/a",
-    "none",
-    "-1",
-    "-1.0",
-}
+_NO_FIBRE = re.compile(r"|[-\u2013\u2014]+|x|inf|infinity|∞|nan|n/?a|none|-1(\.0+)?|0([.,]0+)?(e\+00)?", re.I)
 _TITLE_ROWS = 10
-Rows = list[tuple[int, list[Cell]]]
+# A row's index in its sheet, and its cells.
+Rows = list[tuple[int, Sequence[Cell]]]
+
+
+@dataclass(frozen=True)
+class _Matrix:
+    """The name of each row of `rows`, and of each column by its position."""
+
+    rows: Rows
+    row_names: list[str]
+    columns: dict[int, str]
 
 
 def speaks_of_lengths(grid: Grid) -> bool:
@@ -39,37 +36,33 @@ def speaks_of_lengths(grid: Grid) -> bool:
 
 
 def matrix_as_fibres(grid: Grid, draft: Draft) -> Grid | None:
-    if len(grid.rows) > limits.SITES + _TITLE_ROWS or not (found := _find(_filled_rows(grid))):
+    if len(grid.rows) > limits.SITES + _TITLE_ROWS:
         return None
-    names, rows = found
-    titles = _titles(grid, rows[0][0])
-    of_lengths = [heading for heading in titles if schema.LENGTH.rank(heading) is not None]
-    entries = {
-        (a, b): cell
-        for a, (_, cells) in enumerate(rows)
-        for b, cell in enumerate(cells)
-        if a != b and _is_fibre(cell)
-    }
-    values = {pair: _value(cell) for pair, cell in entries.items()}
+    rows = _filled_rows(grid)
+    if (matrix := _with_names(rows) or _without_names(rows)) is None:
+        return None
+    entries = _entries(matrix, grid, draft)
+    values = {pair: _value(cell) for pair, (cell, _) in entries.items()}
     differs = any(values.get((b, a), value) != value for (a, b), value in values.items())
+    titles = _titles(grid, matrix.rows[0][0])
+    of_lengths = [heading for heading in titles if schema.LENGTH.rank(heading) is not None]
     if not of_lengths and (differs or any(schema.TRAFFIC.rank(heading) is not None for heading in titles)):
         cure = "Give the network, and this as demands=FILE. If it holds lengths, write km in its corner."
         raise draft.fail(Spot(grid), "this seems to be a matrix of traffic, with no fibres", cure)
-    pairs = sorted({(min(pair), max(pair)) for pair in entries})
-    limits.enforce(len(pairs), limits.FIBRES, "fibres")
     unit = next(filter(None, map(schema.LENGTH.unit, of_lengths)), None)
     # A matrix of ones only says which sites are joined.
     width = 2 if set(values.values()) == {1} and not of_lengths else 3
     header: list[Cell] = ["from", "to", f"length ({unit.name})" if unit else "length"]
-    table = [header[:width]]
-    places = []
-    for a, b in pairs:
-        longer = max((pair for pair in ((a, b), (b, a)) if pair in entries), key=values.__getitem__)
-        table.append([names[a], names[b], entries[longer]][:width])
-        places.append(Spot(grid, rows[longer[0]][0]))
+    table, places, done = [header[:width]], [], set()
+    for a, b in entries:
+        if (b, a) not in done:
+            done.add((a, b))
+            cell, spot = entries[max((a, b), (b, a), key=lambda pair: (pair in values, values.get(pair, 0)))]
+            table.append([a, b, cell][:width])
+            places.append(spot)
     if differs:
         draft.note("Where the two directions differ in the matrix, the larger length was taken.")
-    if len(names) > 3 and 2 * len(pairs) == len(names) * (len(names) - 1):
+    if (count := len(matrix.columns)) > 3 and 2 * len(done) == count * (count - 1):
         draft.note("Every two sites have a length, and so a fibre. Leave a cell blank where there is none.")
     return table_of_fibres(grid, table, places)
 
@@ -81,72 +74,106 @@ def table_of_fibres(source: Grid, rows: Sequence[Sequence[Cell]], places: Sequen
     return DerivedGrid(schema.FIBRES.name, rows, source.file, delimiter, places=places)
 
 
+def _entries(matrix: _Matrix, grid: Grid, draft: Draft) -> dict[tuple[str, str], tuple[Cell, Spot]]:
+    entries: dict[tuple[str, str], tuple[Cell, Spot]] = {}
+    spellings = {fold(name): name for name in (*matrix.columns.values(), *matrix.row_names)}
+    columns = {at: spellings[fold(name)] for at, name in matrix.columns.items()}
+    for (index, cells), a in zip(matrix.rows, matrix.row_names, strict=True):
+        for at, b in columns.items():
+            if at < len(cells) and a != b and _is_fibre(cells[at]):
+                entries[a, b] = cells[at], Spot(grid, index)
+        limits.enforce(len(entries) / 2, limits.FIBRES, "fibres")
+    sides = [list(map(fold, names)) for names in (matrix.row_names, matrix.columns.values())]
+    # A triangle may leave out its empty first row and last column.
+    is_triangle = any(one[1:] == other[:-1] for one, other in (sides, sides[::-1]))
+    for side, other in (sides, sides[::-1]):
+        known, seen = set(other), set[str]()
+        for name in side:
+            if name in seen or (name not in known and not is_triangle):
+                cause = "comes twice on one side" if name in seen else "stands on only one side"
+                draft.complain(
+                    Spot(grid), f"{spellings[name]!r} {cause} of the matrix", "Name each site once on each."
+                )
+            seen.add(name)
+    draft.stop_if_faulty()
+    return entries
+
+
 def _titles(grid: Grid, above: int) -> list[Heading]:
-    """The sheet's name, and the first cell of each row above the numbers."""
-    firsts = (
-        next((cell for cell in row[:2] if not is_empty(cell)), "")
-        for row in grid.rows[: min(above, _TITLE_ROWS)]
-    )
-    return [heading_of(text) for text in (*map(text_of, firsts), grid.name)]
+    """The first cell of each row above the numbers, and the sheet's name."""
+    rows = grid.rows[: min(above, _TITLE_ROWS)]
+    firsts = [next((text_of(cell) for cell in row[:2] if not is_empty(cell)), "") for row in rows]
+    return [heading_of(text) for text in (*firsts, grid.name)]
 
 
 def _filled_rows(grid: Grid) -> Rows:
     rows: Rows = [
-        (index, list(row))
+        (index, row)
         for index, row in enumerate(grid.rows)
-        if not all(map(is_empty, row)) and not text_of(row[0]).lstrip().startswith(("#", "%"))
+        if not all(map(is_empty, row)) and not re.match(r"\s*(#(?![A-Z]+[/!?])|%|```)", text_of(row[0]))
     ]
     if grid.delimiter == " " or (grid.delimiter and all(len(cells) == 1 for _, cells in rows)):
-        return [(index, [*" ".join(map(text_of, cells)).split()]) for index, cells in rows]
-    margin = min(
-        (next(at for at, cell in enumerate(cells) if not is_empty(cell)) for _, cells in rows), default=0
-    )
+        return [(index, " ".join(map(text_of, cells)).split()) for index, cells in rows]
+    starts = (next(at for at, cell in enumerate(cells) if not is_empty(cell)) for _, cells in rows)
+    margin = min(starts, default=0)
     return [(index, cells[margin:]) for index, cells in rows]
 
 
-def _find(rows: Rows) -> tuple[list[str], Rows] | None:
-    """The names, and the rows of numbers under them."""
+def _with_names(rows: Rows) -> _Matrix | None:
+    """Most names along the top come again down the side, and no site is far from itself."""
+    labels = [tidy(text_of(cells[0])) for _, cells in rows]
+    side = list(map(fold, labels))
     for top, (_, cells) in enumerate(rows[:_TITLE_ROWS]):
-        header = [text.strip() for cell in cells if (text := text_of(cell)).strip()]
-        for names in (header[1:], header):
-            body = rows[top + 1 : top + 1 + len(names)]
-            labels = [fold(text_of(cells[0])) for _, cells in body]
-            is_last = all(
-                sum(not is_empty(cell) for cell in cells) < 2 for _, cells in rows[top + 1 + len(names) :][:5]
-            )
-            if (
-                len(names) > 2
-                and is_last
-                and len(set(labels)) == len(names)
-                and set(labels) == set(map(fold, names))
-            ):
-                by_name = dict(zip(labels, body, strict=True))
-                square = [
-                    (index, cells[1 : len(names) + 1]) for index, cells in (by_name[fold(n)] for n in names)
-                ]
-                if _has_empty_diagonal(square):
-                    return names, square
-        square = [(index, cells[: len(header)]) for index, cells in rows[top:]]
-        if len(header) == len(square) > 2 and _has_empty_diagonal(square) and _is_bare_matrix(rows[top:]):
-            return [str(number) for number in range(1, len(square) + 1)], square
+        header, below = [tidy(text_of(cell)) for cell in cells], set(side[top + 1 :]) - {""}
+        # Where spaces part the cells, and as R writes it, the header has no corner.
+        shift = int(fold(header[0]) in below and len(header) < max(len(row) for _, row in rows[top:]))
+        names = {
+            at + shift: name for at, name in enumerate(header) if name and at + shift and not is_total(name)
+        }
+        shared = below.intersection(map(fold, names.values()))
+        if len(shared) < max(2, 0.6 * len(names), 0.6 * (len(rows) - top - 3)) or len(names) < 3:
+            continue
+        body = [
+            at
+            for at in range(top + 1, len(rows))
+            if side[at] in shared or (not is_total(labels[at]) and _has_number(rows[at][1][1:]))
+        ]
+        columns = {
+            at: name
+            for at, name in names.items()
+            if fold(name) in shared
+            or _has_number([cell for row in body for cell in rows[row][1][at : at + 1]])
+        }
+        position = {fold(name): at for at, name in columns.items()}
+        diagonal = [c for at in body if side[at] in position for c in rows[at][1][position[side[at]] :][:1]]
+        if 2 * sum(map(_is_fibre, diagonal)) < len(shared) and not _is_a_row_of(header, rows[top + 1 :]):
+            return _Matrix([rows[at] for at in body], [labels[at] for at in body], columns)
     return None
 
 
-def _has_empty_diagonal(rows: Rows) -> bool:
-    return not any(_is_fibre(cell) for at, (_, cells) in enumerate(rows) for cell in cells[at : at + 1])
-
-
-def _is_bare_matrix(rows: Rows) -> bool:
-    """With no names, only numbers will do, and three rows of three must not be a list of edges."""
-    numbers = [[_value(cell) for cell in cells if not is_empty(cell)] for _, cells in rows]
-    if any(len(row) != len(rows) for row in numbers):
+def _is_a_row_of(header: list[str], below: Rows) -> bool:
+    """Numbers alone are a header only if the rows under it are named by just those numbers."""
+    if not all(map(parse_number, header)):
         return False
-    is_numeric = all(
-        parse_number(text_of(cell)) or not _is_fibre(cell) for _, cells in rows for cell in cells
-    )
-    return is_numeric and (
-        len(rows) > 3 or numbers == [list(column) for column in zip(*numbers, strict=True)]
-    )
+    return header[1:] != [text_of(cells[0]).strip() for _, cells in below]
+
+
+def _without_names(rows: Rows) -> _Matrix | None:
+    """Only numbers will do, and three rows of three must not be a list of edges."""
+    for square in (rows, rows[1:], rows[2:]):
+        size = len(square)
+        if size < 3 or any(sum(not is_empty(cell) for cell in cells) != size for _, cells in square):
+            continue
+        numbers = [[_value(cell) if _is_fibre(cell) else 0.0 for cell in cells[:size]] for _, cells in square]
+        is_plain = min(map(min, numbers)) >= 0 and not any(row[at] for at, row in enumerate(numbers))
+        if is_plain and (size > 3 or numbers == [list(column) for column in zip(*numbers, strict=True)]):
+            names = [str(number) for number in range(1, size + 1)]
+            return _Matrix(square, names, dict(enumerate(names)))
+    return None
+
+
+def _has_number(cells: Sequence[Cell]) -> bool:
+    return any(parse_number(text_of(cell)) for cell in cells)
 
 
 def _value(cell: Cell) -> float:
@@ -155,6 +182,4 @@ def _value(cell: Cell) -> float:
 
 
 def _is_fibre(cell: Cell) -> bool:
-    if not isinstance(cell, str | float | int):
-        return cell is not None and _value(cell) != 0
-    return text_of(cell).strip().casefold() not in _NO_FIBRE and cell not in ("0", 0) and _value(cell) != 0
+    return isinstance(cell, Unreadable) or not _NO_FIBRE.fullmatch(text_of(cell).strip())

@@ -50,10 +50,10 @@ def _tables(text: str, draft: Draft) -> list[Table]:
     tables: dict[str, Table] = {name: [] for name in _TABLES}
     name, delimiter, has_header = "", "", False
     for number, line in enumerate(text.split("\n"), 1):
-        if not (bare := line.strip(' \t,;|"')) or bare.startswith("#"):
+        if not (bare := line.strip(' \t,;|"')) or bare.startswith(("#", "```")):
             continue
-        if re.fullmatch(r"\w+_TABLE", bare, re.IGNORECASE):
-            name, has_header = bare.upper(), False
+        if title := re.match(r"(\w+|RSVP LSP)[_ ]TABLE\b", bare, re.IGNORECASE):
+            name, has_header = title[0].upper().replace(" ", "_"), False
             if name not in tables:
                 raise draft.fail(number, f"pyNTM has no {bare}", f"Use {', '.join(_TABLES)}.")
         elif not name:

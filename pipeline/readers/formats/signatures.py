@@ -30,7 +30,7 @@ _OWN_KEYS = {
     "commodities",
 }
 _WKT_START = re.compile(r"(?:SRID=\d+;)?(?:MULTI)?(?:POINT|LINESTRING) ?Z?M? ?\(", re.IGNORECASE)
-_OFDS_HEADING = re.compile(r"(?:networks/0/)?(?:nodes|spans)/0/\w")
+_OFDS_HEADING = re.compile(r"(?:networks/0/)?(?:nodes|spans)[/ ]0[/ ]\w", re.IGNORECASE)
 
 
 def json_kind(document: dict[str, Any]) -> str:

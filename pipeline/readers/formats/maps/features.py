@@ -13,6 +13,7 @@ import numpy as np
 from pipeline.readers import limits
 from pipeline.readers.tables.cells import Grid
 from pipeline.readers.text.log import Log
+from pipeline.readers.text.names import skeleton
 from solvers.core.array_types import Floats
 from solvers.core.errors import Complaint, InputError
 
@@ -76,7 +77,7 @@ class Map:
 
     def add_geometry(self, feature: Feature, geometry: object) -> None:
         fields = geometry if isinstance(geometry, Mapping) else {}
-        kind, coordinates = str(fields.get("type")).casefold(), fields.get("coordinates")
+        kind, coordinates = skeleton(str(fields.get("type"))[:40]), fields.get("coordinates")
         if kind in _DEPTHS and isinstance(coordinates, list | tuple | None):
             parts: Any = [[[coordinates]], [coordinates], coordinates][_DEPTHS[kind]]
             for part in parts if parts and coordinates else ():

@@ -14,7 +14,7 @@ from pipeline.readers.formats.maps.features import Feature, Map
 from pipeline.readers.formats.maps.plant import Plant, snapping_km
 from pipeline.readers.formats.maps.spans import Node, Span
 from pipeline.readers.tables.headings import is_ignored
-from pipeline.readers.text.names import counted, listed
+from pipeline.readers.text.names import counted, fold, listed
 from pipeline.readers.text.options import ReadOptions
 
 NAME = "the Open Fibre Data Standard"
@@ -66,6 +66,10 @@ def add_package(document: dict[str, Any], file: Path, chart: Map) -> None:
 
 def plant_of_ofds(features: list[Feature], chart: Map, draft: Draft) -> Plant:
     """An id holds within its network. A feature that comes again in another file is read once."""
+    # With one network, it does not matter which features name it.
+    if len({_network(each) for each in features} - {""}) == 1:
+        for each in features:
+            each.attributes |= {"network/id": "", "network_id": ""}
     kinds: dict[str, dict[tuple[str, str], Feature]] = {"node": {}, "span": {}}
     for each in features:
         is_span = each.lines or value_of(each, "start") or value_of(each, "start/id")
@@ -111,7 +115,7 @@ def plant_of_ofds(features: list[Feature], chart: Map, draft: Draft) -> Plant:
 
 
 def _network(feature: Feature) -> str:
-    return value_of(feature, "network/id") or value_of(feature, "network_id")
+    return fold(value_of(feature, "network/id") or value_of(feature, "network_id"))
 
 
 def _id(feature: Feature) -> str:

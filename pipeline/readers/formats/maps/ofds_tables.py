@@ -10,7 +10,10 @@ from pipeline.readers.formats.maps.features import Feature, Map
 from pipeline.readers.formats.maps.ofds import GEOMETRY
 from pipeline.readers.formats.maps.tables import add_wkt, is_whole, records
 from pipeline.readers.tables.cells import Grid, text_of
+from pipeline.readers.text.names import skeleton
 
+_READ = "networks|nodes|spans|id|name|start|end|location|route|type|coordinates|fibreLength|directed"
+_FIELDS = {name.lower(): name for name in _READ.split("|")}
 _PATH = re.compile(r"(?:networks/0/)?(?:(node|span)s/0/)?(.*)", re.DOTALL)
 
 
@@ -25,7 +28,7 @@ def add_tables(grids: list[Grid], file: Path, chart: Map) -> None:
         if "name" in record
     }
     for grid, header, kind, paths in tables:
-        is_nested = any("/0/" in text_of(cell) for row in grid.rows[:20] for cell in row)
+        is_nested = kind or any("/0/" in text_of(cell) for row in grid.rows[:20] for cell in row)
         if not is_nested and grid.name.strip("#").casefold() not in ("networks", "meta"):
             chart.tables.append(grid)
         # A table such as spans_networkProviders only lists more about the spans of another.
@@ -42,10 +45,15 @@ def add_tables(grids: list[Grid], file: Path, chart: Map) -> None:
     to_degrees(chart, chart.features[start:], "EPSG:4326", file)
 
 
+def _as_in_standard(heading: str) -> str:
+    steps = re.sub(r"(?i)^(nodes|spans) 0 ", r"\1/0/", heading.strip()).split("/")
+    return "/".join(_FIELDS.get(skeleton(step), step) for step in steps)
+
+
 def _headings(grid: Grid) -> tuple[int, str, list[str]]:
     """The row of the header, whether the table is of nodes or of spans, and each column's path within one."""
     for index, row in enumerate(grid.rows[:20]):
-        matches = [_PATH.fullmatch(text_of(cell).strip()) for cell in row]
+        matches = [_PATH.fullmatch(_as_in_standard(text_of(cell))) for cell in row]
         if kind := next((match[1] for match in matches if match and match[1]), ""):
             paths = [(m[2] if m[1] or not m[2] else f"network/{m[2]}") if m else "" for m in matches]
             return index, kind, paths
