@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from itertools import chain
 from typing import NamedTuple
 
@@ -128,7 +128,7 @@ def places(view: View) -> dict[str, str]:
     return {failure.id: place(failure) for failure in view.failures}
 
 
-def _harms(view: View) -> Iterator[Sequence[Cell]]:
+def _harms(view: View) -> Iterator[tuple[Cell, ...]]:
     traffic, where = {demand.id: demand.traffic for demand in view.demands}, places(view)
     links = {link.id: link for layer in view.layers for link in layer.links if link.load is not None}
     usual = sorted(

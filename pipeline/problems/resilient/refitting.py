@@ -23,7 +23,7 @@ def refitted(instance: Instance, design: Design) -> Design | None:
     routed = _routed(instance, design)
     if (needs := _needs(instance, routed)) is None:
         return None
-    orders: list[Callable[[Technology, float], object]] = [lambda each, km: each.cost(km)]
+    orders: list[Callable[[Technology, float], tuple[float, ...]]] = [lambda each, km: (each.cost(km),)]
     if "free_channels" in instance.rules:
         orders.append(lambda each, km: (each.channels, each.cost(km)))
     for order in orders:

@@ -67,7 +67,7 @@ def _plant(instance: Instance) -> View:
 def _link(instance: Instance, order: Order, load: float | None) -> LinkView:
     link, unit, igp = order.link, traffic_unit(instance), instance.routing == "igp"
     action = order.action if instance.existing else ""
-    before = link.existing and link.existing.capacity / unit.factor
+    before = link.existing.capacity / unit.factor if link.existing else None
     facts: dict[str, Cell] = {
         "Action": action or None,
         f"In service ({unit.name})": before,

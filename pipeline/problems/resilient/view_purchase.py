@@ -26,7 +26,7 @@ class PurchaseTables:
         return [*tables, self._metrics()] if self._instance.routing == "igp" else tables
 
     def _bill(self) -> Table:
-        orders, rows = self._orders, []
+        orders, rows = self._orders, list[list[Cell]]()
         for unit, count in orders.units().items():
             bought = [order for order in orders.built if order.unit == unit]
             km = sum(order.units * order.link.km for order in bought)
@@ -82,8 +82,9 @@ class PurchaseTables:
     def _link_row(self, order: Order) -> tuple[Cell, ...]:
         link, factor = order.link, self._unit.factor
         return (
-            *(link.id, order.action, link.a, link.b, order.unit and order.unit.id, order.units or None),
-            *(link.existing and link.existing.capacity / factor, link.capacity / factor),
+            *(link.id, order.action, link.a, link.b, order.unit.id if order.unit else None),
+            order.units or None,
+            *(link.existing.capacity / factor if link.existing else None, link.capacity / factor),
             *(", ".join(link.fibres), None if order.action == "retired" else link.km, link.cost),
         )
 
