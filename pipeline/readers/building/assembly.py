@@ -166,7 +166,8 @@ def _settle_fibres(draft: Draft, sites: Names) -> None:
 def _question_latencies(draft: Draft) -> None:
     """A delay close to that of light only agrees with the length, from which we take it."""
     for fibre in draft.fibres:
-        if fibre.latency and fibre.km:
+        # A length that could not be read stands in as 1.
+        if fibre.latency and fibre.km and not (fibre.km == 1 and draft.complaints):
             (stated, option), light = fibre.latency, fibre.km / KM_PER_MS
             if abs(stated - light) > _LATENCY_SHARE * light + _LATENCY_MS:
                 cause = f"{stated:.3g} ms is not the {light:.3g} ms that light takes over {fibre.km:g} km"

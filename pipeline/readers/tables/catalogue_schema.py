@@ -53,7 +53,12 @@ TECHNOLOGIES = Table(
             label="reach",
             may_be_unlimited=True,
         ),
-        rule("channels", "count", f"^(?:{words.CHANNELS})(?: used| needed| taken| per link)?$"),
+        rule(
+            "channels",
+            "count",
+            f"^(?:{words.CHANNELS})(?: used| needed| taken| per link)?$",
+            "^(?:channel|wavelength|lambda)$",
+        ),
         rule("port cost", "price"),
         YEARLY_COST,
         rule("yearly cost per km", "price"),

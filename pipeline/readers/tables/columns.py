@@ -116,7 +116,8 @@ STATUS = rule(
     "status",
     "text",
     "status|state|life ?cycle|^in service$|^(?:is )?active$|"
-    "estado|situacion|situacao|etat|statut|stato|zustand",
+    "estado|situacion|situacao|etat|statut|stato|zustand|"
+    "^(?:is )?(?:planned|decommissioned|retired|built|exists|existing|operational)$",
     "date|year",
 )
 YEAR = rule("year", "year", f"{words.YEAR}|{words.START}|in service", f"{words.ENDING}|per|growth|term")

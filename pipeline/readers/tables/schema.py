@@ -206,7 +206,7 @@ SETTINGS = Table(
     (Column("setting"), Column("value")),
     names(
         "parameters, params, assumptions, options, config, configuration, rules, constraints, policy, "
-        "limits, parametros, parametres, einstellungen, ajustes, vorgaben"
+        "limits, parametros, parametres, inputs, einstellungen, ajustes, vorgaben"
     ),
 )
 

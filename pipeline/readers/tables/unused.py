@@ -17,11 +17,13 @@ from pipeline.readers.text.money import money_in
 from pipeline.readers.text.numbers import parse_number
 
 PRICE, RISK, STATUS, YEAR, LIMIT = "a price", "a shared risk", "a status", "a year", "a limit"
+TERMS = "the terms of a price"
 _BLANKS = {"", "-", "--", "\u2013", "\u2014", "n/a", "na", "none", "null", "nan"}
 # The columns that could take each of these, if the table has one, and the words that point to it.
 _ROLES = {
     PRICE: {"use cost": "", "keep cost": "", "fixed_cost": ""},
     RISK: {"risk groups": r"^(?!.*\b(?:divers|disjoint))\w+"},
+    TERMS: {},
     STATUS: {"status": ""},
     YEAR: {"year": f"{words.YEAR}|{words.START}|dates?"},
     LIMIT: {
@@ -75,6 +77,8 @@ def looks_like(heading: Heading, cells: Sequence[Cell], of_fibres: bool = False)
     is_remark = heading.says(words.REMARK)
     if is_price(heading, cells):
         return PRICE
+    if not is_remark and all(heading_of(text).says(words.BILLING) for text in texts):
+        return TERMS
     if not is_remark and _is_risk(heading, uses, of_fibres):
         return RISK
     if _is_status(heading, texts):
@@ -87,7 +91,7 @@ def looks_like(heading: Heading, cells: Sequence[Cell], of_fibres: bool = False)
         return YEAR if any(map(words.year_in, texts)) else STATUS
     if _is_year(heading, texts):
         return YEAR
-    return LIMIT if heading.says(words.LIMIT) and not heading.says("type|owner|vendor|name") else None
+    return LIMIT if heading.says(words.LIMIT) and not heading.says("type|owner|vendor|name|nm|band") else None
 
 
 def is_price(heading: Heading, cells: Sequence[Cell]) -> bool:
@@ -97,8 +101,10 @@ def is_price(heading: Heading, cells: Sequence[Cell]) -> bool:
     if not amounts or heading.says(words.NOT_PRICE):
         return False
     if heading.says(words.PRICE) or _has_currency(heading.text):
-        is_dated = heading.says(f"{words.ENDING}|{words.START}|date|term|id|no|number")
-        return not is_dated or _has_currency(heading.text) or heading.says("costs?|prices?|fees?")
+        # A lease also has dates, a number, and a 1 that says that there is one.
+        is_other = heading.says(f"{words.ENDING}|{words.START}|date|term|duration|years|months|id|no|number")
+        is_other = is_other or (heading.says("^leased$") and all(map(flag_of, amounts)))
+        return not is_other or _has_currency(heading.text) or heading.says("costs?|prices?|fees?")
     if heading.says(words.OUTLAY) and not heading.says(words.PHYSICAL):
         return not all(words.year_in(text_of(cell)) for cell in amounts) or heading.says("per|amount")
     return all(_has_currency(cell.unit if isinstance(cell, Measured) else text_of(cell)) for cell in amounts)
@@ -140,6 +146,10 @@ def _is_year(heading: Heading, texts: list[str]) -> bool:
     """A year that is past only agrees with a thing's being there."""
     years = [words.year_in(text) for text in texts]
     is_ahead = any(year and year > date.today().year for year in years)
+    if heading.says(f"{words.YEAR}|{words.START}") and not heading.says("years|per|age"):
+        return is_ahead or not all(
+            year or words.status_of(text) for year, text in zip(years, texts, strict=True)
+        )
     if heading.says(words.TIME):
         return is_ahead or heading.says("growth|cagr|phase")
     if (year := words.year_in(heading.text)) and year >= date.today().year:
@@ -168,7 +178,12 @@ def _ask(frame: Frame, position: int, kind: str, log: Log) -> None:
         cure = f"To read it as {roles[0]}, add {frame.option(position, roles[0])}"
         cure += f" (or {others} there)" * bool(others) + f"; to leave it out, {leave}."
     else:
-        cure = f"No rule here can take it. To design without it, add {leave}."
+        cure = (
+            "Put them into the price's heading or cells, as in 1200/month, and"
+            if kind == TERMS
+            else "No rule here can take it. To design without it,"
+        )
+        cure += f" add {leave}."
     log.add(frame.complaint(cause, cure, frame.header, position))
 
 

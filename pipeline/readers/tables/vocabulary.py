@@ -21,7 +21,7 @@ ONE_OFF = (
     r"fixed|invest\w*|use|lighting|obra|instalacion|bau\w*|einmal\w*"
 )
 PRICE = (
-    r"costs?|prices?|pricing|fees?|charges?|tariffs?|capex|opex|mrc|nrc|otc|budget|spend\w*|expenses?|"
+    r"costs?|prices?|pricing|fees?|charges?|tariffs?|capex|opex|mrc|nrc|otc|spend\w*|expenses?|"
     r"discount|invest\w*|quotes?|quoted|precios?|cost[eo]s?|costi|tarifas?|importe|\w*kosten|\w*preise?|"
     r"prix|couts?|tarifs?|precos?|custos?|prezz[oi]|prijs|cena|koszty?|цена|стоимость|maintenance|upkeep|"
     rf"{LEASE}"
@@ -30,13 +30,14 @@ PRICE = (
 OUTLAY = (
     r"install\w*|licen[cs]\w+|support|tolls?|wayleaves?|hardware|software|set ?up|one ?(?:off|time)|"
     r"up ?front|"
-    r"annual|yearly|monthly|recurring|amount|msrp|tco|penalty|deposit|civil\w*|construction|colo\w*tion|"
+    r"annual|yearly|monthly|recurring|amount|budget|msrp|tco|penalty|deposit|civil\w*|construction|colo\w*tion|"
     r"per (?:link|port|end|unit|km|mile|year|yr|annum|month)"
 )
+BILLING = r"^(?:per \w+|monthly|yearly|annual(?:ly)?|quarterly|month|year|one ?(?:off|time)|once|mrc|nrc)$"
 # What else comes by the km or by the year.
 PHYSICAL = (
     r"db\w*|loss|attenuation|dispersion|pmd|ps|ms|power|k?wh?|watts?|osnr|cuts?|faults?|"
-    r"failures?|outages?|"
+    r"latency|delay|failures?|outages?|"
     r"downtime|splices?|version|hours?|days?|weeks?|traffic|growth|[kmgt]bps|[kmgt]bits?|[gt]b|rain\w*"
 )
 NOT_PRICE = r"cent(?:re|er)|code|igp|ospf|is ?is|te|routing|ref|reference|contract (?:no|number|id)"
@@ -45,7 +46,7 @@ DUCT = (
     r"conductos?|ductos?|canalizacion|zanja|\w*rohr|fourreau|conduite|tranchee|dutos?|cavidotto"
 )
 RISK = (
-    rf"{DUCT}|shar(?:ed|es|ing)|risks?|divers\w+|disjoint\w*|common|same|spof|co ?routed|"
+    rf"{DUCT}|shar(?:ed|es|ing)|risks?|divers\w+|disjoint\w*|common(?! name)|same|spof|co ?routed|"
     r"failure (?:group|domain)s?|fail together|riesgos?|compartid[oa]s?|risiko\w*|gemeinsam\w*|risques?|"
     r"riscos?|rischio"
 )
@@ -61,7 +62,7 @@ PROPERTY = (
 )
 STATUS = (
     r"status|state|life ?cycle|stage|in service|in use|active|live|lit|operational|enabled|available|"
-    r"include|estado|estat|situacion|situacao|etat|statut|stato|zustand|статус"
+    r"include|estado|estat|situacion|situacao|etat|statut|stato|zustand|статус|usable"
 )
 ENDING = (
     r"eol|eos|end of \w+|expir\w+|until|retire\w*|decom\w*|end (?:date|year)|(?:lease|contract) ends?|"
@@ -105,7 +106,7 @@ FIBRE = (
 )
 # What makes a price more than a sum for one thing.
 RELATIVE = (
-    r"discount|rate|ratio|factor|index|inflation|vat|tax|percent|budget|total|sunk|book|"
+    r"discount|exchange|interest|ratio|factor|index|inflation|vat|tax|percent|total|sunk|book|"
     r"per (?:\d+ ?\w*|[gmt]bps|[gmt]bits?|[gmt]b?|day|week|hour)"
 )
 # Talk about the file, whatever else the heading says.
@@ -113,7 +114,7 @@ REMARK = (
     r"notes?|comments?|remarks?|descriptions?|read ?me|about|help|legend|cover|contents|instructions?|"
     r"glossary|contacts?|author|revisions?|versions?|history|change ?log|updated|modified|edited|checked|"
     r"created|surveyed|inspected|inspection|prepared|approved|notas?|comentarios?|observaciones|"
-    r"\w*merkung\w*|kommentare?|notizen|commentaires?|remarques?"
+    r"\w*merkung\w*|kommentare?|notizen|commentaires?|remarques?|free text"
 )
 
 _STATUSES: dict[Status, str] = {

@@ -26,7 +26,7 @@ from pipeline.readers.workbook.demands import read_traffic
 from pipeline.readers.workbook.gnpy import is_gnpy, mark_amplifier_sites, mark_standard_fields, read_spans
 from pipeline.readers.workbook.plant import read_fibres, read_links, read_sites
 from pipeline.readers.workbook.risks import read_risk_groups
-from pipeline.readers.workbook.settings import read_settings, read_settings_above
+from pipeline.readers.workbook.settings import read_settings, read_settings_above, settle_ceilings
 from pipeline.readers.workbook.sheet_roles import assign_settings, assign_sheets
 from pipeline.readers.workbook.status import read_services
 from pipeline.readers.workbook.unused_sheets import review_sheets
@@ -70,6 +70,7 @@ def read_book(grids: list[Grid], draft: Draft) -> Book:
     if sites and gnpy:
         mark_amplifier_sites(sites, draft)
     review_sheets(book, draft)
+    settle_ceilings(draft)
     return book
 
 

@@ -101,6 +101,8 @@ def _bundle(text: str, heading: Heading) -> str:
     return text.lower()
 
 
+# No key: it is max_utilisation, and makes a plain ceiling beside it the nominal one.
+IN_FAILURE = "max_utilisation_in_failure"
 _OTHER = "min|minimum|current|measured|actual|average|per|router|node|hop|equipment|jitter"
 _LOAD = (
     both(f"{words.MOST}|peak|planning|design", words.CEILING)
@@ -109,6 +111,7 @@ _LOAD = (
 # For each key: its words, the words that make it something else, how its value is read, and an example.
 KEYS: dict[str, tuple[str, str, Callable[[str, Heading], Any], str]] = {
     "max_utilisation_nominal": (both(words.NOMINAL, words.CEILING), "min|current|measured", _share, "60%"),
+    IN_FAILURE: (both(words.FAILURE, words.CEILING), "min|current|measured", _share, "90%"),
     "max_utilisation": (_LOAD, "min|current|measured|average", _share, "80%"),
     "max_latency_ms_in_failure": (
         both(words.FAILURE, words.DELAY),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,16 +12,10 @@ from pipeline.readers.tables import schema
 from pipeline.readers.tables import vocabulary as words
 from pipeline.readers.tables.amounts import adopt_currency
 from pipeline.readers.tables.cells import (
-    PERCENT,
     Book,
-    Cell,
     Grid,
-    Measured,
     Spot,
-    Unreadable,
     flag_of,
-    is_empty,
-    text_of,
 )
 from pipeline.readers.tables.headings import Heading, heading_of, is_ignored, named_heading
 from pipeline.readers.tables.rows import Row
@@ -30,7 +24,8 @@ from pipeline.readers.text.log import Place
 from pipeline.readers.text.money import Money, money_in
 from pipeline.readers.text.options import column_pairs
 from pipeline.readers.text.units import STANDARD, unit_named
-from pipeline.readers.workbook.setting_values import KEYS, key_of
+from pipeline.readers.workbook.setting_rows import settings_in
+from pipeline.readers.workbook.setting_values import IN_FAILURE, KEYS, key_of
 from solvers.core.errors import InputError
 
 _FLAGS = {"excusesevered": "excuse_severed", "verbatim": "verbatim"}
@@ -46,7 +41,6 @@ _OPTIONS = {
     )
 }
 _CURRENCY = {"currency", "moneda", "moeda", "wahrung", "devise", "valuta", "pricesin", "costsin", "costunit"}
-_VALUE_HEADINGS = {"value", "values", "valor", "wert", "valeur", "valore"}
 _MATTERS = (
     rf"{words.PRICE}|{words.RISK}|{words.LIMIT}|{words.CEILING}|{words.YEAR}|{words.FAILURE}|growth|cagr|"
     r"planned|decom\w*|include|exclude|margin|factor|wacc|exchange|inflation|term"
@@ -70,61 +64,12 @@ def read_settings(book: Book, draft: Draft) -> None:
         draft.settings["excuse_severed"] = draft.excuse_severed
 
 
-def settings_in(grid: Grid) -> Iterator[tuple[str, str, Spot]]:
-    """Each setting that has a value: down two columns, along two rows, or as "name: value" in one cell."""
-    filled = [at for at, row in enumerate(grid.rows[:1000]) if not all(map(is_empty, row))]
-    if (
-        2 <= len(filled) <= 3
-        and sum(bool(key_of(heading_of(text_of(cell)))) for cell in grid.rows[filled[-2]]) > 1
-    ):
-        for at, cell in enumerate(grid.rows[filled[-2]]):
-            if value := _shown(grid.cell(filled[-1], at)):
-                yield text_of(cell), value, Spot(grid, filled[-1], at)
-        return
-    value_at = None
-    for index in filled:
-        row = grid.rows[index]
-        at = next(at for at, cell in enumerate(row) if not is_empty(cell))
-        keys = [heading_of(text_of(cell)).key for cell in row[:20]]
-        if value_at is None and not _VALUE_HEADINGS.isdisjoint(keys[1:]):
-            value_at = next(at for at, key in enumerate(keys) if at and key in _VALUE_HEADINGS)
-            continue
-        # A column of groups or of numbers may stand before the names.
-        at = (
-            value_at - 1
-            if value_at
-            and isinstance(grid.cell(index, value_at - 1), str)
-            and "unit" not in keys[at:value_at]
-            and not _is_unit(grid.cell(index, value_at - 1))
-            else at
-        )
-        place = value_at if value_at and value_at > at else at + 1
-        name, value = text_of(row[at]).strip(), _shown(grid.cell(index, place))
-        if not value and (match := re.fullmatch(r"([^:=#]{2,60})[:=] ?(.{1,40})", name)):
-            name, value, place = match[1], match[2], at
-        elif not value and re.search(r"\d ?(?:%|ms\b)", name) and not name.startswith("#"):
-            value, place = name, at  # A rule in prose.
-        units = [text_of(cell).strip() for cell in row[at + 1 : place + 2] if _is_unit(cell)]
-        if (
-            value
-            and units
-            and re.fullmatch(r"[\d.,]+", value)
-            and not (units[0] == "%" and value[:2] == "0.")
-        ):
-            value = f"{value} {units[0]}"
-        if value.strip():
-            yield name, value.strip(), Spot(grid, index, place)
-
-
-def _is_unit(cell: Cell) -> bool:
-    text = text_of(cell).strip()
-    return text in ("%", "years", "months") or any(unit_named(text, kind) for kind in ("delay", "traffic"))
-
-
-def _shown(cell: Cell) -> str:
-    if isinstance(cell, Measured):
-        return f"{cell.value * 100:.15g}%" if cell.unit == PERCENT else f"{text_of(cell)} {cell.unit}"
-    return f"({cell.year or cell.cause})" if isinstance(cell, Unreadable) else text_of(cell)
+def settle_ceilings(draft: Draft) -> None:
+    """Call it once every table has been read."""
+    if (in_failure := draft.settings.pop(IN_FAILURE, None)) is not None:
+        if "max_utilisation" in draft.settings:
+            adopt("max_utilisation_nominal", draft.settings["max_utilisation"], "", draft)
+        draft.settings["max_utilisation"] = in_failure
 
 
 def _adopt_columns(name: str, value: str, spot: Spot, draft: Draft) -> None:

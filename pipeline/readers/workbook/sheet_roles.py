@@ -53,7 +53,7 @@ def assign_sheets(book: Book, log: Log) -> None:
         claims: dict[str, list[Grid]] = defaultdict(list)
         for grid in grids:
             if (identify is _by_name or not grid.hidden) and (table := identify(book, grid)):
-                is_further = table in _MAY_BE_PLANNED and sheet_status(grid.name) and identify is _by_mention
+                is_further = table in _MAY_BE_PLANNED and identify is _by_mention and _is_planned_plant(grid)
                 is_named = table.name in book.also and identify in (_by_headings, _as_bare_pairs)
                 is_named = is_named or (book.has_plant and table in _MAY_BE_PLANNED)
                 if is_further or (table.name not in book.homes and not is_named):
@@ -90,18 +90,35 @@ def assign_named_sheets(book: Book, log: Log) -> None:
                 )
 
 
+def _is_planned_plant(grid: Grid) -> bool:
+    """Planned links may be candidates, and a sheet of what is retired may repeat rows of the main one."""
+    return sheet_status(grid.name) in ("planned", "optional") and not heading_of(grid.name).says("links?")
+
+
 def _settle(book: Book, name: str, rivals: list[Grid], log: Log) -> None:
     """Several sheets may hold the traffic, or the risks, or what is there and what is planned."""
-    first, *others = sorted(rivals, key=lambda grid: sheet_status(grid.name) is not None)
+    first, *others = sorted(
+        rivals, key=lambda grid: (bool(sheet_status(grid.name)), _has_capacity(book, grid))
+    )
     book.assign(name, first)
     for other in others:
-        if name in (schema.DEMANDS.name, schema.RISK_GROUPS.name) or sheet_status(other.name):
+        if (
+            name in (schema.DEMANDS.name, schema.RISK_GROUPS.name)
+            or _is_planned_plant(other)
+            or (name == schema.EXISTING.name and sheet_status(other.name) == "planned")
+        ):
             book.assign(name, other)
+        elif name == schema.FIBRES.name and _has_capacity(book, other):
+            continue  # It is asked about as an unused sheet, which may hold links in service.
         else:
             book.grids.remove(other)
             both = columns_option(log.options, other.name, spelled(name))
             cure = f"Leave one out, as in {ignore_option(other.name)}. To read both, add {both}."
             log.complain(Spot(other), f"this and {first.name!r} could both hold the {name.lower()}", cure)
+
+
+def _has_capacity(book: Book, grid: Grid) -> bool:
+    return find_frame(book, grid, schema.EXISTING) is not None
 
 
 def is_foreign(book: Book, grid: Grid) -> bool:
@@ -130,13 +147,12 @@ def _as_links_in_service(book: Book, grid: Grid) -> Table | None:
     name = heading_of(grid.name)
     if name.says(f"{words.FIBRE}|candidates?") or mentions_traffic(grid):
         return None
-    if schema.EXISTING.is_called(grid.name) or (
-        schema.EXISTING.is_mentioned_in(grid.name) and not sheet_status(grid.name)
-    ):
-        is_beside_fibres = any(_holds_fibres(book, each) for each in book.grids if each is not grid)
-    elif name.key in ("links", "enlaces"):
+    others = [each for each in book.grids if each is not grid]
+    if schema.EXISTING.is_called(grid.name) or schema.EXISTING.is_mentioned_in(grid.name):
+        is_beside_fibres = any(_holds_fibres(book, each) for each in others)
+    elif name.says("links?|enlaces?|liens?|ip"):
         is_beside_fibres = any(
-            heading_of(each.name).says(words.FIBRE) and _holds_fibres(book, each) for each in book.grids
+            heading_of(each.name).says(words.FIBRE) and _holds_fibres(book, each) for each in others
         )
     else:
         return None

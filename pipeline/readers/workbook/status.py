@@ -5,11 +5,13 @@ from __future__ import annotations
 from datetime import date
 
 from pipeline.readers.building.draft import Draft, Service
+from pipeline.readers.tables import schema
 from pipeline.readers.tables.cells import Cell, Unreadable, flag_of, text_of
 from pipeline.readers.tables.header import Frame
+from pipeline.readers.tables.headings import Heading, heading_of
 from pipeline.readers.tables.quantities import is_blank
 from pipeline.readers.tables.rows import read_column
-from pipeline.readers.tables.vocabulary import Status, status_of, year_in
+from pipeline.readers.tables.vocabulary import ENDING, Status, status_of, year_in
 from pipeline.readers.text.answers import columns_option
 from pipeline.readers.text.names import tidy
 
@@ -23,11 +25,8 @@ def read_services(frame: Frame, draft: Draft, year: str = "year") -> list[Servic
         known = {cell: _service(cell, frame, position, draft) for cell in dict.fromkeys(cells)}
         statuses = [known[cell] for cell in cells]
     years = read_years(frame, year, draft)
-    usual = (
-        sheet_status(frame.grid.name)
-        if frame.grid is not frame.book.homes.get(frame.table.name, frame.grid)
-        else None
-    )
+    is_only = frame.grid is frame.book.homes.get(frame.table.name, frame.grid)
+    usual = None if is_only and frame.table is not schema.EXISTING else sheet_status(frame.grid.name)
     if years is None and usual is None:
         return statuses
     return [
@@ -66,18 +65,25 @@ def _status_column(frame: Frame) -> int | None:
     for _, position in frame.rivals.pop("status", ()):
         heading, cells = frame.heading(position), set(frame.cells(position))
         texts = {text for cell in cells if not is_blank(text := tidy(text_of(cell)))}
-        known = sum(bool(_status(frame.book.options.role(text) or text)) for text in texts)
+        known = sum(bool(_status(frame.book.options.role(text) or text, heading)) for text in texts)
         if heading.role or heading.key == "status" or 2 * known >= len(texts) > 0:
             frame.taken.add(position)
             return position
-        if any(map(_has_year, cells)):
+        if any(map(_has_year, cells)) and not heading.says(ENDING):
             frame.rivals.setdefault("year", []).append((0, position))
     return None
 
 
-def _status(text: str) -> Status | None:
-    flag = flag_of(text)
-    return status_of(text) if flag is None else "in service" if flag else "retired"
+def _status(text: str, heading: Heading) -> Status | None:
+    """A yes or a no answers the heading."""
+    if (flag := flag_of(text)) is None:
+        return status_of(text)
+    asked = status_of(heading.text.casefold().removeprefix("is ")) or "in service"
+    if asked != "in service":
+        return asked if flag else "in service"
+    return (
+        "in service" if flag else "planned" if heading_of(heading.text).says("built|exist\\w*") else "retired"
+    )
 
 
 def _service(cell: Cell, frame: Frame, position: int, draft: Draft) -> Service | None:
@@ -85,7 +91,7 @@ def _service(cell: Cell, frame: Frame, position: int, draft: Draft) -> Service |
     if is_blank(text) and not isinstance(cell, Unreadable):
         return None
     role = draft.options.role(text)
-    status, year = _status(role or text), year_in(text)
+    status, year = _status(role or text, frame.heading(position)), year_in(text)
     is_retired_later = status == "retired" and not role and (year or 0) > date.today().year
     if status and not is_retired_later:
         return Service(status, year)

@@ -82,7 +82,15 @@ def test_a_title_or_a_number_format_gives_the_currency(tmp_path):
         ({"ip links": "from,to,capacity,path\nA,B,1G,F7"}, "'F7' is no fibre and no site"),
         ({"ip links": "from,to,capacity\nA,B,1G\nB,A,1G\nA,C,1G"}, "once in each direction"),
         ({"circuits": "from,to,capacity\nA,B,1G"}, "{circuits:links_in_service}"),
-        ({"budget": "item,2030\nfibre,5000"}, "seems to hold a price"),
+        ({"budget": "item,2030\nfibre,5000"}, "seems to hold a limit"),
+        ({"capex": "item,2030\nfibre,5000"}, "seems to hold a price"),
+        ({"sheet3": "100G port,7000"}, "{sheet3:technologies}"),
+        ({"sheet4": "Route,Trench\nF0,T1"}, "{sheet4:risk_groups}"),
+        ({"data": "A,B,7"}, "pairs of sites"),
+        ({"retired fibres": "from,to,km\nA,B,10"}, "move what it says"),
+        ({"possible links": "from,to\nA,B"}, "{possible_links:candidates}"),
+        ({"fibres": with_column("RFS", "Q1 15", "Q3 29", "")}, "looks like a year"),
+        ({"fibres": with_column("Billing", "monthly", "annual", "")}, "the terms of a price"),
         ({"outages": "fibre,state\nF0,out of service"}, "seems to hold a status"),
         ({"notes": "Max utilisation,75%"}, "{notes:settings}"),
         ({"settings": "Exchange rate,1.1"}, "no setting that we know"),
@@ -99,6 +107,7 @@ def test_harmless_columns_are_listed_in_full(tmp_path):
     columns = {
         **{"Owner": "Acme", "Comment": "leased since May", "Cost centre": 4711, "Fibre type": "G.652"},
         **{"Loss per km": 0.2, "Duct owner": "City", "Survey date": "2019-05-01", "Fibre count": 48},
+        **{"Leased": 1, "Lease term (years)": 10, "Wavelength (nm)": 1550},
     }
     text = f"from,to,km,{','.join(columns)}\nA,B,1,{','.join(map(str, columns.values()))}"
     assert f"network: {', '.join(columns)} in" in told(read(save(tmp_path / "f.csv", text)))
@@ -123,6 +132,25 @@ def test_a_retired_site_takes_with_it_what_ends_there(tmp_path):
     network = read(save_folder(tmp_path, fibres=TRIANGLE, **tables))
     assert (ids(network.fibres), traffic(network)) == (["F0"], [("A", "B", 1, 0)])
     assert "C of the sites; F1, F2 of the fibres; D1 of the demands" in told(network)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("Planned", "no", "yes", ""),
+        ("Built?", "Y", "N", "Y"),
+        ("Decommissioned", 0, 1, 0),
+        ("Active", 1, 0, 1),
+    ],
+)
+def test_a_yes_or_no_answers_its_heading(tmp_path, column):
+    assert ids(read(save(tmp_path / "f.csv", with_column(*column))).fibres) == ["F0", "F2"]
+
+
+def test_links_with_a_capacity_beside_the_fibres_are_in_service_or_planned(tmp_path):
+    tables = {"backbone links": "from,to,speed\nA,B,1G", "planned links": "from,to,speed,year\nA,C,1G,2090"}
+    network = read(save_folder(tmp_path, **{"fibre routes": TRIANGLE}, **tables))
+    assert [len(each.existing) for each in (network, in_year(network, 2090))] == [1, 2]
 
 
 def test_an_unbuilt_fibre_is_offered_at_its_price(tmp_path):
@@ -181,6 +209,10 @@ def test_shared_risks(tmp_path, tables, groups):
         (
             {"settings": "Max. utilization (%),80\nTraffic growth,30%"},
             {"max_utilisation": 0.8, "growth": 1.3},
+        ),
+        (
+            {"rules": "Max fill,0.7\nMax fill after a cut,90%"},
+            {"max_utilisation_nominal": 0.7, "max_utilisation": 0.9},
         ),
         ({"rules": "Protect,single node\nRouting,IS-IS"}, {"protect": "routers", "routing": "igp"}),
         ({"settings": "max tunnel,max stretch\n100G,1.5"}, {"max_tunnel": 1e5, "max_stretch": 1.5}),
