@@ -73,9 +73,9 @@ class ResilientProblem(Problem[Instance, Design]):
         return read_solution(path, instance)
 
     def obstacles(self, instance: Instance) -> Sequence[Diagnosis]:
-        from solvers.resilient.diagnosis import diagnose
+        from solvers.resilient.diagnosis import obstacles
 
-        return tuple(filter(None, [diagnose(instance)]))
+        return obstacles(instance)
 
     def storing_seconds(self, instance: Instance) -> float:
         return _STORING_SECONDS_PER_TUNNEL * len(instance.demands) * len(instance.scenarios)

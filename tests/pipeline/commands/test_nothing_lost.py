@@ -1,3 +1,5 @@
+import shlex
+
 import pytest
 
 import overlay_planner as op
@@ -75,3 +77,13 @@ def test_flags_and_a_bare_name_are_taken_as_keys(tmp_path):
     words = ["--excuse-severed", "tiny", "--growth", "30%", "--max-utilization=0.8", "a.json"]
     assert main(["convert", *words]) == 0
     assert op.load("a.json") == op.load(network="tiny", excuse_severed=True, growth=1.3, max_utilisation=0.8)
+
+
+def test_the_last_line_is_a_command_that_gets_past_every_obstacle(tmp_path, capsys):
+    large = [*WITH_SPUR["demands"], {"id": "large", "a": "A", "b": "C", "committed": 15_000}]
+    path = write_triangle(tmp_path, "my plan.json", **{**WITH_SPUR, "demands": large})
+    assert main(["solve", path.name, "bundle=1", "method=complete", "--workers", "1"]) == 3
+    said = capsys.readouterr().out
+    command = shlex.split(said.splitlines()[-1])
+    assert "spur" in said and "large" in said and "bundle=1" not in command
+    assert command[:3] == ["overlay", "solve", "my plan.json"] and main(command[1:]) == 0
