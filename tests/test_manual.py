@@ -1,10 +1,12 @@
 import json
 import re
+import shlex
 import textwrap
 from pathlib import Path
 
 import pytest
 
+from pipeline.cases import plan_sweep
 from pipeline.problem import problem_named
 from solvers.core.method import Options
 from solvers.core.result import Status
@@ -54,3 +56,16 @@ def test_the_example_design_is_valid_for_the_example_instance(page, name):
     text, problem = (ROOT / "docs" / page).read_text(encoding="utf-8"), problem_named(name)
     instance, design = map(json.loads, re.findall(r"```json\n(.*?)```", text, re.DOTALL))
     assert problem.verify(problem.parse_instance(instance), problem.parse_design(design)) == []
+
+
+@pytest.mark.parametrize("page", ["getting-started.md", "rules.md"])
+def test_the_commands_on_the_example_workbook_use_its_rules_and_meet_no_obstacle(page):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    commands = re.findall(r"^overlay (?:solve|sweep) (examples/.*)", text, re.MULTILINE)
+    assert commands
+    for file, *words in map(shlex.split, commands):
+        plan = plan_sweep(ROOT / file, [word for word in words if "=" in word])
+        plan.check()
+        for case in plan.cases:
+            rules = {"existing", "max_utilisation", "unprotected", "use_cost", "free_channels"}
+            assert rules <= set(case.instance().rules) and not case.problem.obstacles(case.instance())
