@@ -51,13 +51,17 @@ class _WarmRunner(ProcessRunner):
     def elapsed(self) -> float:
         return super().elapsed() - self._off_the_clock
 
-    def warm_up(self, function: str, on_compiling: Callable[[], None]) -> None:
+    def warm_up(
+        self, function: str, on_compiling: Callable[[], None], is_hopeless: Callable[[], object]
+    ) -> None:
         """Compiling in a timed task would use up the limit, or be ended before it filled the cache."""
         tickets = [self.submit(Task(_Named(function), ())) for _ in range(self.workers)]
         compiling = False
         while (pending := [ticket for ticket in tickets if not ticket.outcome]) and not self.interrupted:
             if not self.wait(pending, None if compiling else _LOADING_SECONDS) and not self.interrupted:
                 compiling = True
+                if is_hopeless():  # the method will say why at once, with no kernel
+                    break
                 on_compiling()
         self.cancel(tickets)
         if compiling:
@@ -88,7 +92,7 @@ def solve_case(
     try:
         with runner, interruptible(runner):
             if case.method.warm_up:
-                runner.warm_up(case.method.warm_up, on_compiling)
+                runner.warm_up(case.method.warm_up, on_compiling, lambda: case.problem.obstacles(instance))
             result = case.method.run(instance, _leaving_time_to_store(case), runner)
     except InputError:
         raise

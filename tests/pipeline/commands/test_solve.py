@@ -87,6 +87,14 @@ def test_compiling_is_off_the_clock(tmp_path, monkeypatch, capsys):
     assert (tmp_path / "compiled").exists() and "off the clock" in capsys.readouterr().out
 
 
+def test_nobody_waits_for_the_compiler_to_hear_of_a_spur(tmp_path, monkeypatch):
+    monkeypatch.setattr("pipeline.solving._LOADING_SECONDS", 0.0)
+    slow = Method(f"{SLOW}:read_the_clock", warm_up=f"{SLOW}:compile_slowly")
+    monkeypatch.setitem(METHODS, "auto", slow)
+    solve_case(plan_case(write_triangle(tmp_path, **WITH_SPUR), ["workers=1"]))
+    assert not (tmp_path / "compiled").exists()
+
+
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_ctrl_c_writes_the_best_design_and_neither_ray_nor_mlflow_is_loaded(tmp_path, stop):
     command = [sys.executable, "-m", SLOW, "solve", str(write_triangle(tmp_path)), "time_limit=900"]
