@@ -9,9 +9,14 @@ METHODS = {
         "solvers.resilient.auto.method:solve", learns=True, warm_up="solvers.resilient.auto.tasks:warm_up"
     ),
     "complete": Method(
-        "solvers.resilient.complete:solve", "solvers.resilient.complete:CompleteOptions", warm_up=_ROUTER
+        "solvers.resilient.complete:solve",
+        "solvers.resilient.complete:CompleteOptions",
+        warm_up=_ROUTER,
+        refuses=("igp",),
     ),
-    "two_step": Method("solvers.resilient.two_step.method:solve", warm_up=_ROUTER),
+    "two_step": Method(
+        "solvers.resilient.two_step.method:solve", warm_up=_ROUTER, refuses=("free_channels", "stable", "igp")
+    ),
     "grasp": Method(
         "solvers.resilient.grasp.method:solve",
         warm_up="solvers.resilient.grasp.task:warm_up",

@@ -32,12 +32,13 @@ def add_cut_sets(
     for side in _bond_sides(indexed):
         routers = {router.id for router in instance.routers if router.site in side}
         bond = {fibre.id for fibre in instance.fibres if (fibre.a in side) != (fibre.b in side)}
-        links = [link for link in instance.candidates if (link.a in routers) != (link.b in routers)]
-        for scenario in (each for each in in_service if each.fibres & bond):
+        links = [link for link in indexed.links if (link.a in routers) != (link.b in routers)]
+        for scenario in (each for each in in_service if each.fibres & bond or not each.fibres):
             demands = [each for each in owed[scenario] if (each.a in routers) != (each.b in routers)]
-            across = [pair for link in links for pair in in_service[scenario][link].items()]
-            for weights, needed in _roundings(sizing.limits, sizing.least_total(demands)) if across else ():
-                model.rows.add(quicksum(weights[technology.id] * up for technology, up in across) >= needed)
+            across = [pair for link in links for pair in in_service[scenario][link]]
+            limits = {room: sizing.limits[room] for room, _ in across}
+            for weights, needed in _roundings(limits, sizing.least_total(demands)):
+                model.rows.add(quicksum(weights[room] * up for room, up in across) >= needed)
                 entries += len(across)
         if entries > _MOST_ENTRIES:
             return
@@ -51,7 +52,7 @@ def _bond_sides(indexed: Indexed) -> Iterator[set[str]]:
             yield set(compress(indexed.site_number, side))
 
 
-def _roundings(limits: Mapping[str, float], traffic: float) -> Iterator[tuple[dict[str, float], float]]:
+def _roundings(limits: Mapping[float, float], traffic: float) -> Iterator[tuple[dict[float, float], float]]:
     """The mixed-integer roundings of "the limits add up to the traffic", with the largest as divisors."""
     sizes = np.minimum(list(limits.values()), traffic)
     for divisor in np.unique(sizes[sizes > 0])[::-1][:_MOST_DIVISORS]:

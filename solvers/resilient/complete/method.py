@@ -55,6 +55,8 @@ def solve(instance: Instance, options: CompleteOptions, runner: Runner) -> Resul
 
     seconds = None if hub.deadline is None else hub.seconds_left / 4
     start = runner.run_all([Task(quick_design, (modelled, seconds), seconds)], hub.deadline)[0].unwrap()
+    if start and verify(modelled, start):  # it took too many channels, or moved a tunnel that stands
+        start = None
     if start and (pooled or not verify(instance, start)):
         hub.offer(start)
     answer = _run_model(modelled, start, options, hub, runner)

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+import time
 from dataclasses import dataclass
 
 from solvers.core.milp import Budget, Ending
 from solvers.core.runner import Task
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
-from solvers.resilient.milp.sizing import memory_mb, sizing_for, tunnel_variables
+from solvers.resilient.milp.sizing import memory_mb, sizing_of, tunnel_variables
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.loads import useful_technologies
 from solvers.resilient.routing.overlay import Overlay
 from solvers.resilient.routing.triangle import TRIANGLE
 
@@ -27,12 +27,18 @@ class ExactAnswer:
 
 def model_size(instance: Instance) -> int:
     """At most how many variables the model has, worked out without building it."""
-    technologies = useful_technologies(instance.technologies)
-    demands = [demand for demand in instance.demands if demand.has_traffic]
-    links, scenarios = len(instance.candidates), len(instance.scenarios)
-    equipment = links * len(technologies) * (1 + 2 * len(instance.fibres) + scenarios)
-    sizing = sizing_for(demands, technologies, instance.zq)
-    return equipment + scenarios * tunnel_variables(links, len(demands), sizing)
+    indexed, fibres, scenarios = Indexed(instance), len(instance.fibres), len(instance.scenarios)
+    links, demands = len(indexed.links), len(indexed.demands)
+    ways = links * len(indexed.technologies) + len(instance.existing)
+    size = ways * (1 + 2 * fibres + scenarios) + fibres * ("use_cost" in instance.rules)
+    size += scenarios * tunnel_variables(links, demands, sizing_of(indexed, indexed.demands))
+    if "max_km" in instance.rules:
+        size += scenarios * links * demands
+    if instance.routing == "stable":
+        size += (
+            scenarios * (links + 1) * demands + ways * len(instance.sites) + demands * len(instance.routers)
+        )
+    return size
 
 
 def exact_task(
@@ -57,14 +63,14 @@ def solve_exactly(
     gap: float = 1e-6,
 ) -> ExactAnswer:
     """`start` must be a valid design."""
-    budget = Budget(seconds, work)
+    budget, began = Budget(seconds, work), time.monotonic()
     # Imported here, so that a coordinator is spared Pyomo and the import counts against the budget.
     from solvers.core.formulation import solve_model
     from solvers.resilient.complete.model import CompleteModel
 
     indexed = Indexed(instance)
     if not indexed.demands:
-        return ExactAnswer(Design(0.0, (), {}, {}), 0.0, solved=True)
+        return ExactAnswer(without_traffic(instance), 0.0, solved=True)
     try:
         complete = CompleteModel(indexed, budget)
     except TimeoutError:
@@ -74,15 +80,36 @@ def solve_exactly(
     solution = solve_model(complete.model, budget, gap, seed)
     if solution.ending is Ending.INFEASIBLE:
         return ExactAnswer(infeasible=True)
-    return ExactAnswer(
-        None if solution.values is None else complete.design(),
-        solution.bound if solution.bound >= 0 else None,
-        solved=solution.ending is Ending.OPTIMAL,
-    )
+    design, solved = None if solution.values is None else complete.design(), solution.ending is Ending.OPTIMAL
+    if solved and design and kept(instance, design) < len(instance.existing):
+        # Among designs of that cost, the one that keeps most. It gets no more time than the optimum took.
+        complete.keep_most(design.cost)
+        complete.start_from(design)
+        more = Budget(min(budget.seconds_left, 1 + time.monotonic() - began) if seconds else None, work)
+        other = solve_model(complete.model, more, seed=seed).values is not None and complete.design(True)
+        if (
+            other
+            and other.cost <= design.cost * (1 + 1e-9)
+            and kept(instance, other) > kept(instance, design)
+        ):
+            design = other
+    return ExactAnswer(design, max(solution.bound, 0.0) if solution.bound > -1e-6 else None, solved=solved)
+
+
+def kept(instance: Instance, design: Design) -> int:
+    """How many links in service it keeps or upgrades."""
+    return len({link.id for link in instance.existing} & {link.id for link in design.links})
+
+
+def without_traffic(instance: Instance) -> Design:
+    """The best design when no demand has traffic: what is free to keep."""
+    indexed = Indexed(instance)
+    overlay = Overlay(indexed, {link.id: indexed.lightpath(link.fibres) for link in instance.existing})
+    return overlay.design({}, [{} for _ in instance.scenarios])
 
 
 def quick_design(instance: Instance, seconds: float | None) -> Design | None:
-    """A design on shortest lightpaths from greedy routings, to start from."""
+    """A design on shortest lightpaths from greedy routings, to start from. It has yet to be verified."""
     from solvers.resilient.routing.greedy import greedy_designs  # numba
 
     indexed = Indexed(instance)

@@ -35,8 +35,8 @@ def _too_far(
     over = np.where(km > limit * (1 + TOLERANCE) * (1 + 1e-12), km, 0.0)
     if not over.any():
         return None
-    row, first = np.unravel_index(over.argmax(), over.shape)
-    demand, scenario, demands = indexed.demands[first], scenarios[row], demand_ids(indexed, over.any(axis=0))
+    row, first = divmod(int(over.argmax()), len(limit))
+    demand, scenario, demands = indexed.demands[first], scenarios[row], demand_ids(indexed, over.max(axis=0) > 0)
     cause = (
         f"Demand {demand.id} ({demand.a} to {demand.b}) may travel {_km_and_ms(limit[first])}, but its "
         f"shortest route of fibres{when(indexed, scenario)} is {_km_and_ms(over.max())}."

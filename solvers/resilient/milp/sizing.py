@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from solvers.resilient.instance import Demand, Technology, Zq
-from solvers.resilient.routing.loads import least_load, load_alone, most_excess, usable_capacity
+from solvers.resilient.instance import Demand, Zq
+from solvers.resilient.routing.indexed import Indexed
+from solvers.resilient.routing.loads import least_load, load_alone, most_excess
+from solvers.resilient.routing.overlay import most_load, ways_to_equip
 
 Point = tuple[float, float]
 
@@ -22,8 +24,8 @@ class Sizing:
     """
 
     zq: Zq
-    sizes: Mapping[str, float]
-    limits: Mapping[str, float]
+    sizes: Mapping[str, float]  # by demand
+    limits: Mapping[float, float]  # by the most load that a link may carry
     segments: tuple[tuple[Point, Point], ...] = ()
 
     @property
@@ -38,21 +40,29 @@ class Sizing:
         return sum(self.sizes[demand.id] for demand in demands)
 
 
-def sizing_for(demands: Sequence[Demand], technologies: Sequence[Technology], zq: Zq) -> Sizing:
-    capacities = {technology.id: usable_capacity(technology) for technology in technologies}
+def sizing_of(indexed: Indexed, demands: Sequence[Demand]) -> Sizing:
+    """For every way to equip a link, with and without a failure."""
+    instance = indexed.instance
+    ways = {way for link in (*indexed.links[:1], *instance.existing) for way in ways_to_equip(indexed, link)}
+    rooms = [most_load(instance, scenario, way) for scenario in instance.scenarios[:2] for way in ways]
+    return sizing_for(demands, rooms, instance.zq)
+
+
+def sizing_for(demands: Sequence[Demand], most_loads: Iterable[float], zq: Zq) -> Sizing:
+    rooms = sorted(set(most_loads))
     excess, committed = sum(each.excess for each in demands), sum(each.committed for each in demands)
     if excess <= zq.points[1][0] or len(zq.points) == 2:
-        return _linear(zq, {demand.id: load_alone(demand, zq) for demand in demands}, capacities)
+        return _linear(
+            zq, {demand.id: load_alone(demand, zq) for demand in demands}, {room: room for room in rooms}
+        )
     ratio = committed / excess
     if all(math.isclose(demand.committed, ratio * demand.excess, rel_tol=1e-12) for demand in demands):
         # All demands have the same mix, so a link's load follows from its excess alone.
-        limits = {name: most_excess(zq, capacity, ratio) for name, capacity in capacities.items()}
+        limits = {room: most_excess(zq, room, ratio) for room in rooms}
         return _linear(zq, {demand.id: demand.excess for demand in demands}, limits)
-    limits = {
-        name: min(capacity, committed + excess * _steepest(zq)) for name, capacity in capacities.items()
-    }
+    limits = {room: min(room, committed + excess * _steepest(zq)) for room in rooms}
     least = min(demand.excess for demand in demands if demand.excess > 0)
-    most = max(least, min(excess, most_excess(zq, max(capacities.values(), default=0.0))))
+    most = max(least, min(excess, most_excess(zq, max(rooms, default=0.0))))
     corners = [least, *(sold for sold, _ in zq.points if least < sold < most), most]
     segments = tuple(pairwise((sold, zq(sold)) for sold in corners))
     return Sizing(zq, {demand.id: demand.committed for demand in demands}, limits, segments)
@@ -62,13 +72,13 @@ def _steepest(zq: Zq) -> float:
     return max((y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(zq.points))
 
 
-def _linear(zq: Zq, sizes: dict[str, float], limits: dict[str, float]) -> Sizing:
+def _linear(zq: Zq, sizes: dict[str, float], limits: dict[float, float]) -> Sizing:
     """Limits shrink to what the sizes can add up to, which tightens the relaxation."""
     total = sum(sizes.values())
-    limits = {name: min(limit, total) for name, limit in limits.items()}
+    limits = {room: min(limit, total) for room, limit in limits.items()}
     if total > 0 and all(float(size).is_integer() for size in sizes.values()):
         step = math.gcd(*map(int, sizes.values()))
-        limits = {name: limit // step * step for name, limit in limits.items()}
+        limits = {room: limit // step * step for room, limit in limits.items()}
     return Sizing(zq, sizes, limits)
 
 

@@ -8,13 +8,13 @@ from typing import Any
 from pyomo.core import quicksum
 
 from solvers.resilient.design import Tunnels
-from solvers.resilient.instance import Candidate, Demand, Technology
-from solvers.resilient.milp.paths import PathFlow
+from solvers.resilient.instance import Demand, Technology
+from solvers.resilient.milp.paths import PathFlow, Place
 from solvers.resilient.milp.sizing import Sizing
-from solvers.resilient.routing.loads import load_alone, usable_capacity
+from solvers.resilient.routing.loads import load_alone
 
-# By link and technology: a variable that is 1 if the link has that technology and is up.
-InService = Mapping[Candidate, Mapping[Technology, Any]]
+# By link, for each way to equip it: the most load that it may carry, and a variable that is 1 if it is up so.
+InService = Mapping[Place, Sequence[tuple[float, Any]]]
 
 
 def add_technology_choice(model: Any, technologies: Iterable[Technology]) -> dict[Technology, Any]:
@@ -29,7 +29,7 @@ class TunnelBlock:
     def __init__(self, model: Any, in_service: InService, demands: Sequence[Demand], sizing: Sizing) -> None:
         self._model, self._in_service, self._sizing, self._unit = model, in_service, sizing, sizing.unit
         self._demands = demands
-        self._tunnels = {demand.id: self._add_tunnel(demand) for demand in demands}
+        self.flows = {demand.id: self._add_tunnel(demand) for demand in demands}
         self._pools: dict[str, list[tuple[Any, Any]]] = {}
         for link in in_service:
             self._add_capacity(link)
@@ -39,8 +39,8 @@ class TunnelBlock:
         load = load_alone(demand, self._sizing.zq)
         able = {
             link: variables
-            for link, technologies in self._in_service.items()
-            if (variables := [on for each, on in technologies.items() if load <= usable_capacity(each)])
+            for link, ways in self._in_service.items()
+            if (variables := [on for room, on in ways if load <= room])
         }
         tunnel = PathFlow(self._model, able, demand.a, demand.b)
         for link, variables in able.items():
@@ -48,19 +48,19 @@ class TunnelBlock:
                 self._model.rows.add(quicksum(tunnel.on[link.id]) <= quicksum(variables))
         return tunnel
 
-    def _add_capacity(self, link: Candidate) -> None:
+    def _add_capacity(self, link: Place) -> None:
         """Committed traffic plus zQ of the pooled excess is at most the capacity (5.49)."""
-        riders = [(each, on) for each in self._demands for on in self._tunnels[each.id].on.get(link.id, ())]
+        riders = [(each, on) for each in self._demands for on in self.flows[each.id].on.get(link.id, ())]
         if not riders:
             return
         sizes, limits = self._sizing.sizes, self._sizing.limits
         load = [sizes[demand.id] / self._unit * on for demand, on in riders if sizes[demand.id]]
         load += self._add_pooled_excess(link, riders) if self._sizing.segments else []
-        capacity = [limits[each.id] / self._unit * on for each, on in self._in_service[link].items()]
+        capacity = [limits[room] / self._unit * on for room, on in self._in_service[link]]
         if load:
             self._model.rows.add(quicksum(load) <= quicksum(capacity))
 
-    def _add_pooled_excess(self, link: Candidate, riders: Sequence[tuple[Demand, Any]]) -> list[Any]:
+    def _add_pooled_excess(self, link: Place, riders: Sequence[tuple[Demand, Any]]) -> list[Any]:
         """The terms of zQ, exact for any shape: the pool lies some way along one segment of the table."""
         model, scale = self._model, self._sizing.segments[-1][1][0] / 16
         self._pools[link.id] = [(model.binaries.add(), model.fractions.add()) for _ in self._sizing.segments]
@@ -72,7 +72,7 @@ class TunnelBlock:
             pool += [x0 / scale * chosen, (x1 - x0) / scale * along]
             reserve += [y0 / self._unit * chosen, (y1 - y0) / self._unit * along]
         choices = quicksum(chosen for chosen, _ in self._pools[link.id])
-        model.rows.add(choices <= quicksum(self._in_service[link].values()))
+        model.rows.add(choices <= quicksum(on for _, on in self._in_service[link]))
         model.rows.add(quicksum(demand.excess / scale * on for demand, on in riders) <= quicksum(pool))
         return reserve
 
@@ -80,7 +80,7 @@ class TunnelBlock:
         """All variables must be at zero."""
         excess = dict.fromkeys(self._pools, 0.0)
         for demand in self._demands:
-            self._tunnels[demand.id].start_from(tunnels[demand.id])
+            self.flows[demand.id].start_from(tunnels[demand.id])
             for link in excess.keys() & tunnels[demand.id]:
                 excess[link] += demand.excess
         for link, pooled in excess.items():
@@ -95,4 +95,4 @@ class TunnelBlock:
         along.set_value(min(1.0, (pooled - x0) / (x1 - x0)) if x1 > x0 else 0.0)
 
     def tunnels(self) -> Tunnels:
-        return {demand: tunnel.path() for demand, tunnel in self._tunnels.items()}
+        return {demand: tunnel.path() for demand, tunnel in self.flows.items()}

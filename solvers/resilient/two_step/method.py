@@ -57,4 +57,6 @@ def _why_no_design(jobs: Sequence[Job], options: Options) -> str:
 
 
 def _when(job: Job) -> str:
-    return "in the nominal state" if job.scenario.failure is None else f"when {job.scenario.failure} is cut"
+    if job.scenario.failure is None:
+        return "in the nominal state"
+    return f"when {job.scenario.failure} {'fails' if job.scenario.routers else 'is cut'}"

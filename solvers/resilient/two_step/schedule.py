@@ -12,7 +12,7 @@ from solvers.core.milp import Ending
 from solvers.core.result import Status, Subproblem
 from solvers.core.runner import Outcome, Runner, Task, Ticket
 from solvers.resilient.instance import Scenario
-from solvers.resilient.milp.sizing import memory_mb, most_variables_in, sizing_for, tunnel_variables
+from solvers.resilient.milp.sizing import memory_mb, most_variables_in, sizing_of, tunnel_variables
 from solvers.resilient.routing.overlay import Overlay, ScenarioDesign
 from solvers.resilient.routing.scenarios import due
 from solvers.resilient.two_step.task import ScenarioAnswer, quick_routings, solve_scenario
@@ -51,13 +51,15 @@ class Schedule:
         self._shared = runner.share(overlay)
         self._deadline = options.time_limit if options.work_limit is None else None
         instance, demands = overlay.instance, overlay.indexed.demands
-        sizing = sizing_for(demands, overlay.indexed.technologies, instance.zq)
+        sizing = sizing_of(overlay.indexed, demands)
         per_link = len(overlay.indexed.technologies) + tunnel_variables(1, len(demands), sizing)
         self._jobs = [Job(each, per_link * int(overlay.up(each).sum())) for each in instance.scenarios]
         lengths = {link: lightpath.km for link, lightpath in overlay.lightpaths.items()}
         effort = options, runner.workers, len(self._jobs)
+        leased = {fibre.id: fibre.use_cost for fibre in instance.fibres if fibre.use_cost}
+        rules = instance.max_utilisation, leased, overlay.lightpaths if leased else None
         self._content = _digest(
-            instance.candidates, lengths, overlay.indexed.technologies, demands, instance.zq, effort
+            overlay.indexed.links, lengths, overlay.indexed.technologies, demands, instance.zq, rules, effort
         )
 
     def run(self) -> list[Job]:
@@ -137,7 +139,8 @@ class Schedule:
         """Equal for equal MILPs with equal effort, whatever the case and the failure are called."""
         up, counted = self._overlay.up(job.scenario), due(self._overlay.indexed, job.scenario)
         start = job.routing and sorted(job.routing.tunnels.items())
-        return "two_step:" + _digest(self._content, up.tobytes(), counted.tobytes(), start)
+        state = bool(self._overlay.instance.rules) and job.scenario.failure is None
+        return "two_step:" + _digest(self._content, state, up.tobytes(), counted.tobytes(), start)
 
 
 def _record(job: Job, outcome: Outcome[ScenarioAnswer] | None) -> Job:

@@ -41,7 +41,7 @@ def solve_scenario(
     from solvers.resilient.two_step.model import ScenarioModel
 
     if not demands_due(overlay.indexed, scenario):
-        return ScenarioAnswer(Ending.OPTIMAL, overlay.equipped({}))
+        return ScenarioAnswer(Ending.OPTIMAL, overlay.equipped(scenario, {}))
     step = ScenarioModel(overlay, scenario)
     if start is not None:
         step.start_from(start)

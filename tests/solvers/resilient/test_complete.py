@@ -18,7 +18,7 @@ from solvers.resilient.complete import CompleteOptions, ExactAnswer, model_size,
 from solvers.resilient.complete.model import CompleteModel
 from solvers.resilient.complete.task import solve_exactly
 from solvers.resilient.instance import Technology, Zq
-from solvers.resilient.milp.sizing import sizing_for
+from solvers.resilient.milp.sizing import sizing_of
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.verifier import verify
 from tests.solvers.resilient.brute_force import cheapest_design, optimum
@@ -87,7 +87,7 @@ def test_demands_of_one_mix_need_no_segments_and_stay_exact(zq, committed_share)
     for instance in (tiny_instance(seed, zq) for seed in range(2, 6)):
         demands = tuple(replace(each, committed=committed_share * each.excess) for each in instance.demands)
         instance = replace(instance, demands=demands)
-        assert not sizing_for(demands, instance.technologies, instance.zq).segments
+        assert not sizing_of(Indexed(instance), demands).segments
         assert run(instance).cost == (optimum(instance) and pytest.approx(optimum(instance)))
 
 

@@ -1,7 +1,7 @@
 """Seeded instances small enough for brute force, with every feature of the problem among them."""
 
 import random
-from itertools import combinations
+from itertools import combinations, count
 
 from solvers.resilient.instance import (
     Candidate,
@@ -49,6 +49,14 @@ def tiny_instance(seed, zq=None):
         table,
         risk_groups,
         excuse_severed=rng.random() < (0.8 if spur else 0.5 if risk_groups else 0.1),
+    )
+
+
+def small_instance(seed):
+    """A tiny instance with few enough choices that brute force stays quick when rules add more."""
+    instances = map(tiny_instance, count(1000 * seed))
+    return next(
+        each for each in instances if len(each.candidates) * len(each.technologies) + len(each.fibres) <= 14
     )
 
 
