@@ -6,6 +6,7 @@ import asyncio
 import math
 import threading
 import time
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
@@ -74,12 +75,20 @@ class Job:
             grace = 0.0 if self.started is None else _GRACE_SECONDS
             self._timer.reschedule(asyncio.get_running_loop().time() + grace)
 
+    def send_again_if_on(self, dead: Collection[str]) -> None:
+        """Ray waits minutes for a task on a node that it has declared dead. Call this in the event loop.
+
+        A task that has not started may be on any node.
+        """
+        if self._timer and not self._timer.expired() and (self.started is None or self.node_id in dead):
+            self._timer.reschedule(asyncio.get_running_loop().time())
+
     def notify(self) -> None:
         for watcher in list(self.watchers):
             watcher.set()
 
     async def _attempt(self, nodes: Nodes) -> Outcome[bytes] | None:
-        """None if the task reached a node that cannot run it."""
+        """None if the task did not start."""
         # A task that no node could hold gets the largest one to itself, rather than waiting for ever.
         memory_mb = min(_rounded(self.memory_mb), nodes.largest_memory_mb or self.memory_mb)
         remote = _declared(self.name, memory_mb, len(nodes) > 1, nodes.shunned)
@@ -102,7 +111,7 @@ class Job:
         finally:
             self._timer = None
         if greeting is None or self.started is None:
-            return Outcome(timed_out=True)
+            return None
         seconds = time.monotonic() - self.started
         if await nodes.has_died(greeting.node_id):
             raise _NodeDied

@@ -33,15 +33,18 @@ class Nodes:
     def __len__(self) -> int:
         return len(self._usable)
 
-    def refresh(self) -> None:
+    def refresh(self) -> set[str]:
+        """Returns the nodes that have died since the last time."""
         alive = {node["NodeID"]: node["Resources"] for node in ray.nodes() if node["Alive"]}
-        self._alive = set(alive)
+        dead, self._alive = self._alive - alive.keys(), set(alive)
+        self.shunned |= dead  # or Ray would hand new tasks to the workers that it still holds there
         self._usable = {
             node: has for node, has in alive.items() if has.get("CPU", 0) >= 1 and node not in self.shunned
         }
         memory = [int(has.get("memory", 0) / MEGABYTE) for has in self._usable.values()]
         self.cores = sum(int(has["CPU"]) for has in self._usable.values())
         self.memory_mb, self.largest_memory_mb = sum(memory), max(memory, default=0)
+        return dead
 
     def check(self) -> None:
         """Refuse to start while a node lacks what the solvers need."""

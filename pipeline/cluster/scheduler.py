@@ -152,10 +152,12 @@ class Scheduler:
         while True:
             await asyncio.sleep(_REFRESH_SECONDS)
             try:
-                await asyncio.to_thread(self.nodes.refresh)
+                dead = await asyncio.to_thread(self.nodes.refresh)
             except ray.exceptions.RayError:
                 continue  # the head is busy or restarting; the last view stands
             with self._lock:
+                for job in self._in_flight if dead else ():
+                    job.send_again_if_on(dead)
                 self._dispatch()
 
 
