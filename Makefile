@@ -5,7 +5,7 @@ READY := .venv/.ready
 # What `make bench` runs: any modules of benchmarks/. FOLDER=DIR runs the methods on your instances instead.
 BENCH ?= $(if $(FOLDER),resilient,resilient modular layered)
 
-.PHONY: sweep dashboard test smoke lint bench install
+.PHONY: sweep dashboard test lowest kernels smoke lint bench install
 
 sweep: $(READY)
 	@$(BIN)/overlay sweep $(ARGS)
@@ -15,6 +15,16 @@ dashboard: $(READY)
 
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+# The tests, with each dependency at its lower bound.
+lowest:
+	$(PYTHON) -m venv --clear build/lowest
+	$(PYTHON) .ci/lowest.py > build/lowest/constraints.txt
+	build/lowest/bin/python -m pip install --quiet --constraint build/lowest/constraints.txt --editable ".[dev]"
+	build/lowest/bin/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+
+kernels: $(READY)
+	$(BIN)/python -m pipeline.compile_kernels
 
 smoke: $(READY)
 	$(BIN)/python -m pipeline.sweep.smoke
