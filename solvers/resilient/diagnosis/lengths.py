@@ -36,7 +36,11 @@ def _too_far(
     if not over.any():
         return None
     row, first = divmod(int(over.argmax()), len(limit))
-    demand, scenario, demands = indexed.demands[first], scenarios[row], demand_ids(indexed, over.max(axis=0) > 0)
+    demand, scenario, demands = (
+        indexed.demands[first],
+        scenarios[row],
+        demand_ids(indexed, over.max(axis=0) > 0),
+    )
     cause = (
         f"Demand {demand.id} ({demand.a} to {demand.b}) may travel {_km_and_ms(limit[first])}, but its "
         f"shortest route of fibres{when(indexed, scenario)} is {_km_and_ms(over.max())}."

@@ -8,10 +8,11 @@ import numpy as np
 
 from solvers.core.array_types import Floats
 from solvers.core.result import Diagnosis
-from solvers.resilient.diagnosis.wording import amount, counted, under_ceiling
-from solvers.resilient.instance import TOLERANCE
+from solvers.resilient.diagnosis.links import apart_in, could_be_up
+from solvers.resilient.diagnosis.wording import amount, counted, under_ceiling, when
+from solvers.resilient.instance import TOLERANCE, Scenario
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.loads import load_alone
+from solvers.resilient.routing.loads import load_alone, usable_capacity
 from solvers.resilient.routing.scenarios import ceilings, due
 
 
@@ -32,45 +33,48 @@ def no_technology(indexed: Indexed) -> Diagnosis | None:
 
 
 def demand_too_large(indexed: Indexed) -> Diagnosis | None:
-    """A tunnel starts and ends on one link each. Under `igp` the routers may split a demand."""
+    """Under `igp` the routers may split a demand, so none is too large."""
     instance = indexed.instance
     if instance.routing == "igp" or not instance.technologies:
         return None
     largest = max(instance.technologies, key=lambda technology: technology.capacity)
-    at_router = np.full(len(indexed.home), largest.capacity, dtype=np.float64)
-    for ends in (indexed.routers.tails, indexed.routers.heads):
-        np.maximum.at(at_router, ends, largest_capacities(indexed))
-    capacity = np.minimum(at_router[indexed.demand_a], at_router[indexed.demand_b])
     loads = np.array([load_alone(each, instance.zq) for each in indexed.demands])
-    ceiling = _lowest_ceilings(indexed)
-    if not len(too_large := np.flatnonzero(loads > ceiling * capacity * (1 + TOLERANCE))):
+    if not (blocked := _blocked(indexed, loads, largest.capacity)):
         return None
-    first = too_large[0]
-    worst, installed = indexed.demands[first], capacity[first] - largest.capacity
+    first = min(blocked)
+    worst, ceiling = indexed.demands[first], ceilings(instance)[blocked[first].failure is not None]
     cause = (
         f"Demand {worst.id} ({worst.a} to {worst.b}) needs a capacity of {amount(loads[first])} and is never "
-        f"split, but the largest technology, {largest.id}, "
-        f"{'added to a link in service ' * bool(installed)}carries {amount(ceiling[first] * capacity[first])}"
-        f"{under_ceiling(ceiling[first])}."
+        f"split, but the largest technology, {largest.id}, carries {amount(ceiling * largest.capacity)}"
+        f"{under_ceiling(ceiling)}."
     )
-    if len(too_large) > 1:
-        cause += f" In all, {counted(len(too_large), 'demand')} are too large."
+    if instance.existing:
+        cause += f" No route of links in service holds it{when(indexed, blocked[first])}, even if upgraded."
+    if len(blocked) > 1:
+        cause += f" In all, {counted(len(blocked), 'demand')} are too large."
     cure = "Add a larger technology, or divide the demand into smaller ones (max_tunnel=)."
     if largest.capacity > 0:
-        units = math.ceil((loads[first] / ceiling[first] / (1 + TOLERANCE) - installed) / largest.capacity)
+        lowest = min(ceilings(instance)[: 1 + worst.protected])
         cure = (
-            f"Allow {units:,} or more units of {largest.id} side by side (bundle=), "
-            "or divide the demand (max_tunnel=)."
+            f"Allow {math.ceil(loads[first] / lowest / usable_capacity(largest)):,} or more units of "
+            f"{largest.id} side by side (bundle=), or divide the demand (max_tunnel=)."
         )
     sites = tuple(dict.fromkeys([instance.site_of[worst.a], instance.site_of[worst.b]]))
-    demands = tuple(indexed.demands[each].id for each in too_large)
+    demands = tuple(indexed.demands[each].id for each in sorted(blocked))
     return Diagnosis("demand_too_large", cause, cure, sites, demands=demands, keys=("bundle=auto",))
 
 
-def _lowest_ceilings(indexed: Indexed) -> Floats:
-    """By demand: over the scenarios in which it is due."""
-    nominal, failure = ceilings(indexed.instance)
-    lowest = np.full(len(indexed.demands), nominal, dtype=np.float64)
-    for scenario in indexed.instance.scenarios[1:] if failure < nominal else ():
-        lowest[due(indexed, scenario)] = failure
-    return lowest
+def _blocked(indexed: Indexed, loads: Floats, largest: float) -> dict[int, Scenario]:
+    """The demands that no new link holds, each with a scenario in which no links in service do either."""
+    blocked: dict[int, Scenario] = {}
+    capacities = largest_capacities(indexed)
+    for scenario in indexed.instance.scenarios:
+        needs = loads / (ceilings(indexed.instance)[scenario.failure is not None] * (1 + TOLERANCE))
+        if not (large := [each for each in np.flatnonzero(needs > largest).tolist() if each not in blocked]):
+            continue
+        counts, up = due(indexed, scenario), could_be_up(indexed, scenario)
+        for demand in (each for each in large if counts[each]):
+            able = up & (capacities >= needs[demand])
+            if not able.any() or apart_in(indexed, indexed.routers.components(able))[demand]:
+                blocked[demand] = scenario
+    return blocked

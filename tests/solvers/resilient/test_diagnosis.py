@@ -22,7 +22,7 @@ from solvers.resilient.instance import (
 )
 from tests.solvers.resilient.brute_force import optimum
 from tests.solvers.resilient.operator_rules import with_rules
-from tests.solvers.resilient.tiny import ring_instance, sketch, tiny_instance
+from tests.solvers.resilient.tiny import ring_instance, sketch, small_instance, tiny_instance
 
 TRIANGLE = {"AB": 1, "BC": 1, "AC": 1}
 SPUR = TRIANGLE | {"CD": 1}
@@ -53,7 +53,7 @@ def test_it_never_condemns_a_feasible_instance(seed, lost_candidates, lost_fibre
 
 
 def test_it_explains_most_infeasible_instances():
-    infeasible = [each for each in map(tiny_instance, range(60)) if optimum(each) is None]
+    infeasible = [each for each in map(small_instance, range(60)) if optimum(each) is None]
     kinds = Counter(found.kind for found in map(diagnose, infeasible) if found)
     assert kinds.total() > len(infeasible) / 2
     assert {"isolating_failure", "bond"} <= kinds.keys()
@@ -189,6 +189,9 @@ def test_a_demand_may_be_larger_than_any_technology_if_it_is_split_or_a_link_is_
     assert diagnose(replace(instance, routing="igp")) is None
     existing = tuple(ExistingLink(f"E{n}", "A", "B", 5, (f"FAB{n}",)) for n in (1, 2))
     assert diagnose(replace(instance, existing=existing)) is None
+    found = diagnose(replace(instance, existing=existing[:1]))
+    assert found.keys == ("bundle=auto",)
+    assert says(found, "links in service", "FAB1")
 
 
 def test_links_in_service_need_no_technology_and_no_reach():
