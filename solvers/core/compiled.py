@@ -14,6 +14,7 @@ import numpy as np
 from numba.core import caching
 from numpy.typing import NDArray
 
+from solvers.core import struct_lowering
 from solvers.core.array_types import Records, records
 from solvers.core.kernel_cache import kernel_folder
 
@@ -33,8 +34,8 @@ def _digest(module_name: str) -> str:
     module = sys.modules[module_name]
     origins = {str(getattr(value, "__module__", "")) for value in vars(module).values()}
     imported = sorted(name for name in origins if name.startswith(_OURS) and name != module_name)
-    source = module_name.encode() + Path(str(module.__file__)).read_bytes()
-    return hashlib.sha256(source + "".join(map(_digest, imported)).encode()).hexdigest()[:10]
+    source = b"".join(Path(str(each.__file__)).read_bytes() for each in (module, struct_lowering))
+    return hashlib.sha256(source + "".join([module_name, *map(_digest, imported)]).encode()).hexdigest()[:10]
 
 
 class _Locator(caching._CacheLocator):

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints
 from solvers.core.graphs import distances
+from solvers.core.structs import Struct
 from solvers.resilient.instance import TOLERANCE
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.loads import load_alone, reach_of
@@ -17,7 +17,7 @@ from solvers.resilient.routing.rules import Rules, rules_and_volumes
 from solvers.resilient.routing.scenarios import Scenarios, end_to_end, room, scenario_tables
 
 
-class Plant(NamedTuple):
+class Plant(Struct):
     ends: Ints  # [fibre, 2]: sites
     km: Floats  # by fibre
     arc_start: Ints  # by site
@@ -25,7 +25,7 @@ class Plant(NamedTuple):
     distance: Floats  # [site, site], in km
 
 
-class Mesh(NamedTuple):
+class Mesh(Struct):
     """The links that a design may have. Where the code says candidate, a link in service is one too."""
 
     ends: Ints  # [candidate, 2]: routers
@@ -36,7 +36,7 @@ class Mesh(NamedTuple):
     near: Ints  # the routers to which it has a candidate, nearest first
 
 
-class Catalogue(NamedTuple):
+class Catalogue(Struct):
     """By technology."""
 
     capacity: Floats  # see `scenarios.room`; with no ceiling
@@ -46,7 +46,7 @@ class Catalogue(NamedTuple):
     reach_km: Floats
 
 
-class Traffic(NamedTuple):
+class Traffic(Struct):
     """By demand, largest first."""
 
     ends: Ints  # [demand, 2]: routers
@@ -57,7 +57,7 @@ class Traffic(NamedTuple):
     zq: Floats  # [segment, 3]: the excess at which it ends, its slope, and its line's value at zero
 
 
-class Arrays(NamedTuple):
+class Arrays(Struct):
     plant: Plant
     mesh: Mesh
     catalogue: Catalogue

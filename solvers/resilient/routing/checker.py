@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Ints, Records, record, records
 from solvers.core.compiled import Random, kernel
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.graph import Edge
 from solvers.resilient.routing.negotiation import Routing, new_routing
 
 
-class StoredTunnels(NamedTuple):
+class StoredTunnels(Struct):
     """Each scenario's tunnels as a run of (demand, count, candidates...), in a kept copy and a trial copy.
 
     A failure lists only those that differ from the nominal state's.
@@ -31,7 +30,7 @@ class _State:
     tidiness: float  # the share of failures in which tunnels go back to their nominal paths if there is room
 
 
-class Checker(NamedTuple):
+class Checker(Struct):
     routing: Routing
     stored: StoredTunnels
     order: Ints  # the scenarios: nominal, then the latest to fail

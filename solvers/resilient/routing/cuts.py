@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints, Mask, record
 from solvers.core.compiled import Random, inlined, inner, kernel, uniform, whole
+from solvers.core.structs import Struct
 
 
 class _State:
@@ -18,7 +17,7 @@ class _State:
     noise: float
 
 
-class CutGraph(NamedTuple):
+class CutGraph(Struct):
     """Nodes with traffic between them, and edges with capacities that scenarios take down. All in Mbit/s."""
 
     between: Floats  # [node, node]: the volume of traffic

@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.core.array_types import Floats, Ints, Records, record, records
 from solvers.core.compiled import Heap, inlined, inner, kernel, new_heap, pop, push, whole
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Traffic
 from solvers.resilient.routing.links import UNBUILT, Links
 from solvers.resilient.routing.scenarios import ROUNDING
@@ -56,7 +57,7 @@ class _State:
     work: float
 
 
-class LinkGraph(NamedTuple):
+class LinkGraph(Struct):
     edges: Records[Edge]
     edge_of: Ints  # by candidate, or -1
     usable: Floats  # by edge; see `volumes`

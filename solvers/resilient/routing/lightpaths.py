@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints, Records, records
 from solvers.core.compiled import Heap, kernel, new_heap, pop, push, whole
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Plant
 from solvers.resilient.routing.links import Links
 
@@ -19,7 +18,7 @@ class _Label:
     fibre: int
 
 
-class Pathfinder(NamedTuple):
+class Pathfinder(Struct):
     toll: Floats  # by fibre: what it costs beyond its length, in km
     sites: Records[_Label]
     heap: Heap

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints
 from solvers.core.compiled import inlined, kernel
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Catalogue
 from solvers.resilient.routing.rules import KEPT, UNBUILT
 
 
-class Links(NamedTuple):
+class Links(Struct):
     """A row for each candidate."""
 
     technology: Ints  # or KEPT, or UNBUILT

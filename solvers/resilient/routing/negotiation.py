@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Ints, Mask, record
 from solvers.core.compiled import Random, below, inlined, kernel, uniform
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Traffic
 from solvers.resilient.routing.graph import DOWN, LinkGraph, Policy, bit, carry, find_tunnel, new_graph
 from solvers.resilient.routing.obstacles import Obstacle, find_cut, mark_component, new_obstacle
@@ -30,7 +29,7 @@ class _State:
     persistence: int  # multiplies a policy's patience
 
 
-class Routing(NamedTuple):
+class Routing(Struct):
     """The tunnels of the scenario at hand."""
 
     graph: LinkGraph

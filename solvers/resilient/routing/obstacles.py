@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints, Mask, record
 from solvers.core.compiled import Random, inlined, inner, kernel, pop, push, uniform, whole
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Traffic
 from solvers.resilient.routing.cuts import CutGraph, connect, new_cut_graph, set_traffic, sweep_cut
 from solvers.resilient.routing.graph import DOWN, LinkGraph, find_distances
@@ -18,7 +17,7 @@ class _State:
     due_row: int  # whose traffic the cut graph holds
 
 
-class Obstacle(NamedTuple):
+class Obstacle(Struct):
     cuts: CutGraph  # its `inside` is the cut
     lengths: Floats  # by edge
     distances: Floats  # [2, router]: from the two ends of an edge

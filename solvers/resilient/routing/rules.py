@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints, Mask
+from solvers.core.structs import Struct
 from solvers.resilient.instance import TOLERANCE
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.scenarios import ROUNDING, ceilings, room
@@ -17,7 +17,7 @@ from solvers.resilient.routing.volumes import volumes_and_usable
 KEPT, UNBUILT = -2, -1
 
 
-class Rules(NamedTuple):
+class Rules(Struct):
     """A state is 0 with nothing down, and 1 in any failure. The links in service follow the candidates."""
 
     installed: Floats  # by link: its capacity in service, in Mbit/s

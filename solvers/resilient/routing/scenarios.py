@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 
 from solvers.core.array_types import Ints, Mask
+from solvers.core.structs import Struct
 from solvers.resilient.instance import TOLERANCE, Candidate, Demand, ExistingLink, Instance, Scenario
 from solvers.resilient.routing.indexed import Indexed
 
@@ -66,7 +66,7 @@ def demands_due(indexed: Indexed, scenario: Scenario) -> tuple[Demand, ...]:
     return tuple(compress(indexed.demands, due(indexed, scenario)))
 
 
-class Scenarios(NamedTuple):
+class Scenarios(Struct):
     """The same as tables, for the kernels. Scenario 0 is the nominal state, and f + 1 the cut of fibre f."""
 
     start: Ints  # by fibre, and then by router: where its entries in `failing` start

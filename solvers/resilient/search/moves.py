@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints, record
 from solvers.core.compiled import Random, below, inlined, inner, uniform, whole
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Mesh
 from solvers.resilient.routing.lightpaths import Pathfinder, new_pathfinder
 from solvers.resilient.routing.links import UNBUILT, Links, cheapest_technology, copy_link, no_links
@@ -24,7 +23,7 @@ class _State:
     detour: float  # the mean km of a fibre
 
 
-class Mover(NamedTuple):
+class Mover(Struct):
     """A move takes capacity from links and requests some between routers. `proposals` picks its links."""
 
     degree: Ints  # by router

@@ -5,12 +5,11 @@ In every scenario, the links that are up must give each cut as much usable capac
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Ints, Singles
 from solvers.core.compiled import Random, below, inlined, inner
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.links import Links, failures_of
 
@@ -22,7 +21,7 @@ _ZERO = np.float32(0.0)
 _ANY_VIOLATION = np.float32(0.2)
 
 
-class Pool(NamedTuple):
+class Pool(Struct):
     """The last axis of each array is the cut. Supplies and needs are in units of which a cut needs `NEED`."""
 
     inside: Singles  # [router]: one or zero

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Ints
 from solvers.core.compiled import Random, below, flag, inlined, inner, kernel, uniform, whole
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.cuts import CutGraph, connect, grow_cut, new_cut_graph, polish_cut, set_traffic
 from solvers.resilient.routing.links import UNBUILT, Links, failures_of
@@ -21,7 +20,7 @@ PASSED, REFUSED = -1, -2
 _GROWN, _PATIENCE = 0.4, 8
 
 
-class Separator(NamedTuple):
+class Separator(Struct):
     archive: Pool  # counts the current links
     cuts: CutGraph
     changed: Ints  # the candidates in which the trial links differ from the current ones

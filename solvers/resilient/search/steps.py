@@ -6,12 +6,11 @@ to the links that were routed last.
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Ints, record
 from solvers.core.compiled import kernel, merged, uniform, whole
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import Checker, try_refuser_first
 from solvers.resilient.routing.links import Links, copy_links, no_links
@@ -46,7 +45,7 @@ class _State:
     strict: bool
 
 
-class Stepper(NamedTuple):
+class Stepper(Struct):
     routed: Links
     stuck_moves: Ints  # the fingerprints of moves that could not be routed, each in the slot that it names
     state: _State

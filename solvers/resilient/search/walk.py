@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
-
 import numpy as np
 
 from solvers.core.array_types import Ints, record
 from solvers.core.compiled import Random, below, flag, inlined, inner, kernel, uniform, whole
+from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.links import (
     UNBUILT,
@@ -45,7 +44,7 @@ class _State:
     work: float
 
 
-class Walker(NamedTuple):
+class Walker(Struct):
     links: Links  # on trial
     current: Links  # where the walk set out from
     mover: Mover
