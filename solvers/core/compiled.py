@@ -19,7 +19,6 @@ from solvers.core.array_types import Records, records
 from solvers.core.kernel_cache import kernel_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Array = Any  # a numpy array, whose stubs do not fit how kernels index it
 Random = NDArray[np.uint64]  # [1]: the state of `uniform`
 # numba compiles a function again for each constant and each width of integer that it is called with.
 whole: Callable[[Any], int] = np.int64  # type: ignore[assignment]

@@ -156,6 +156,6 @@ class ExactJob(Job):
         if report.infeasible:
             self._board.proof_of_no_design = "The complete model has no solution."
         if report.design is not None:
-            self._board.hub.offer(report.design)
+            self._board.hub.offer(report.design, on_a_tie=True)  # it keeps the most
         self._board.hub.raise_bound(report.lower_bound)
         return self._amount

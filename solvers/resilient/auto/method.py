@@ -7,11 +7,13 @@ from functools import partial
 from solvers.core.hub import Hub
 from solvers.core.method import Options
 from solvers.core.result import Result
-from solvers.core.runner import Runner
+from solvers.core.runner import Runner, Task
 from solvers.core.schedule import Job, Schedule
+from solvers.resilient.auto import tasks
 from solvers.resilient.auto.jobs import Board, BoundJob, ExactJob, SearchJob
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.complete import model_size
+from solvers.resilient.complete.task import without_traffic
 from solvers.resilient.design import Design
 from solvers.resilient.diagnosis import diagnose
 from solvers.resilient.instance import Instance
@@ -19,6 +21,8 @@ from solvers.resilient.verifier import verify
 
 # Variables of the complete model: up to the first it soon gives a proof, up to the second it may.
 _SMALL_MODEL, _LARGEST_MODEL = 5_000, 25_000
+# Seconds for each demand in each scenario, and the most of the limit that tidying may take.
+_QUICK_TIDYING, _TIDYING_SHARE = 4e-6, 0.05
 
 
 def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design]:
@@ -26,16 +30,42 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
     if proof := diagnose(instance):
         return hub.infeasible(proof)
     if not (with_traffic := parts(instance)):
-        hub.offer(Design(0.0, (), {}, {}))
+        hub.offer(without_traffic(instance))
         hub.raise_bound(0.0)
         return hub.result("there is no traffic to carry")
     board = Board(instance, options, hub, 0.5 if runner.workers == 1 else 1.0)
     tunnels = len(instance.scenarios) * len(instance.demands)
-    schedule = Schedule(hub, options, runner, handover=0.02 * options.time_limit + 0.1 + 1.2e-6 * tunnels)
+    tidying = _time_to_tidy(instance, options.work_limit or options.time_limit)
+    handover = 0.1 + 1.2e-6 * tunnels
+    schedule = Schedule(hub, options, runner, handover + max(0.02 * options.time_limit, tidying + handover))
     schedule.run(_Jobs(board, runner, with_traffic).by_need, lambda: bool(board.proof_of_no_design))
     if board.proof_of_no_design:
         return hub.infeasible(board.proof_of_no_design)
-    return hub.result(details={"remarks": schedule.remarks()})
+    remarks = schedule.remarks()
+    if hub.design is not None and instance.routing != "igp" and not runner.interrupted:
+        remarks += _tidy(board, runner, min(2 * tidying, hub.seconds_left - 2 * handover))
+    return hub.result(details={"remarks": remarks})
+
+
+def _time_to_tidy(instance: Instance, limit: float) -> float:
+    """Zero if even the quick pass would take too much from the search."""
+    tunnels = len(instance.scenarios) * len(instance.demands)
+    if instance.routing == "igp" or _QUICK_TIDYING * tunnels > _TIDYING_SHARE * limit:
+        return 0.0
+    return min(_TIDYING_SHARE * limit, 0.1 + 10 * _QUICK_TIDYING * tunnels)
+
+
+def _tidy(board: Board, runner: Runner, amount: float) -> list[str]:
+    """Returns a remark if the tunnels stay as the search left them."""
+    if amount > 0:
+        allowance = board.allowance(0.8 * amount, 0.2 * amount)
+        task = Task(
+            tasks.tidy, (board.instance, board.hub.design, allowance), allowance.seconds, board.memory_mb
+        )
+        if tidied := runner.run_all([task], board.hub.deadline)[0].unwrap():
+            board.hub.offer(tidied, on_a_tie=True)
+            return []
+    return ["There was no time to shorten the tunnels. They fit, but some take detours: raise time_limit."]
 
 
 class _Jobs:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from solvers.core.allowance import Effort
+from solvers.core.allowance import Allowance, Effort
 from solvers.resilient.auto.orders import BoundOrder, BoundReport, SearchOrder, SearchReport
+from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
 
 
@@ -19,6 +20,13 @@ def bound(instance: Instance, order: BoundOrder) -> BoundReport:
     from solvers.resilient.auto import work
 
     return work.bound(instance, order, effort)
+
+
+def tidy(instance: Instance, design: Design, allowance: Allowance) -> Design:
+    effort = Effort(allowance)
+    from solvers.resilient.routing import tidy
+
+    return tidy.tidy(instance, design, effort)
 
 
 def warm_up() -> None:

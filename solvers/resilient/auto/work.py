@@ -15,20 +15,25 @@ from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.packings import Packings, Tuning
 from solvers.resilient.bounds.prover import Prover
-from solvers.resilient.instance import Instance
+from solvers.resilient.instance import Instance, Technology
 from solvers.resilient.routing.arrays import Arrays, flatten
 from solvers.resilient.routing.graph import new_graph
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.links import Links, no_links
+from solvers.resilient.routing.links import Links, links_in_service, no_links
 from solvers.resilient.routing.obstacles import overload_metric
 from solvers.resilient.routing.plan import take_plan, to_design
+from solvers.resilient.routing.tidy import tidy
 from solvers.resilient.routing.triangle import TRIANGLE
 from solvers.resilient.search.stage import Checkpoint, Stage
 from solvers.resilient.search.starts import along_fibres, from_counts, from_fractions
 
+_NOTHING = Technology("nothing", 1.0, 0.0, reach_km=-1.0)
+
 
 def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchReport:
-    arrays = flatten(indexed := Indexed(instance))
+    # Moves draw from the catalogue, so an empty one gets a technology that reaches nowhere.
+    indexed = Indexed(replace(instance, technologies=instance.technologies or (_NOTHING,)))
+    arrays = flatten(indexed)
     checkpoint: Checkpoint = pickle.loads(order.checkpoint) if order.checkpoint else Checkpoint()
     if order.adopt:
         checkpoint = replace(checkpoint, routed=pickle.loads(order.adopt), unrouted=None)
@@ -52,11 +57,13 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
 
 def _rounded_links(instance: Instance, arrays: Arrays, provers: list[Prover], seed: tuple[int, ...]) -> Links:
     """Links that round the relaxations' last points."""
-    links, random = no_links(arrays), new_generator(*seed)
-    place = {candidate.id: index for index, candidate in enumerate(instance.candidates)}
+    links, random = links_in_service(arrays), new_generator(*seed)
+    place = Indexed(instance).link_number
+        candidate.id: index for index, candidate in enumerate((*instance.candidates, *instance.existing))
+    }
     for prover in provers:
-        own = prover.part(instance)
-        part, whole, fibres = flatten(Indexed(own)), prover.lightpaths, prover.fibres
+        own = Indexed(prover.part(instance))
+        part, whole, fibres = flatten(own), prover.lightpaths, prover.fibres
         if whole.columns is not None and whole.amounts is not None:
             capacities = whole.amounts * part.catalogue.capacity[whole.columns.technology]
             found = from_fractions(part, whole.columns.candidate, capacities, whole.columns.uses, random)
@@ -66,7 +73,7 @@ def _rounded_links(instance: Instance, arrays: Arrays, provers: list[Prover], se
             )
         else:
             found = along_fibres(part) if fibres.counts is None else from_counts(part, fibres.counts, random)
-        rows = [place[candidate.id] for candidate in own.candidates]
+        rows = [place[link.id] for link in own.links]
         for target, source in zip(links, found, strict=True):
             target[rows] = source
     return links
@@ -81,14 +88,12 @@ def bound(instance: Instance, order: BoundOrder, effort: Effort) -> BoundReport:
 
 def warm_up() -> None:
     arrays = flatten(Indexed(TRIANGLE))
-    Stage(
-        arrays,
-        Checkpoint(unrouted=take_plan(arrays, no_links(arrays))),
-        0.0,
-        1.0,
-        Effort(Allowance(0.01, True)),
-        0,
-    ).anneal()
+    start = Checkpoint(unrouted=take_plan(arrays, no_links(arrays)))
+    stage = Stage(arrays, start, 0.0, 1.0, Effort(Allowance(0.01, True)), 0)
+    stage.anneal()
+    stage.annealer.state.rearrange()
+    assert stage.annealer.best is not None
+    tidy(TRIANGLE, to_design(Indexed(TRIANGLE), stage.annealer.best), Effort(Allowance(0.01, True)))
     overload_metric(new_graph(arrays), arrays.mesh.ends)
     LightpathBound().improve(arrays, np.inf, Effort(Allowance(0.1, True)), 0)
     packings = Packings(arrays, Layer(arrays, arrays.mesh.site, 3, 0), Tuning())

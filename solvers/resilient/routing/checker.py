@@ -27,6 +27,8 @@ class StoredTunnels(Struct):
 class _State:
     passed: int  # how many of `order` the last check passed
     resumed: int
+    revisions: int  # under `stable`, how often a check may change nominal tunnels to suit a failure
+    straightening: float  # the share of nominal tunnels with a detour that a check routes anew
     tidiness: float  # the share of failures in which tunnels go back to their nominal paths if there is room
 
 
@@ -55,9 +57,15 @@ def new_checker(arrays: Arrays, random: Random) -> Checker:
         np.zeros(scenarios, dtype=np.int64),
     )
     state = record(_State)
-    state.tidiness = 0.3
+    state.tidiness, state.revisions = 0.3, 6
+    # Under `stable` every failure is built on the nominal tunnels, so those are left alone more.
+    state.straightening = 0.002 if arrays.rules.stable else 0.02
+    routing = new_routing(arrays, arrays.scenarios.due, random)
+    # A nominal tunnel that also meets the limit of a failure need not move just for that.
+    limits, protected = routing.graph.max_km, arrays.scenarios.due[arrays.scenarios.failure_row]
+    limits[0, protected] = limits[:, protected].min(axis=0)
     return Checker(
-        new_routing(arrays, arrays.scenarios.due, random),
+        routing,
         stored,
         np.arange(scenarios, dtype=np.int64),
         records(len(arrays.mesh.ends), Edge),

@@ -37,15 +37,18 @@ class Edge:
     overloads: float  # the rounds in which it was overloaded
     committed: float
     excess: float
-    capacity: float
+    capacity: float  # what it may carry in this scenario
+    km: float
     segment: np.int32  # of zQ, in which `excess` lies
     candidate: np.int32
+    technology: np.int32
     a: np.int32
     b: np.int32
 
 
 class _Label:
     cost: float
+    km: float
     search: int  # the label is out of date unless this is the latest search
     previous: np.int32
     edge: np.int32
@@ -53,6 +56,7 @@ class _Label:
 
 class _State:
     edge_count: int
+    failed: int  # 0 in the nominal state, and 1 in a failure
     search: int
     work: float
 
@@ -69,6 +73,9 @@ class LinkGraph(Struct):
     tunnels: Ints  # [row, 1 + hop]: a count of edges, then the edges. Two rows a demand: nominal and moved
     row: Ints  # by demand: the row in use
     signature: Ints  # by demand: a bit for each edge of its tunnel, modulo 64; zero while it is not carried
+    max_km: Floats  # [failed, demand]
+    lengths: Floats  # by edge, for `find_distances`
+    km_to: Floats  # by router: how far the target of the latest tunnel that was too long is
     state: _State
 
 
@@ -86,6 +93,9 @@ def new_graph(arrays: Arrays) -> LinkGraph:
         np.zeros((2 * demands, routers + 1), dtype=np.int32),
         np.arange(demands, dtype=np.int32),
         np.zeros(demands, dtype=np.int64),
+        arrays.rules.max_km.copy(),
+        np.zeros(candidates),
+        np.zeros(routers),
         record(_State),
     )
 
@@ -105,9 +115,7 @@ def lay_out(arrays: Arrays, graph: LinkGraph, links: Links) -> None:
         if technology != UNBUILT:
             edge = graph.edges[count]
             edge.candidate, edge.a, edge.b = np.int32(candidate), ends[candidate, 0], ends[candidate, 1]
-            edge.capacity = arrays.catalogue.capacity[technology]
-            edge.per_capacity = 1.0 / (edge.capacity + 1e-300)
-            graph.usable[count], graph.edge_of[candidate] = arrays.catalogue.usable[technology], count
+            edge.technology, edge.km, graph.edge_of[candidate] = technology, links.km[candidate], count
             start[edge.a + 2] += 1
             start[edge.b + 2] += 1
             count += 1
@@ -121,6 +129,18 @@ def lay_out(arrays: Arrays, graph: LinkGraph, links: Links) -> None:
             start[here + 1] += 1
     graph.state.edge_count = count
     graph.state.work += 0.1 * len(ends) + count
+    set_room(arrays, graph, whole(0))
+
+
+@kernel
+def set_room(arrays: Arrays, graph: LinkGraph, failed: int) -> None:
+    """Put the ceilings and the length limits of the nominal state, or of a failure, in force."""
+    graph.state.failed = failed
+    for index, edge in enumerate(graph.edges[: graph.state.edge_count]):
+        capacity = arrays.rules.room[failed, edge.candidate, edge.technology]
+        edge.spare += capacity - edge.capacity
+        edge.capacity, edge.per_capacity = capacity, 1.0 / (capacity + 1e-300)
+        graph.usable[index] = arrays.rules.usable[failed, edge.candidate, edge.technology]
 
 
 @inlined
@@ -204,19 +224,41 @@ def _length(edge: Edge, traffic: Traffic, demand: int, policy: Policy) -> float:
     return length + (policy.overload_price + policy.price_growth * edge.overloads) * (0.25 + share)
 
 
+@inlined
+def is_too_long(graph: LinkGraph, demand: int, row: int) -> bool:
+    limit, km = graph.max_km[graph.state.failed, demand], 0.0
+    for hop in range(1, graph.tunnels[row, 0] + 1 if limit < np.inf else 0):
+        km += graph.edges[graph.tunnels[row, hop]].km
+    return km > limit
+
+
 @inner
 def find_tunnel(graph: LinkGraph, traffic: Traffic, demand: int, policy: Policy) -> bool:
-    """Write the shortest tunnel into the demand's row, by A*.
+    """Write a short tunnel into the demand's row. The demand must be off the network.
 
-    The demand must be off the network. False if no edges that are large enough for it connect its ends.
+    False if no edges that are large enough for it connect its ends within its length limit.
     """
+    if not _search(graph, traffic, demand, policy, np.inf):
+        return False
+    if not is_too_long(graph, demand, whole(graph.row[demand])):
+        return True
+    for index, edge in enumerate(graph.edges[: graph.state.edge_count]):
+        is_open = edge.toll < DOWN and traffic.alone[demand] <= edge.capacity * GENEROUS
+        graph.lengths[index] = edge.km if is_open else np.inf
+    find_distances(graph, traffic.ends[demand, 1], graph.lengths, graph.km_to)
+    return _search(graph, traffic, demand, policy, graph.max_km[graph.state.failed, demand])
+
+
+@inner
+def _search(graph: LinkGraph, traffic: Traffic, demand: int, policy: Policy, max_km: float) -> bool:
+    """A*. Under a limit it labels only routers from which `km_to` can still meet it, so it misses no way."""
     labels, heap = graph.labels, graph.heap
     source, target = traffic.ends[demand, 0], traffic.ends[demand, 1]
     count_hops(graph, target)
     hops = graph.hops_to[target]
     graph.state.search += 1
     search, best, visits = graph.state.search, np.inf, 2
-    labels[source].cost, labels[source].search = 0.0, search
+    labels[source].cost, labels[source].km, labels[source].search = 0.0, 0.0, search
     size = push(heap, whole(0), 0.0, source)
     while size > 0 and heap[0].key < best:
         here, key = heap[0].item, heap[0].key
@@ -230,6 +272,10 @@ def find_tunnel(graph: LinkGraph, traffic: Traffic, demand: int, policy: Policy)
             label = labels[there]
             cost = so_far + _length(graph.edges[edge], traffic, demand, policy)
             if cost + hops[there] < best and (label.search != search or cost < label.cost - 1e-6):
+                km = labels[here].km + graph.edges[edge].km
+                if km + graph.km_to[there] > max_km:
+                    continue
+                label.km = km
                 label.cost, label.search, label.previous, label.edge = cost, search, np.int32(here), edge
                 if there == target:
                     best = cost

@@ -54,7 +54,7 @@ class _Greedy:
 
     def design(self, scenario: Scenario, start: Ints) -> ScenarioDesign | None:
         up, counted = self._overlay.up(scenario), due(self._indexed, scenario)
-        single = SingleScenario(self._arrays, self._links, up, counted)
+        single = SingleScenario(self._arrays, self._links, up, counted, scenario.failure is not None)
         for demand in np.flatnonzero(single.lay(start)).tolist():
             single.tolls = self._tolls(single, demand, self._rooms[int(scenario.failure is not None)])
             single.route(np.array([demand]), NO_OVERLOADS)

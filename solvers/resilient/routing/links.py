@@ -81,18 +81,33 @@ def failures_of(arrays: Arrays, candidate: int, links: Links, row: int) -> int:
 
 
 @inlined
-def link_cost(catalogue: Catalogue, technology: int, km: float) -> float:
+def link_cost(arrays: Arrays, candidate: int, technology: int, km: float) -> float:
+    """Without the leases of its fibres."""
     if technology == UNBUILT:
         return 0.0
+    return arrays.rules.keep_cost[candidate] + (
+        0.0 if technology == KEPT else _price(arrays.catalogue, technology, km)
+    )
+
+
+@inlined
+def _price(catalogue: Catalogue, technology: int, km: float) -> float:
     return catalogue.cost_per_km[technology] * km + catalogue.fixed_cost[technology]
 
 
-@kernel
-def total_cost(catalogue: Catalogue, links: Links) -> float:
-    total = 0.0
-    for candidate in range(len(links.technology)):
-        total += link_cost(catalogue, links.technology[candidate], links.km[candidate])
-    return total
+def total_cost(arrays: Arrays, links: Links) -> float:
+    catalogue, built, bought = arrays.catalogue, links.technology != UNBUILT, links.technology >= 0
+    technology = links.technology[bought]
+    used = links.fibres[built][np.arange(links.fibres.shape[1]) < links.hops[built, None]]
+    prices = catalogue.cost_per_km[technology] @ links.km[bought] + catalogue.fixed_cost[technology].sum()
+    return float(prices + arrays.rules.keep_cost[built].sum() + arrays.rules.use_cost[np.unique(used)].sum())
+
+
+def fits_channels(arrays: Arrays, links: Links) -> bool:
+    bought, rules = links.technology >= 0, arrays.rules
+    used = links.fibres[bought][np.arange(links.fibres.shape[1]) < links.hops[bought, None]]
+    channels = np.repeat(rules.channels[links.technology[bought]], links.hops[bought])
+    return bool((np.bincount(used, channels, len(rules.free_channels)) <= rules.free_channels).all())
 
 
 @kernel
@@ -101,7 +116,7 @@ def cheapest_technology(catalogue: Catalogue, capacity: float, km: float) -> int
     best, largest, least = UNBUILT, UNBUILT, np.inf
     for technology in range(len(catalogue.capacity)):
         if km <= catalogue.reach_km[technology]:
-            largest, cost = technology, link_cost(catalogue, technology, km)
+            largest, cost = technology, _price(catalogue, technology, km)
             if catalogue.capacity[technology] >= capacity * (1 - 1e-5) and cost <= least:
                 best, least = technology, cost
     return largest if best == UNBUILT else best

@@ -12,7 +12,8 @@ from solvers.resilient.routing.graph import DOWN, LinkGraph, Policy, bit, carry,
 from solvers.resilient.routing.obstacles import Obstacle, find_cut, mark_component, new_obstacle
 
 # Verdicts. CUT leaves its proof in the obstacle; STUCK, which proves nothing, leaves a tight cut there.
-FITS, CUT, STUCK = range(3)
+# TOO_LONG leaves there a demand whose every route passes its length limit.
+FITS, CUT, STUCK, TOO_LONG = range(4)
 
 # Going round every overload at once is quick, and packs large demands well; but its detours waste capacity.
 HASTY = Policy(overload_price=10.0, price_growth=4.0, toll_growth=1.0, balance=4.0, patience=2)
@@ -24,6 +25,7 @@ _CHEAP_WORK_PER_DEMAND, _CHEAP_WORK = 5.0, 1500.0
 
 class _State:
     keeps_nominal: bool  # whether a tunnel that moves goes into its demand's second row
+    pins: bool  # whether `pinned` is in force
     moved_count: int
     due_row: int
     persistence: int  # multiplies a policy's patience
@@ -35,6 +37,7 @@ class Routing(Struct):
     graph: LinkGraph
     obstacle: Obstacle
     due: Mask  # [row, demand], of which `state.due_row` applies
+    pinned: Mask  # by demand: whether the tunnel in its first row must stay
     waiting: Ints  # the demands to route next
     moved: Ints  # the demands that have left their nominal tunnel
     random: Random
@@ -43,8 +46,8 @@ class Routing(Struct):
 
 def new_routing(arrays: Arrays, due: Mask, random: Random) -> Routing:
     state, (waiting, moved) = record(_State), np.zeros((2, len(arrays.traffic.ends)), dtype=np.int64)
-    state.persistence = 1
-    return Routing(new_graph(arrays), new_obstacle(arrays), due, waiting, moved, random, state)
+    state.persistence, pinned = 1, np.ones(len(waiting), dtype=np.bool_)
+    return Routing(new_graph(arrays), new_obstacle(arrays), due, pinned, waiting, moved, random, state)
 
 
 @inlined
@@ -76,7 +79,8 @@ def negotiate(traffic: Traffic, routing: Routing, waiting: int, policy: Policy) 
                 lift(traffic, routing, demand)
             if not find_tunnel(graph, traffic, demand, policy):
                 mark_component(graph, routing.obstacle, traffic.ends[demand, 0], traffic.alone[demand])
-                return CUT
+                routing.obstacle.state.demand = demand
+                return TOO_LONG if routing.obstacle.cuts.inside[traffic.ends[demand, 1]] else CUT
             carry(graph, traffic, demand, 1.0)
         overload, worst, overloaded = _raise_tolls(graph, policy.toll_growth)
         if overloaded == 0:
@@ -104,6 +108,8 @@ def _shuffle_in(routing: Routing, overloaded: int, churn: float) -> int:
     graph, count = routing.graph, 0
     for demand, signature in enumerate(graph.signature):
         if signature & overloaded or (churn > 0.0 and signature != 0 and uniform(routing.random) < churn):
+            if routing.state.pins and routing.pinned[demand] and graph.row[demand] == demand:
+                continue
             place = below(routing.random, count + 1)
             routing.waiting[count] = routing.waiting[place]
             routing.waiting[place] = demand

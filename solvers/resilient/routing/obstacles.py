@@ -9,17 +9,17 @@ from solvers.core.compiled import Random, inlined, inner, kernel, pop, push, uni
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Traffic
 from solvers.resilient.routing.cuts import CutGraph, connect, new_cut_graph, set_traffic, sweep_cut
-from solvers.resilient.routing.graph import DOWN, LinkGraph, find_distances
+from solvers.resilient.routing.graph import DOWN, GENEROUS, LinkGraph, find_distances
 
 
 class _State:
     least: float  # the cut is about the links and the demands of at least this size, in Mbit/s
+    demand: int  # the latest that found no tunnel
     due_row: int  # whose traffic the cut graph holds
 
 
 class Obstacle(Struct):
     cuts: CutGraph  # its `inside` is the cut
-    lengths: Floats  # by edge
     distances: Floats  # [2, router]: from the two ends of an edge
     state: _State
 
@@ -27,9 +27,7 @@ class Obstacle(Struct):
 def new_obstacle(arrays: Arrays) -> Obstacle:
     routers, candidates, state = len(arrays.mesh.site), len(arrays.mesh.ends), record(_State)
     state.due_row = -1
-    return Obstacle(
-        new_cut_graph(routers, 1, candidates, 0), np.zeros(candidates), np.zeros((2, routers)), state
-    )
+    return Obstacle(new_cut_graph(routers, 1, candidates, 0), np.zeros((2, routers)), state)
 
 
 @inner
@@ -37,8 +35,8 @@ def mark_component(graph: LinkGraph, obstacle: Obstacle, router: int, load: floa
     """The cut round all that `router` can still reach over edges that can take `load`."""
     inside, obstacle.state.least = obstacle.cuts.inside, 0.0
     for index, edge in enumerate(graph.edges[: graph.state.edge_count]):
-        obstacle.lengths[index] = edge.toll if edge.capacity >= load else np.inf
-    find_distances(graph, router, obstacle.lengths, inside)
+        graph.lengths[index] = edge.toll if edge.capacity * GENEROUS >= load else np.inf
+    find_distances(graph, router, graph.lengths, inside)
     for other in range(len(inside)):
         inside[other] = inside[other] < np.inf
     for edge in graph.edges[: graph.state.edge_count]:
@@ -81,9 +79,9 @@ def _order_routers(graph: LinkGraph, obstacle: Obstacle, a: int, b: int, random:
     """Sort the routers from `a` to `b`, with full edges far apart."""
     for index, edge in enumerate(graph.edges[: graph.state.edge_count]):
         fill = min(1.0, 1.0 - edge.spare * edge.per_capacity) ** 8
-        obstacle.lengths[index] = 0.02 + 0.02 * uniform(random) + fill + edge.toll
+        graph.lengths[index] = 0.02 + 0.02 * uniform(random) + fill + edge.toll
     for end in range(2):
-        find_distances(graph, (a, b)[end], obstacle.lengths, obstacle.distances[end])
+        find_distances(graph, (a, b)[end], graph.lengths, obstacle.distances[end])
     lean, size, order = uniform(random), whole(0), obstacle.cuts.order
     for router in range(len(order)):
         near, far = min(obstacle.distances[0, router], 1e9), min(obstacle.distances[1, router], 1e8)

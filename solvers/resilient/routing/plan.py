@@ -10,8 +10,9 @@ from solvers.core.array_types import Ints
 from solvers.resilient.design import Design, Link, Tunnels
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import StoredTunnels
+from solvers.resilient.routing.costs import cost_of, with_free_links
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.links import UNBUILT, Links, no_links, total_cost
+from solvers.resilient.routing.links import KEPT, UNBUILT, Links, no_links, total_cost
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def take_plan(arrays: Arrays, links: Links, stored: StoredTunnels | None = None)
             stored.entries[copy, start : start + stored.size[copy, scenario]].copy()
             for scenario, (copy, start) in enumerate(zip(stored.kept, stored.start[:-1], strict=True))
         )
-    return Plan(total_cost(arrays.catalogue, links), built, Links(*(part[built] for part in links)), tunnels)
+    return Plan(total_cost(arrays, links), built, Links(*(part[built] for part in links)), tunnels)
 
 
 def links_of(arrays: Arrays, plan: Plan) -> Links:
@@ -69,7 +70,7 @@ def to_design(indexed: Indexed, plan: Plan) -> Design:
     links = tuple(
         Link(
             candidates[candidate],
-            technologies[technology].id,
+            None if technology == KEPT else technologies[technology].id,
             tuple(instance.fibres[fibre].id for fibre in fibres[:hops]),
         )
         for candidate, technology, _, hops, fibres in zip(plan.candidates, *plan.links, strict=True)
@@ -79,4 +80,9 @@ def to_design(indexed: Indexed, plan: Plan) -> Design:
         for scenario, entries in zip(instance.scenarios[1:], plan.tunnels[1:], strict=True)
         if len(entries)
     }
-    return Design(plan.cost, links, tunnels(plan.tunnels[0].tolist()), failures)
+    return Design(
+        cost_of(instance, links),
+        with_free_links(instance, links),
+        tunnels(plan.tunnels[0].tolist()),
+        failures,
+    )

@@ -34,6 +34,7 @@ class Rules(Struct):
     max_km: Floats  # [state, demand], with the verifier's tolerance; infinite where there is no limit
     fibres_count: bool  # whether any fibre has a lease or a limit
     stable: bool
+    split: bool  # whether the routers may split a demand, as under igp
 
 
 def rules_and_volumes(indexed: Indexed) -> tuple[Rules, Floats, Floats]:
@@ -69,6 +70,7 @@ def rules_and_volumes(indexed: Indexed) -> tuple[Rules, Floats, Floats]:
         np.array([_limits(each) for each in limits]) * (1 + TOLERANCE - ROUNDING),
         not {"use_cost", "free_channels"}.isdisjoint(instance.rules),
         instance.routing == "stable",
+        instance.routing == "igp",
     )
     return rules, np.array(volumes, dtype=np.float64), usable[:, -1, :-1].max(axis=0)
 

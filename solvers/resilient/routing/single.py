@@ -13,10 +13,13 @@ from solvers.resilient.routing.graph import (
     GENEROUS,
     LinkGraph,
     Policy,
+    added_load,
     carry,
     clear,
     find_tunnel,
+    is_too_long,
     lay_out,
+    set_room,
 )
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.links import Links
@@ -52,14 +55,21 @@ def named_tunnels(indexed: Indexed, rows: Ints, chosen: Mask) -> Tunnels:
 
 
 class SingleScenario:
-    """`up` is by candidate and `due` by demand."""
+    """`up` is by candidate, and `due` and `pinned` by demand. Negotiation moves no pinned tunnel."""
 
-    def __init__(self, arrays: Arrays, links: Links, up: Mask, due: Mask) -> None:
-        self._traffic, self._routing = arrays.traffic, new_routing(arrays, due[None].copy(), new_random(0))
-        self.graph, self.up, self.due = self._routing.graph, up, self._routing.due[0]
-        self.edges = self.graph.edges
+    def __init__(self, arrays: Arrays, links: Links, up: Mask, due: Mask, failed: bool = False) -> None:
+        self._arrays, self._traffic = arrays, arrays.traffic
+        self._routing = routing = new_routing(arrays, due[None].copy(), new_random(0))
+        self.graph, self.edges = routing.graph, routing.graph.edges
+        self.due, self.pinned, routing.state.pins = routing.due[0], routing.pinned, True
         lay_out(arrays, self.graph, links)
-        self.tolls = 0.0
+        self.enter(up, due, failed)
+
+    def enter(self, up: Mask, due: Mask, failed: bool) -> None:
+        """Go on to another scenario, with no tolls and no pins. Tunnels must then be laid again."""
+        self.up, self.failed, self.due[:], self.pinned[:], self.tolls = up, failed, due, False, 0.0
+        self._routing.obstacle.state.due_row = -1
+        set_room(self._arrays, self.graph, int(failed))
 
     @property
     def tolls(self) -> Floats:
@@ -77,8 +87,12 @@ class SingleScenario:
         return self.due & (self.graph.signature == 0)
 
     def route(self, demands: Ints, policy: Policy) -> None:
-        """Give each its shortest tunnel in turn. One that has none stays off the network."""
+        """Give each its shortest tunnel in turn, in place of any that it has. One that finds none is off."""
         _route_each(self.graph, self._traffic, demands, policy)
+
+    def prefer(self, rows: Ints, demands: Ints) -> None:
+        """Move each of these, which are carried, onto its tunnel in `rows` if that has room."""
+        _prefer(self.graph, self._traffic, rows, demands)
 
     def negotiate(self, policy: Policy) -> bool:
         """Whether no link is overloaded any more."""
@@ -87,18 +101,26 @@ class SingleScenario:
     def shed(self) -> None:
         """Drop the demands that relieve most for their traffic until no overload is left; then refill."""
         _shed(self.graph, self._traffic)
-        self.route(np.flatnonzero(self.due & (self.graph.signature == 0)), NO_OVERLOADS)
+        self.route(np.flatnonzero(self.due & ~self.pinned & (self.graph.signature == 0)), NO_OVERLOADS)
 
     def rows(self) -> Ints:
         """A copy of the tunnels that are carried, padded with zeros."""
-        rows = self.graph.tunnels[self.graph.row] * (self.graph.signature != 0)[:, None]
-        return rows * (np.arange(rows.shape[1]) <= rows[:, :1])
+        rows = np.zeros_like(self.graph.tunnels[: len(self.due)])
+        _copy_carried(self.graph, rows)
+        return rows
 
     def tight_cut(self, link: int) -> Mask:
         """By router: one side of a cut through the link that has little capacity to spare."""
         routing = self._routing
         find_cut(self.graph, routing.obstacle, self._traffic, self.due, 0, link, routing.random)
         return routing.obstacle.cuts.inside > 0
+
+
+@kernel
+def _copy_carried(graph: LinkGraph, rows: Ints) -> None:
+    for demand in range(len(rows)):
+        for hop in range(1 + graph.tunnels[demand, 0] if graph.signature[demand] else 0):
+            rows[demand, hop] = graph.tunnels[demand, hop]
 
 
 @kernel
@@ -109,15 +131,29 @@ def _carry_standing(graph: LinkGraph, traffic: Traffic, due: Mask) -> None:
         for index in graph.tunnels[demand, 1 : 1 + graph.tunnels[demand, 0]]:
             edge = graph.edges[index]
             stands &= edge.toll < DOWN and traffic.alone[demand] <= edge.capacity * GENEROUS
-        if stands:
+        if stands and not is_too_long(graph, demand, demand):
             carry(graph, traffic, demand, 1.0)
 
 
 @kernel
 def _route_each(graph: LinkGraph, traffic: Traffic, demands: Ints, policy: Policy) -> None:
     for demand in demands:
+        if graph.signature[demand]:
+            carry(graph, traffic, demand, -1.0)
         if find_tunnel(graph, traffic, demand, policy):
             carry(graph, traffic, demand, 1.0)
+
+
+@kernel
+def _prefer(graph: LinkGraph, traffic: Traffic, rows: Ints, demands: Ints) -> None:
+    for demand in demands:
+        carry(graph, traffic, demand, -1.0)
+        fits = True
+        for index in rows[demand, 1 : 1 + rows[demand, 0]]:
+            fits &= added_load(graph.edges[index], traffic, demand) <= graph.edges[index].spare
+        for hop in range(1 + rows[demand, 0] if fits else 0):
+            graph.tunnels[demand, hop] = rows[demand, hop]
+        carry(graph, traffic, demand, 1.0)
 
 
 @kernel

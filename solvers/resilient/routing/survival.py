@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from solvers.core.array_types import Ints, Records
-from solvers.core.compiled import inlined, kernel, uniform, whole
+from solvers.core.compiled import flag, inlined, inner, kernel, uniform, whole
 from solvers.resilient.routing.arrays import Arrays, Traffic
-from solvers.resilient.routing.checker import Checker, StoredTunnels
+from solvers.resilient.routing.checker import Checker, StoredTunnels, try_refuser_first
 from solvers.resilient.routing.graph import (
     DOWN,
     Edge,
@@ -15,14 +15,14 @@ from solvers.resilient.routing.graph import (
     carry,
     clear,
     count_hops,
+    is_too_long,
     lay_out,
+    set_room,
 )
 from solvers.resilient.routing.links import Links, failures_of
 from solvers.resilient.routing.negotiation import FITS, HASTY, STUCK, THRIFTY, lift, negotiate
 
 PAUSED = -1  # a verdict beside those of `negotiate`
-# The share of nominal tunnels that a check routes anew if they are longer than they need be.
-_STRAIGHTENED = 0.02
 
 
 @kernel
@@ -31,41 +31,71 @@ def check(arrays: Arrays, checker: Checker, links: Links, resumed: int, most_wor
 
     It skips the failures before `order[resumed]`: they are passed and kept, and links only added since.
     """
-    graph, traffic, stored = checker.routing.graph, arrays.traffic, checker.stored
-    checker.state.resumed, pause_at = resumed, graph.state.work + most_work
+    graph, state, position, revisions = checker.routing.graph, checker.state, 0, checker.state.revisions
+    state.resumed, pause_at, revised = resumed, graph.state.work + most_work, flag(False)
     lay_out(arrays, graph, links)
     _list_down_edges(arrays, checker, links)
-    for position, scenario in enumerate(checker.order):
-        checker.state.passed = position
-        if 0 < position < resumed:
-            continue
-        if position > max(1, resumed) and graph.state.work > pause_at:
+    while position < len(checker.order):
+        state.passed, scenario = position, checker.order[position]
+        if position > max(1, state.resumed) and graph.state.work > pause_at:
             return PAUSED
-        if scenario != 0 and checker.down[scenario, 0] == 0:
-            stored.size[1 - stored.kept[scenario], scenario] = 0
-            continue
-        checker.routing.state.due_row = arrays.scenarios.due_row[scenario]
-        verdict = _route_scenario(traffic, checker, scenario)
+        verdict = _route_scenario(arrays, checker, scenario, revised)
+        if verdict == STUCK and scenario != 0 and arrays.rules.stable and revisions > 0:
+            revised, revisions = _revise_nominal(arrays.traffic, checker), revisions - 1
+            if revised:
+                try_refuser_first(checker)
+                state.resumed = position = 0
+                continue
         if verdict != FITS:
             return verdict
-        if not _store(traffic, checker, scenario):
-            return STUCK
-    checker.state.passed = len(checker.order)
+        position = max(position + 1, state.resumed)
+    state.passed = position
     return FITS
 
 
-@inlined
-def _route_scenario(traffic: Traffic, checker: Checker, scenario: int) -> int:
-    """Every failure inherits what the nominal state wastes, so there thrift is tried first."""
-    verdict, checker.routing.state.keeps_nominal = STUCK, scenario != 0
+@inner
+def _route_scenario(arrays: Arrays, checker: Checker, scenario: int, revised: bool) -> int:
+    """And store its tunnels. Failures inherit what the nominal state wastes, so there thrift comes first."""
+    routing, traffic, rules, verdict = checker.routing, arrays.traffic, arrays.rules, STUCK
+    if scenario != 0 and checker.down[scenario, 0] == 0 and rules.ceiling[1] >= rules.ceiling[0]:
+        checker.stored.size[1 - checker.stored.kept[scenario], scenario] = 0
+        return FITS
+    routing.state.keeps_nominal, routing.state.pins = scenario != 0, scenario != 0 and rules.stable
+    routing.state.due_row = arrays.scenarios.due_row[scenario]
+    if scenario == 0:
+        set_room(arrays, routing.graph, whole(0))
     for attempt in range(2):
         if verdict == STUCK:
-            waiting = (
-                _enter_failure(traffic, checker, scenario) if scenario else _enter_nominal(traffic, checker)
+            if scenario:
+                waiting = _enter_failure(traffic, checker, scenario)
+            else:
+                waiting = _enter_nominal(traffic, checker, revised)
+            verdict = negotiate(
+                traffic, routing, waiting, HASTY if (attempt == 0) == (scenario != 0) else THRIFTY
             )
-            policy = HASTY if (attempt == 0) == (scenario != 0) else THRIFTY
-            verdict = negotiate(traffic, checker.routing, waiting, policy)
+    if verdict == FITS and not _store(traffic, checker, scenario):
+        return STUCK
+    if verdict == FITS and scenario == 0:
+        _leave_nominal(arrays, checker)
     return verdict
+
+
+@inner
+def _revise_nominal(traffic: Traffic, checker: Checker) -> bool:
+    """If the failure can be routed by moving whole tunnels too, make their new ways their nominal ones."""
+    routing, graph = checker.routing, checker.routing.graph
+    routing.state.pins = False
+    if negotiate(traffic, routing, whole(0), THRIFTY) != FITS:
+        return False
+    for demand in routing.moved[: routing.state.moved_count]:
+        if (
+            graph.signature[demand]
+            and not _is_broken(graph, demand)
+            and not _move_back(traffic, graph, demand)
+        ):
+            for hop in range(graph.tunnels[graph.row[demand], 0] + 1):
+                graph.tunnels[demand, hop] = graph.tunnels[graph.row[demand], hop]
+    return True
 
 
 @kernel
@@ -76,7 +106,7 @@ def keep(checker: Checker) -> None:
             checker.stored.kept[checker.order[position]] ^= 1
 
 
-@inlined
+@inner
 def _list_down_edges(arrays: Arrays, checker: Checker, links: Links) -> None:
     down, graph = checker.down, checker.routing.graph
     down[:, 0] = 0
@@ -89,7 +119,7 @@ def _list_down_edges(arrays: Arrays, checker: Checker, links: Links) -> None:
 
 @inlined
 def _recall(graph: LinkGraph, entries: Ints, position: int, row: int) -> bool:
-    """Copy a kept tunnel into `row`, if all its links are built and up."""
+    """Copy a kept tunnel into `row`, if all its links are built and up, and it is short enough."""
     count = entries[position + 1]
     for hop in range(1, count + 1):
         edge = graph.edge_of[entries[position + 1 + hop]]
@@ -97,7 +127,7 @@ def _recall(graph: LinkGraph, entries: Ints, position: int, row: int) -> bool:
             return False
         graph.tunnels[row, hop] = edge
     graph.tunnels[row, 0] = count
-    return True
+    return not is_too_long(graph, whole(entries[position]), row)
 
 
 @inlined
@@ -113,20 +143,23 @@ def _copy_edges(source: Records[Edge], target: Records[Edge], count: int) -> Non
         target[edge] = source[edge]
 
 
-@inlined
-def _enter_nominal(traffic: Traffic, checker: Checker) -> int:
-    """Put the kept tunnels on the network. Returns how many demands are left waiting."""
+@inner
+def _enter_nominal(traffic: Traffic, checker: Checker, revised: bool) -> int:
+    """Put the kept tunnels on the network, or the `revised` ones in their rows. Returns how many wait."""
     routing, graph = checker.routing, checker.routing.graph
     entries = checker.stored.entries[_kept(checker.stored, whole(0))]
     clear(graph)
     for edge in graph.edges[: graph.state.edge_count]:
         edge.toll = 0.0
-    routing.state.moved_count, position = 0, 0
+    routing.state.moved_count, position = 0, len(entries) if revised else 0
+    for demand in range(len(graph.row) if revised else 0):
+        if not is_too_long(graph, demand, demand):
+            carry(graph, traffic, demand, 1.0)
     while position < len(entries):
         demand, count = whole(entries[position]), entries[position + 1]
         if _recall(graph, entries, position, demand):
             detour = False
-            if checker.state.resumed == 0 and uniform(routing.random) < _STRAIGHTENED:
+            if checker.state.resumed == 0 and uniform(routing.random) < checker.state.straightening:
                 count_hops(graph, traffic.ends[demand, 1])
                 detour = count > graph.hops_to[traffic.ends[demand, 1], traffic.ends[demand, 0]]
             if not detour:
@@ -141,7 +174,7 @@ def _enter_nominal(traffic: Traffic, checker: Checker) -> int:
     return waiting
 
 
-@inlined
+@inner
 def _enter_failure(traffic: Traffic, checker: Checker, scenario: int) -> int:
     """From the nominal state, apply the failure and its kept tunnels. Returns how many demands wait."""
     routing, graph = checker.routing, checker.routing.graph
@@ -155,7 +188,8 @@ def _enter_failure(traffic: Traffic, checker: Checker, scenario: int) -> int:
         down |= bit(edge)
     while position < len(entries):
         demand = whole(entries[position])
-        if _recall(graph, entries, position, demand + len(graph.row)):
+        may_move = not routing.state.pins or _is_broken(graph, demand)
+        if may_move and _recall(graph, entries, position, demand + len(graph.row)):
             lift(traffic, routing, demand)
             carry(graph, traffic, demand, 1.0)
         position += 2 + entries[position + 1]
@@ -178,7 +212,7 @@ def _is_broken(graph: LinkGraph, demand: int) -> bool:
     return broken
 
 
-@inlined
+@inner
 def _move_back(traffic: Traffic, graph: LinkGraph, demand: int) -> bool:
     """Return a demand to its nominal tunnel, if that is up and has room."""
     if _is_broken(graph, demand):
@@ -193,7 +227,7 @@ def _move_back(traffic: Traffic, graph: LinkGraph, demand: int) -> bool:
     return fits
 
 
-@inlined
+@inner
 def _store(traffic: Traffic, checker: Checker, scenario: int) -> bool:
     """Write the scenario's tunnels into the trial copy. False if they do not fit there."""
     routing, graph, stored = checker.routing, checker.routing.graph, checker.stored
@@ -212,10 +246,18 @@ def _store(traffic: Traffic, checker: Checker, scenario: int) -> bool:
             entries[size + 1 + hop] = graph.edges[graph.tunnels[row, hop]].candidate
         size += 2 + count
     stored.size[copy, scenario] = size
-    if scenario == 0:
-        for edge in graph.edges[: graph.state.edge_count]:
-            edge.toll = edge.overloads = 0.0
-        _copy_edges(graph.edges, checker.nominal_edges, graph.state.edge_count)
-        for demand in range(len(graph.row)):
-            checker.nominal_signature[demand] = graph.signature[demand]
     return True
+
+
+@inner
+def _leave_nominal(arrays: Arrays, checker: Checker) -> None:
+    """Keep what every failure starts from: the protected demands' tunnels, under the ceiling of a failure."""
+    graph, protected = checker.routing.graph, arrays.scenarios.due[arrays.scenarios.failure_row]
+    set_room(arrays, graph, whole(1))
+    for demand in range(len(graph.row)):
+        if not protected[demand]:
+            carry(graph, arrays.traffic, demand, -1.0)
+        checker.nominal_signature[demand] = graph.signature[demand]
+    for edge in graph.edges[: graph.state.edge_count]:
+        edge.toll = edge.overloads = 0.0
+    _copy_edges(graph.edges, checker.nominal_edges, graph.state.edge_count)

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+import copy
+import math
 from collections.abc import Callable
 
 import numpy as np
 
 from solvers.core.compiled import new_generator, new_random
 from solvers.resilient.routing.arrays import Arrays
-from solvers.resilient.routing.checker import new_checker, try_passed_last
-from solvers.resilient.routing.negotiation import FITS
-from solvers.resilient.routing.obstacles import overload_metric
+from solvers.resilient.routing.checker import new_checker, try_passed_last, try_refuser_first
+from solvers.resilient.routing.links import fits_channels
+from solvers.resilient.routing.negotiation import FITS, TOO_LONG
+from solvers.resilient.routing.obstacles import Obstacle, overload_metric
 from solvers.resilient.routing.plan import Plan, restore_plan, take_plan
 from solvers.resilient.routing.survival import PAUSED, check, keep
 from solvers.resilient.search.settings import Settings
+from solvers.resilient.search.shortcuts import buy_shortcut
 from solvers.resilient.search.state import SearchState
-from solvers.resilient.search.steps import RECORD, SPENT, mark_routed, new_stepper, take_steps
+from solvers.resilient.search.steps import ROUTE, SPENT, mark_routed, new_stepper, note_routing, take_steps
 
 # In the kernels' units of work: a call from Python, and the stretch between two looks at the clock.
 _CALL, _WORK_BETWEEN_LOOKS = 1000.0, 3e6
@@ -23,7 +27,7 @@ _WORK_OF_STEPS = 1.5e5
 
 
 class Annealer:
-    """`routed` is the latest plan that was recorded, and `best` the cheapest."""
+    """`routed` is the latest plan that was recorded, and `best` the cheapest that overuses no channel."""
 
     def __init__(self, arrays: Arrays, settings: Settings, margin: float, *seed: int) -> None:
         self._arrays, self._settings = arrays, settings
@@ -34,7 +38,7 @@ class Annealer:
         self.routed: Plan | None = None
         self.best: Plan | None = None
         self._focus, self._refocus_at = np.arange(len(arrays.mesh.site)), 0.0
-        self._stepper = new_stepper(arrays)
+        self._stepper, self.state.may_overuse = new_stepper(arrays), True
 
     @property
     def work(self) -> float:
@@ -42,19 +46,25 @@ class Annealer:
 
     def resume(self, routed: Plan) -> None:
         self.state.move_to(restore_plan(self._arrays, routed, self._checker.stored))
-        self.routed = routed
+        self.routed, self.state.may_overuse = routed, False
         mark_routed(self._stepper, self.state.walker)
 
     def record(self) -> None:
         """Take a plan of the links that were routed last."""
         self.routed = take_plan(self._arrays, self._stepper.routed, self._checker.stored)
-        if self.best is None or self.routed.cost < self.best.cost:
+        self.state.may_overuse = False
+        if self.routed.cost < self._stepper.state.record_cost and fits_channels(
+            self._arrays, self._stepper.routed
+        ):
             self.best, self._stepper.state.record_cost = self.routed, self.routed.cost
 
     def route(self, go_on: Callable[[], bool]) -> bool:
         """Route every scenario over the current links, and buy what they lack. False if that fails."""
         state, checker, resumed = self.state, self._checker, 0
-        checker.state.tidiness = 1.0
+        checker.state.tidiness, checker.state.revisions = (
+            1.0,
+            self._settings.persistence * self._settings.revisions,
+        )
         checker.routing.state.persistence = 1 if self.routed is None else self._settings.persistence
         while go_on():
             verdict = check(self._arrays, checker, state.walker.links, resumed, _WORK_BETWEEN_LOOKS)
@@ -65,7 +75,12 @@ class Annealer:
                 self.record()
                 return True
             resumed = int(checker.state.passed)
-            if verdict != PAUSED and not self._relieve(int(checker.order[resumed])):
+            if verdict == TOO_LONG:
+                relieved, resumed = self._shorten(int(checker.order[resumed])), 0
+                try_passed_last(checker)
+            else:
+                relieved = verdict == PAUSED or self._relieve(int(checker.order[resumed]))
+            if not relieved:
                 if self.routed is not None:
                     return False
                 if not state.rearrange():
@@ -73,6 +88,17 @@ class Annealer:
                 try_passed_last(checker)
                 resumed = 0
         return False
+
+    def _shorten(self, scenario: int) -> bool:
+        """Buy a short enough route for the demand that had none."""
+        routing, links = self._checker.routing, copy.deepcopy(self.state.walker.current)
+        demand = int(routing.obstacle.state.demand)
+        limit = routing.graph.max_km[routing.graph.state.failed, demand]
+        self.state.walker.state.work += 20 * _CALL + 100 * len(links.km)
+        if not buy_shortcut(self._arrays, links, demand, scenario, limit, self._random):
+            return False
+        self.state.move_to(links)
+        return self.state.may_overuse or self.state.walker.state.current_overuse == 0
 
     def _relieve(self, scenario: int) -> bool:
         """Buy capacity where the last check failed."""
@@ -87,23 +113,38 @@ class Annealer:
 
     def step(self, heat: float, strict: bool) -> None:
         """Take steps for a few milliseconds."""
-        state, stepping = self.state, self._stepper.state
+        state, stepper, end = self.state, self._stepper, self.work + _WORK_OF_STEPS
         self._refocus()
-        stepping.heat, stepping.strict = heat, strict
+        stepper.state.heat, stepper.state.strict = heat, strict
+        self._checker.state.tidiness, self._checker.routing.state.persistence = 0.2, 1
+        self._checker.state.revisions = self._settings.revisions
         state.walker.state.work += 5 * _CALL
-        verdict = take_steps(
-            *state.parts,
-            self._arrays,
-            self._checker,
-            self._stepper,
-            self._settings,
-            self._focus,
-            _WORK_OF_STEPS,
-        )
-        if verdict == RECORD:
+        while (left := end - self.work) > 0:
+            verdict = take_steps(*state.parts, stepper, self._settings, self._focus, left)
+            if verdict == ROUTE:
+                self._confirm()
+            elif verdict != SPENT and strict:
+                self._retreat()
+            elif verdict != SPENT and not state.buy_until_met(verdict):
+                state.lower_unmet_needs()
+
+    def _confirm(self) -> None:
+        """Route the current links, and go back to those that were routed last if that fails."""
+        checker, walker = self._checker, self.state.walker
+        verdict = check(self._arrays, checker, walker.current, 0, math.inf)
+        is_record = note_routing(self._stepper, walker, verdict == FITS)
+        if verdict != FITS:
+            try_refuser_first(checker)
+            self._retreat(None if verdict == TOO_LONG else checker.routing.obstacle)
+            return
+        keep(checker)
+        self.state.forget_guesses(self._settings.forgetting)
+        if is_record:
             self.record()
-        elif verdict != SPENT and not state.buy_until_met(verdict):
-            state.lower_unmet_needs()
+
+    def _retreat(self, obstacle: Obstacle | None = None) -> None:
+        self.state.retreat(self._stepper.routed, obstacle)
+        self._stepper.state.unrouted_steps = 0
 
     def _refocus(self) -> None:
         site, size = self._arrays.mesh.site, self._settings.focus

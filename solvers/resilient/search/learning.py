@@ -82,22 +82,22 @@ def learn(arrays: Arrays, pool: Pool, inside: Floats, least: float, links: Links
     return place
 
 
-@inlined
+@inner
 def _count_links(arrays: Arrays, pool: Pool, place: int, inside: Floats, links: Links) -> None:
     total, largest = 0.0, 0.0
     for candidate in range(len(links.technology)):
         if links.technology[candidate] == UNBUILT or not _crosses(inside, arrays.mesh.ends, candidate):
             continue
-        technology = links.technology[candidate]
-        supply = supply_of(
-            pool, place, arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology]
-        )
+        usable = arrays.rules.usable[:, candidate, links.technology[candidate]]
+        room = arrays.rules.room[:, candidate, links.technology[candidate]]
+        supply = supply_of(pool, place, usable[1], room[1])
+        pool.lost[0, place] += supply - supply_of(pool, place, usable[0], room[0])
         total, largest = total + float(supply), max(largest, float(supply))
         for scenario in arrays.scenarios.found[: failures_of(arrays, candidate, links, candidate)]:
             pool.lost[scenario, place] += supply
     pool.surplus[place], pool.scale[place] = total, 1.0 / (largest if largest > 0.0 else NEED)
     pool.weight[place], pool.raised[place] = 1.0, 0.0
-    pool.worst[0, place], pool.worst_scenario[0, place] = 0.0, 0
+    pool.worst[0, place], pool.worst_scenario[0, place] = -np.inf, 0
     for scenario in range(len(pool.lost)):
         if pool.lost[scenario, place] > pool.worst[0, place]:
             pool.worst[0, place], pool.worst_scenario[0, place] = pool.lost[scenario, place], scenario

@@ -9,7 +9,8 @@ from solvers.core.compiled import Random, below, inlined, inner, uniform, whole
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Mesh
 from solvers.resilient.routing.lightpaths import Pathfinder, new_pathfinder
-from solvers.resilient.routing.links import UNBUILT, Links, cheapest_technology, copy_link, no_links
+from solvers.resilient.routing.links import KEPT, UNBUILT, Links, cheapest_technology, copy_link, no_links
+from solvers.resilient.search.fibres import FibreUse, new_fibre_use
 
 DROP, RESIZE, REROUTE, ADD, MOVE_END, SPLIT, JOIN, EXCHANGE, RELOCATE, SHIFT, BYPASS, UNFOLD = range(12)
 _ODDS = (1.0, 2.0, 1.5, 1.0, 3.0, 2.0, 2.0, 2.0, 2.0, 1.5, 2.5, 1.0)
@@ -27,12 +28,13 @@ class Mover(Struct):
     """A move takes capacity from links and requests some between routers. `proposals` picks its links."""
 
     degree: Ints  # by router
-    incident: Ints  # [router, index]: its built candidates
+    incident: Ints  # [router, index]: its built candidates, except those that are just kept for nothing
     requested_ends: Ints  # [request, 2]: routers
     requested_capacity: Floats  # by request, in Mbit/s
     candidate: Ints  # by row of `proposed`
     proposed: Links  # what the move would make of the links that it touches
     finder: Pathfinder
+    fibre_use: FibreUse
     odds: Floats  # cumulative, by kind of move
     random: Random
     state: _State
@@ -51,6 +53,7 @@ def new_mover(arrays: Arrays, random: Random) -> Mover:
         np.zeros(_ROWS, dtype=np.int64),
         no_links(arrays, _ROWS),
         new_pathfinder(arrays.plant),
+        new_fibre_use(arrays),
         np.cumsum(_ODDS) / sum(_ODDS),
         random,
         state,
@@ -78,7 +81,7 @@ def _far_end(mesh: Mesh, candidate: int, router: int) -> int:
     return mesh.ends[candidate, 0] + mesh.ends[candidate, 1] - router
 
 
-@inlined
+@inner
 def _around(mesh: Mesh, mover: Mover, router: int) -> int:
     """A router near this one, by fibre or by link."""
     link = _any_link(mover, router) if uniform(mover.random) < 0.35 else -1
@@ -106,15 +109,31 @@ def row_for(mover: Mover, links: Links, candidate: int) -> int:
 
 
 @inlined
-def _take(arrays: Arrays, mover: Mover, links: Links, candidate: int, capacity: float) -> None:
-    """Take capacity from a link, and drop it if none is left."""
-    row = row_for(mover, links, candidate)
-    size = arrays.catalogue.capacity[links.technology[candidate]]
-    mover.proposed.technology[row] = (
-        UNBUILT
-        if size - capacity <= 1e-5 * size
-        else cheapest_technology(arrays.catalogue, size - capacity, links.km[candidate])
-    )
+def _size(arrays: Arrays, links: Links, link: int) -> float:
+    """The capacity that can be taken from a link: what was bought for it, or else what is in service."""
+    technology = links.technology[link]
+    return arrays.rules.installed[link] if technology == KEPT else arrays.catalogue.capacity[technology]
+
+
+@inlined
+def _last_step(arrays: Arrays, links: Links, link: int) -> float:
+    """What the link has over the next smaller technology."""
+    technology = links.technology[link]
+    return _size(arrays, links, link) - (arrays.catalogue.capacity[technology - 1] if technology > 0 else 0.0)
+
+
+@inner
+def _take(arrays: Arrays, mover: Mover, links: Links, link: int, capacity: float) -> None:
+    """Take capacity from a link. With none left it is dropped, or if it was upgraded, just kept."""
+    row, size, technology = row_for(mover, links, link), _size(arrays, links, link), links.technology[link]
+    if technology != KEPT and size - capacity > 1e-5 * size:
+        mover.proposed.technology[row] = cheapest_technology(
+            arrays.catalogue, size - capacity, links.km[link]
+        )
+    else:
+        mover.proposed.technology[row] = (
+            KEPT if technology != KEPT and arrays.rules.in_service[link] else UNBUILT
+        )
 
 
 @inner
@@ -133,8 +152,7 @@ def propose_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
         _propose_bypass(arrays, mover, links, here, link, some)
         return
     there, technology = _far_end(mesh, link, here), links.technology[link]
-    size = capacities[technology]
-    step = size - capacities[technology - 1] if technology > 0 else size
+    size, step = _size(arrays, links, link), _last_step(arrays, links, link)
     taken = size if kind in (DROP, REROUTE) or uniform(random) < 0.75 else step
     given = taken if uniform(random) < 0.8 else some
     if kind == RESIZE:
@@ -152,7 +170,7 @@ def propose_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
             second = _any_link(mover, pivot)
         if second == link or second < 0:
             return
-        second_size = capacities[links.technology[second]]
+        second_size = _size(arrays, links, second)
         if uniform(random) < 0.7:
             taken = given = min(taken, second_size)
             second_size = taken
@@ -182,13 +200,13 @@ def propose_move(arrays: Arrays, mover: Mover, links: Links, here: int) -> None:
         host = _near(mesh, random, here)
         third = _any_link(mover, host) if kind == RELOCATE else -1
         if third >= 0 and third != link and third != second:
-            size = capacities[links.technology[third]]
+            size = _size(arrays, links, third)
             _take(arrays, mover, links, third, size)
             _request(mover, host, here, size)
             _request(mover, here, _far_end(mesh, third, host), size)
 
 
-@inlined
+@inner
 def _propose_bypass(
     arrays: Arrays, mover: Mover, links: Links, start: int, link: int, capacity: float
 ) -> None:
@@ -196,11 +214,8 @@ def _propose_bypass(
     mesh, random, here = arrays.mesh, mover.random, start
     away = arrays.plant.distance[mesh.site[start]]
     for _ in range(2 + below(random, whole(_LONGEST_CHAIN - 1))):
-        technology = links.technology[link]
         if uniform(random) < 0.85:
-            size = arrays.catalogue.capacity[technology]
-            step = size - arrays.catalogue.capacity[technology - 1] if technology > 0 else size
-            _take(arrays, mover, links, link, max(step, capacity))
+            _take(arrays, mover, links, link, max(_last_step(arrays, links, link), capacity))
         here, last = _far_end(mesh, link, here), link
         for _ in range(3):
             onward = _any_link(mover, here)
@@ -211,7 +226,7 @@ def _propose_bypass(
     _request(mover, start, here, capacity)
 
 
-@inlined
+@inner
 def _request_along(arrays: Arrays, mover: Mover, links: Links, link: int, capacity: float) -> None:
     """Give capacity to a chain of links that stops at most of the routers on a link's lightpath."""
     mesh, (here, end), stops = arrays.mesh, arrays.mesh.ends[link], 1

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.core.array_types import Ints, Singles
-from solvers.core.compiled import Random, below, inlined, inner
+from solvers.core.compiled import Random, below, inlined, inner, whole
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.links import Links, failures_of
@@ -27,8 +27,9 @@ class Pool(Struct):
     inside: Singles  # [router]: one or zero
     least: Singles  # only links and demands of at least this size count, in Mbit/s
     unit: Singles  # the supply for each unit of usable capacity
-    surplus: Singles  # supply less need, while nothing is down
+    surplus: Singles  # supply under the ceiling of a failure, less the nominal need
     lost: Singles  # [scenario]: the supply that is down, less the need that is excused
+    # The nominal state loses what its own ceiling takes from the supply.
     worst: Singles  # [copy]: the most that a scenario loses; copy 1 is a move's
     worst_scenario: Ints  # [copy]
     scale: Singles  # turns a shortfall into a number of links
@@ -77,30 +78,43 @@ def count_link(
     An `estimate` changes only `scratch[0]`, the surplus in the scenarios that were the worst so far.
     """
     ends, technology = arrays.mesh.ends[candidate], links.technology[row]
-    usable, capacity = arrays.catalogue.usable[technology], arrays.catalogue.capacity[technology]
+    usable, room = arrays.rules.usable[:, candidate, technology], arrays.rules.room[:, candidate, technology]
     first, second = pool.inside[ends[0]], pool.inside[ends[1]]
-    supply, worst = pool.scratch[1], pool.worst_scenario[0]
-    surplus = pool.scratch[0] if estimate else pool.surplus
+    supply, surplus = pool.scratch[1], pool.scratch[0] if estimate else pool.surplus
+    factor, volume, size = np.float32(sign), usable[1], room[1]
     for each in range(len(supply)):
-        supply[each] = (
-            np.float32(sign) * abs(first[each] - second[each]) * supply_of(pool, each, usable, capacity)
-        )
+        supply[each] = factor * abs(first[each] - second[each]) * supply_of(pool, each, volume, size)
         surplus[each] += supply[each]
     for scenario in arrays.scenarios.found[: failures_of(arrays, candidate, links, row)]:
-        if estimate:
-            for each in range(len(supply)):
-                surplus[each] -= supply[each] * np.float32(worst[each] == np.int32(scenario))
-        else:
-            lost = pool.lost[scenario]
-            for each in range(len(supply)):
-                lost[each] += supply[each]
+        _lose_supply(pool, scenario, estimate)
+    if room[0] != room[1]:
+        volume, size = usable[0], room[0]
+        for each in range(len(supply)):
+            supply[each] -= factor * abs(first[each] - second[each]) * supply_of(pool, each, volume, size)
+        _lose_supply(pool, whole(0), estimate)
+
+
+@inlined
+def _lose_supply(pool: Pool, scenario: int, estimate: bool) -> None:
+    supply, surplus, worst, lost = (
+        pool.scratch[1],
+        pool.scratch[0],
+        pool.worst_scenario[0],
+        pool.lost[scenario],
+    )
+    if estimate:
+        for each in range(len(supply)):
+            surplus[each] -= supply[each] * np.float32(worst[each] == np.int32(scenario))
+    else:
+        for each in range(len(supply)):
+            lost[each] += supply[each]
 
 
 @inner
 def find_worst(pool: Pool, copy: int) -> None:
     worst, worst_scenario = pool.worst[copy], pool.worst_scenario[copy]
-    worst[:], worst_scenario[:] = 0.0, 0
-    for scenario in range(1, len(pool.lost)):
+    worst[:], worst_scenario[:] = -np.inf, 0
+    for scenario in range(len(pool.lost)):
         lost = pool.lost[scenario]
         for each in range(len(worst)):
             loss, most, which = lost[each], worst[each], worst_scenario[each]

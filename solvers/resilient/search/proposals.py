@@ -8,7 +8,8 @@ from solvers.core.array_types import Floats
 from solvers.core.compiled import below, inlined, inner, uniform, whole
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.lightpaths import find_lightpath
-from solvers.resilient.routing.links import UNBUILT, Links, cheapest_technology
+from solvers.resilient.routing.links import KEPT, UNBUILT, Links, cheapest_technology
+from solvers.resilient.search.fibres import price_of_fibre
 from solvers.resilient.search.moves import Mover, row_for
 
 
@@ -32,17 +33,22 @@ def fill_requests(arrays: Arrays, mover: Mover, links: Links) -> bool:
         while mesh.parallel[candidate] != candidate and uniform(mover.random) < 0.7:
             candidate = mesh.parallel[candidate]
         row = row_for(mover, links, candidate)
-        if proposed.technology[row] != UNBUILT:
-            capacity += catalogue.capacity[proposed.technology[row]]
-        elif not _lay_lightpath(arrays, mover, links, row, freed if follow else 0):
-            return False
+        present = proposed.technology[row]
+        if present >= 0:
+            capacity += catalogue.capacity[present]
+        elif not arrays.rules.in_service[candidate]:
+            if not _lay_lightpath(arrays, mover, links, row, freed if follow else 0):
+                return False
+        elif present == UNBUILT:
+            proposed.technology[row] = KEPT
+            continue
         proposed.technology[row] = cheapest_technology(catalogue, capacity, proposed.km[row])
         if proposed.technology[row] == UNBUILT:
             return False
     return True
 
 
-@inlined
+@inner
 def _lay_lightpath(arrays: Arrays, mover: Mover, links: Links, row: int, followed: int) -> bool:
     """Along the old fibres of the first `followed` rows; or the shortest; or away from some neighbours'."""
     plant, random, toll, candidate = arrays.plant, mover.random, mover.finder.toll, mover.candidate[row]
@@ -61,8 +67,23 @@ def _lay_lightpath(arrays: Arrays, mover: Mover, links: Links, row: int, followe
             toll[links.fibres[candidate, below(random, links.hops[candidate])]] = 1e3 * mover.state.detour
         if len(toll) > 0 and uniform(random) < 0.2:
             toll[below(random, len(toll))] = 1e3 * mover.state.detour
+    if arrays.rules.fibres_count and uniform(random) < 0.8:
+        _add_fibre_prices(arrays, mover, links)
     cost = find_lightpath(
         plant, mover.finder, arrays.mesh.site[a], arrays.mesh.site[b], surcharge, mover.proposed, row
     )
     toll[:] = 0.0
     return cost < np.inf
+
+
+@inner
+def _add_fibre_prices(arrays: Arrays, mover: Mover, links: Links) -> None:
+    """Steer round leases and full fibres, but not round a channel that this move may be freeing."""
+    use, toll = mover.fibre_use, mover.finder.toll
+    for sign in (-1.0, 1.0):
+        for other in mover.candidate[: mover.state.count]:
+            if links.technology[other] >= 0:
+                for fibre in links.fibres[other, : links.hops[other]]:
+                    use.channels[fibre] += sign
+        for fibre in range(len(toll) if sign < 0 else 0):
+            toll[fibre] += price_of_fibre(arrays, use, fibre, 1.0) * use.state.km_per_money

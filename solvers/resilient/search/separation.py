@@ -35,19 +35,10 @@ def new_separator(arrays: Arrays, size: int) -> Separator:
 
 @inner
 def _count_changes(arrays: Arrays, walker: Walker, separator: Separator, sign: float) -> int:
-    count = 0
+    current, trial, count = walker.current, walker.links, 0
     for candidate in range(len(separator.changed)):
-        if differs(walker.current, candidate, walker.links, candidate):
-            count_change(
-                arrays,
-                separator.archive,
-                walker.current,
-                candidate,
-                walker.links,
-                candidate,
-                sign,
-                flag(False),
-            )
+        if differs(current, candidate, trial, candidate):
+            count_change(arrays, separator.archive, current, candidate, trial, candidate, sign, flag(False))
             separator.changed[count] = candidate
             count += 1
     walker.state.work += 0.05 * len(separator.changed) + 0.01 * count * len(separator.archive.key)
@@ -102,16 +93,12 @@ def separate(arrays: Arrays, walker: Walker, pool: Pool, separator: Separator, s
     return place if slack(archive, place) < 0.0 else REFUSED
 
 
-@inlined
+@inner
 def _find_new_cut(arrays: Arrays, walker: Walker, separator: Separator, changes: int, searches: int) -> bool:
     """Leave a violated cut near the changed links in `cuts`: a new one, or a known one moved a little."""
-    archive, cuts, random, routers = (
-        separator.archive,
-        separator.cuts,
-        walker.mover.random,
-        len(separator.cuts.inside),
-    )
-    _fill_cut_graph(arrays, walker.links, cuts)
+    archive, cuts, random = separator.archive, separator.cuts, walker.mover.random
+    routers = len(cuts.inside)
+    _fill_cut_graph(arrays, walker.links, cuts, random)
     for _ in range(searches * changes):
         ends, end = arrays.mesh.ends[separator.changed[below(random, changes)]], below(random, whole(2))
         seed, scenario = ends[end], _scenario_near(cuts, ends[end], random)
@@ -160,20 +147,24 @@ def _scenario_near(cuts: CutGraph, node: int, random: Random) -> int:
     return cuts.failures[cuts.failure_start[edge] + below(random, count)] if count else 0
 
 
-@inlined
-def _fill_cut_graph(arrays: Arrays, links: Links, cuts: CutGraph) -> None:
-    """Failures that excuse traffic are left out, since the cut graph knows only one traffic."""
-    table, edge, size = arrays.scenarios, 0, 0
+@inner
+def _fill_cut_graph(arrays: Arrays, links: Links, cuts: CutGraph, random: Random) -> None:
+    """The cut graph knows only one traffic and one ceiling, so failures that excuse more are left out.
+
+    Where the nominal state has traffic or a ceiling of its own, it is now and then searched alone.
+    """
+    table, rules, failed, edge, size = arrays.scenarios, arrays.rules, 1, 0, 0
+    if table.failure_row != 0 or rules.ceiling[0] != rules.ceiling[1]:
+        failed = whole(uniform(random) < 0.7)
+        set_traffic(cuts, arrays.traffic.ends, arrays.traffic.volume, table.due[table.failure_row * failed])
     for candidate in range(len(links.technology)):
         if links.technology[candidate] == UNBUILT:
             continue
-        cuts.ends[edge, 0], cuts.ends[edge, 1] = (
-            arrays.mesh.ends[candidate, 0],
-            arrays.mesh.ends[candidate, 1],
-        )
-        cuts.capacity[edge] = arrays.catalogue.usable[links.technology[candidate]]
-        for scenario in table.found[: failures_of(arrays, candidate, links, candidate)]:
-            if table.due_row[scenario] == 0:
+        ends = arrays.mesh.ends[candidate]
+        cuts.ends[edge, 0], cuts.ends[edge, 1] = ends[0], ends[1]
+        cuts.capacity[edge] = rules.usable[failed, candidate, links.technology[candidate]]
+        for scenario in table.found[: failed * failures_of(arrays, candidate, links, candidate)]:
+            if table.due_row[scenario] == table.failure_row:
                 cuts.failures[size] = scenario
                 size += 1
         edge += 1

@@ -26,6 +26,7 @@ class Settings(NamedTuple):
     walking_per_routing: float = 5.0
     # How much longer routing tries when giving up means buying a link.
     persistence: int = 4
+    revisions: int = 6  # see `Checker`
     # Capacity that the cuts keep free, so that routing seldom has to pack tightly: at first, and always.
     fading_margin: float = 0.0
     lasting_margin: float = 0.0

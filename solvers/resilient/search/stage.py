@@ -54,8 +54,10 @@ class Stage:
         return not self._effort.exhausted
 
     def find_first(self) -> None:
-        """Only until a plan survives."""
+        """Only until a plan survives and has its channels."""
         self._route()
+        while self._strict and self.annealer.best is None and self._go_on():
+            self.annealer.step(self._settings.hot, strict=True)
 
     def anneal(self) -> None:
         annealer, settings, effort = self.annealer, self._settings, self._effort

@@ -11,6 +11,7 @@ from solvers.core.array_types import Floats, Mask, Singles
 from solvers.core.compiled import Random
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.links import Links
+from solvers.resilient.routing.obstacles import Obstacle
 from solvers.resilient.search.learning import learn
 from solvers.resilient.search.moves import REROUTE
 from solvers.resilient.search.needs import TIGHT, forget_guesses, lower_unmet_needs, raise_need
@@ -26,8 +27,8 @@ class SearchState:
     """A cut is named by its place in the archive. The cuts see usable capacity less a share of `margin`."""
 
     def __init__(self, arrays: Arrays, margin: float, random: Random) -> None:
-        catalogue = arrays.catalogue._replace(usable=arrays.catalogue.usable * (1 - margin))
-        self.arrays = arrays._replace(catalogue=catalogue)
+        self.arrays = arrays._replace(rules=arrays.rules._replace(usable=arrays.rules.usable * (1 - margin)))
+        self.may_overuse = False  # whether a purchase may take channels that are not free
         # A small network has few cuts, and every one in a pool costs time.
         cuts = max(32, 2 ** min(len(arrays.mesh.site) // 2 + 1, 20))
         self.walker = new_walker(arrays, random)
@@ -62,18 +63,30 @@ class SearchState:
     def lower_unmet_needs(self) -> None:
         lower_unmet_needs(*self.parts)
 
-    def forget_guesses(self) -> None:
-        forget_guesses(*self.parts, 1.0)
+    def forget_guesses(self, chance: float = 1.0) -> None:
+        forget_guesses(*self.parts, chance)
 
     def buy(self, span: Floats, least: float, shortfall: float, scenario: int) -> bool:
         links, mover = copy.deepcopy(self.walker.current), self.walker.mover
-        bought = buy_capacity(
-            self.arrays, mover.finder, links, span, least, shortfall, scenario, mover.random
-        )
+        bought = buy_capacity(self.arrays, mover, links, span, least, shortfall, scenario, self.may_overuse)
         self.walker.state.work += 0.02 * links.fibres.size + 20.0 * np.count_nonzero(span)
         if bought:
             self.move_to(links)
         return bought
+
+    def retreat(self, routed: Links, obstacle: Obstacle | None = None) -> None:
+        """Go back to links that were routed, and learn the cut at which the routing of these ended."""
+        if obstacle is None:
+            self.move_to(routed)
+            return self.lower_unmet_needs()
+        cut = learn(
+            self.arrays, self.archive, obstacle.cuts.inside, obstacle.state.least, self.walker.current
+        )
+        spare = self.slack(cut)
+        self.retreat(routed)
+        if 0.0 <= spare < min(TIGHT, self.slack(cut) - 1.0):
+            raise_need(*self.parts, cut, spare + 1.0)
+        return self.activate(cut)
 
     def buy_until_met(self, cut: int) -> bool:
         """Buy capacity until the cut is met. False if there is none left to buy."""

@@ -1,7 +1,6 @@
-"""The annealing's steps. They are compiled as one, since on a small network a call from Python costs more.
+"""The annealing's steps, each a walk and a second look at where it ends.
 
-A loose step only changes the current links. A strict one soon has them routed, and if that fails it goes back
-to the links that were routed last.
+A loose step only changes the current links. After a few strict ones they must be routed.
 """
 
 from __future__ import annotations
@@ -9,29 +8,17 @@ from __future__ import annotations
 import numpy as np
 
 from solvers.core.array_types import Ints, record
-from solvers.core.compiled import kernel, merged, uniform, whole
+from solvers.core.compiled import kernel, merged, uniform
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
-from solvers.resilient.routing.checker import Checker, try_refuser_first
 from solvers.resilient.routing.links import Links, copy_links, no_links
-from solvers.resilient.routing.negotiation import FITS
-from solvers.resilient.routing.survival import check, keep
-from solvers.resilient.search.learning import learn
-from solvers.resilient.search.needs import TIGHT, forget_guesses, lower_unmet_needs, raise_need
-from solvers.resilient.search.pool import Pool, slack
-from solvers.resilient.search.separation import (
-    PASSED,
-    REFUSED,
-    Separator,
-    activate_cut,
-    separate,
-    set_current,
-)
+from solvers.resilient.search.pool import Pool
+from solvers.resilient.search.separation import PASSED, REFUSED, Separator, separate
 from solvers.resilient.search.settings import Settings
 from solvers.resilient.search.walk import Walker, accept, link_unit, move_to, walk
 
 # Verdicts of `take_steps`, beside the place in the archive of a cut that the current links violate.
-SPENT, RECORD = -1, -2
+SPENT, ROUTE = -1, -2
 _WALKS_PER_STEP, _STUCK_MOVES = 5, 2**14
 _WORK_PER_WALK = 300.0
 
@@ -64,49 +51,40 @@ def mark_routed(stepper: Stepper, walker: Walker) -> None:
 
 
 @kernel
+def note_routing(stepper: Stepper, walker: Walker, fits: bool) -> bool:
+    """Take in whether the current links could be routed. True if they could, and are the cheapest yet."""
+    state = stepper.state
+    # Most steps are kept for the work when about half the routings succeed.
+    state.stride = min(max(1.0, state.stride * (1.15 if fits else 0.85)), 50.0)
+    if fits:
+        mark_routed(stepper, walker)
+    else:
+        move = walker.state.fingerprint ^ state.routed_fingerprint
+        stepper.stuck_moves[move % len(stepper.stuck_moves)] = move
+    return fits and walker.state.cost < state.record_cost * (1 - 1e-9)
+
+
+@kernel
 def take_steps(
     arrays: Arrays,
     walker: Walker,
     pool: Pool,
     separator: Separator,
-    real: Arrays,
-    checker: Checker,
     stepper: Stepper,
     settings: Settings,
     focus: Ints,
     most_work: float,
 ) -> int:
-    """The cuts see `arrays`, and routing the `real` ones. At a RECORD, `routed` is the cheapest yet."""
-    state, obstacle, routing = stepper.state, checker.routing.obstacle, checker.routing.graph.state
-    end = walker.state.work + routing.work + most_work
-    while walker.state.work + routing.work < end:
+    state, end = stepper.state, walker.state.work + most_work
+    while walker.state.work < end:
         verdict = _step(arrays, walker, pool, separator, stepper, settings, focus)
-        if verdict == REFUSED:
-            continue
-        if not state.strict:
-            if verdict != PASSED:
-                return verdict
-            continue
-        cut, spare = -1, -1.0
-        if verdict == PASSED:
+        if verdict >= 0:
+            return verdict
+        if verdict == PASSED and state.strict:
             state.unrouted_steps += 1
             cheapest = walker.state.cost < state.record_cost * (1 - 1e-9)
-            if state.unrouted_steps < (state.stride // 8 + 1 if cheapest else int(state.stride)):
-                continue
-            if _confirm(real, checker, stepper, walker):
-                forget_guesses(arrays, walker, pool, separator, settings.forgetting)
-                if cheapest:
-                    return RECORD
-                continue
-            cut = learn(arrays, separator.archive, obstacle.cuts.inside, obstacle.state.least, walker.current)
-            spare = slack(separator.archive, cut)
-        set_current(arrays, walker, pool, separator, stepper.routed)
-        lower_unmet_needs(arrays, walker, pool, separator)
-        state.unrouted_steps = 0
-        if cut >= 0:
-            if 0.0 <= spare < min(TIGHT, slack(separator.archive, cut) - 1.0):
-                raise_need(arrays, walker, pool, separator, cut, spare + 1.0)
-            activate_cut(arrays, walker, pool, separator, cut)
+            if state.unrouted_steps >= (state.stride // 8 + 1 if cheapest else int(state.stride)):
+                return ROUTE
     return SPENT
 
 
@@ -142,20 +120,3 @@ def _step(
     else:
         move_to(arrays, walker, pool, walker.current)
     return verdict
-
-
-@merged
-def _confirm(arrays: Arrays, checker: Checker, stepper: Stepper, walker: Walker) -> bool:
-    """Route the current links. If that fails, the checker holds the obstacle."""
-    checker.state.tidiness, checker.routing.state.persistence, state = 0.2, 1, stepper.state
-    fits = check(arrays, checker, walker.current, whole(0), np.inf) == FITS
-    # Most steps are kept for the work when about half the checks pass.
-    state.stride = min(max(1.0, state.stride * (1.15 if fits else 0.85)), 50.0)
-    if fits:
-        keep(checker)
-        mark_routed(stepper, walker)
-    else:
-        try_refuser_first(checker)
-        move = walker.state.fingerprint ^ state.routed_fingerprint
-        stepper.stuck_moves[move % len(stepper.stuck_moves)] = move
-    return fits

@@ -9,6 +9,7 @@ from solvers.core.compiled import Random, below, flag, inlined, inner, kernel, u
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.links import (
+    KEPT,
     UNBUILT,
     Links,
     copy_link,
@@ -17,6 +18,7 @@ from solvers.resilient.routing.links import (
     no_links,
     same_lightpath,
 )
+from solvers.resilient.search.fibres import count_fibres
 from solvers.resilient.search.moves import Mover, new_mover, propose_move
 from solvers.resilient.search.pool import (
     Pool,
@@ -34,8 +36,11 @@ _AIMED, _DOUBLED = 0.5, 0.2
 
 
 class _State:
-    cost: float
+    cost: float  # with the penalty for overused channels
     current_cost: float
+    current_overuse: float
+    links_cost: float  # without leases and penalties
+    least_unit: float
     fingerprint: int
     current_fingerprint: int
     temperature: float
@@ -53,12 +58,17 @@ class Walker(Struct):
 
 
 def new_walker(arrays: Arrays, random: Random) -> Walker:
+    state, catalogue = record(_State), arrays.catalogue
+    prices = (
+        catalogue.cost_per_km * arrays.plant.km.sum() / max(1, len(arrays.plant.km)) + catalogue.fixed_cost
+    )
+    state.least_unit = max(0.1 * float(prices.min()), 1e-9)
     return Walker(
         no_links(arrays),
         no_links(arrays),
         new_mover(arrays, random),
         np.zeros(len(arrays.mesh.site), dtype=np.int64),
-        record(_State),
+        state,
     )
 
 
@@ -97,12 +107,32 @@ def count_change(
         count_link(arrays, pool, candidate, new, row, sign, estimate)
 
 
+@inlined
+def _can_change(arrays: Arrays, candidate: int, links: Links, row: int) -> bool:
+    technology = links.technology[row]
+    return technology >= 0 or (technology == KEPT and not arrays.rules.always_kept[candidate])
+
+
+@inlined
+def _swap_fibres(arrays: Arrays, mover: Mover, old: Links, old_row: int, new: Links, row: int) -> float:
+    """Count one link's fibres in place of another's, and return the change in cost."""
+    if not arrays.rules.fibres_count:
+        return 0.0
+    change = count_fibres(arrays, mover.fibre_use, old, old_row, whole(-1))
+    return change + count_fibres(arrays, mover.fibre_use, new, row, whole(1))
+
+
 @inner
 def _change(arrays: Arrays, walker: Walker, candidate: int, new: Links, row: int) -> None:
     links, mover, state = walker.links, walker.mover, walker.state
-    was_built, built = links.technology[candidate] != UNBUILT, new.technology[row] != UNBUILT
-    state.cost += link_cost(arrays.catalogue, new.technology[row], new.km[row])
-    state.cost -= link_cost(arrays.catalogue, links.technology[candidate], links.km[candidate])
+    was_built, built = (
+        _can_change(arrays, candidate, links, candidate),
+        _can_change(arrays, candidate, new, row),
+    )
+    change = link_cost(arrays, candidate, new.technology[row], new.km[row])
+    change -= link_cost(arrays, candidate, links.technology[candidate], links.km[candidate])
+    state.links_cost += change
+    state.cost += change + _swap_fibres(arrays, mover, links, candidate, new, row)
     state.fingerprint ^= _fingerprint(candidate, links, candidate) ^ _fingerprint(candidate, new, row)
     copy_link(new, row, links, candidate)
     for end in arrays.mesh.ends[candidate]:
@@ -133,19 +163,20 @@ def accept(walker: Walker) -> None:
     copy_links(walker.links, walker.current)
     state = walker.state
     state.current_cost, state.current_fingerprint = state.cost, state.fingerprint
+    state.current_overuse = walker.mover.fibre_use.state.overuse
 
 
 @kernel
 def link_unit(walker: Walker) -> float:
-    """The mean cost of a current link, in which temperatures and penalties are given."""
-    return max(walker.state.current_cost, 1e-9) / max(1, walker.mover.degree.sum() // 2)
+    """The mean cost of a link that has one, in which temperatures and penalties are given."""
+    return max(walker.state.links_cost / max(1, walker.mover.degree.sum() // 2), walker.state.least_unit)
 
 
 @kernel
 def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Ints, ceiling: float, tries: int) -> bool:
     """Try moves at the routers in `focus`, by Metropolis's rule on cost and violation.
 
-    True once it has new links that meet the pool and cost at most `ceiling`.
+    True once it has new links that meet the pool, cost at most `ceiling`, and overuse no more channels.
     """
     state, random = walker.state, walker.mover.random
     set_surplus_in_worst(pool, whole(0))
@@ -168,12 +199,13 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Ints, ceiling: float
         if after < 0.0:
             continue
         violated = after
-        if violated == 0.0 and state.cost <= ceiling and state.fingerprint != state.current_fingerprint:
+        is_new, overuse = state.fingerprint != state.current_fingerprint, walker.mover.fibre_use.state.overuse
+        if violated == 0.0 and state.cost <= ceiling and is_new and overuse <= state.current_overuse:
             return True
     return False
 
 
-@inlined
+@inner
 def _list_border(ends: Ints, walker: Walker, pool: Pool, place: int) -> int:
     """List the routers that have a link across a cut, or no link at all. Returns their number."""
     mover, count = walker.mover, 0
@@ -186,7 +218,7 @@ def _list_border(ends: Ints, walker: Walker, pool: Pool, place: int) -> int:
     return count
 
 
-@inlined
+@inner
 def _propose(arrays: Arrays, walker: Walker, router: int) -> float:
     """Propose a move, and return what it saves: minus infinity if it cannot be made or changes nothing."""
     mover, links, proposed = walker.mover, walker.links, walker.mover.proposed
@@ -201,8 +233,11 @@ def _propose(arrays: Arrays, walker: Walker, router: int) -> float:
     for row in range(mover.state.count):
         candidate = mover.candidate[row]
         changed |= differs(links, candidate, proposed, row)
-        saving += link_cost(arrays.catalogue, links.technology[candidate], links.km[candidate])
-        saving -= link_cost(arrays.catalogue, proposed.technology[row], proposed.km[row])
+        saving += link_cost(arrays, candidate, links.technology[candidate], links.km[candidate])
+        saving -= link_cost(arrays, candidate, proposed.technology[row], proposed.km[row])
+        saving -= _swap_fibres(arrays, mover, links, candidate, proposed, row)
+    for row in range(mover.state.count):
+        _swap_fibres(arrays, mover, proposed, row, links, mover.candidate[row])
     return saving if changed else -np.inf
 
 
@@ -214,7 +249,7 @@ def _count_move(arrays: Arrays, walker: Walker, pool: Pool, sign: float, estimat
     walker.state.work += 0.03 * mover.state.count * len(pool.surplus)
 
 
-@inlined
+@inner
 def _try_move(arrays: Arrays, walker: Walker, pool: Pool, most: float, note: bool) -> float:
     """Take the proposed move and return the new violation, if that is at most `most`; else return -1."""
     mover = walker.mover

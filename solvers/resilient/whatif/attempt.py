@@ -10,11 +10,12 @@ import numpy as np
 from solvers.core.array_types import Floats, Ints
 from solvers.core.milp import Budget
 from solvers.resilient.design import Tunnels
+from solvers.resilient.routing.built import BuiltNetwork, are_whole
 from solvers.resilient.routing.graph import Policy
 from solvers.resilient.routing.single import named_tunnels, tunnel_rows
-from solvers.resilient.whatif.built import BuiltNetwork
-from solvers.resilient.whatif.findings import Finding, Trial, Verdict
+from solvers.resilient.whatif.findings import Finding, Trial, Verdict, some
 from solvers.resilient.whatif.proofs import Prover, Shortfall, strongest
+from solvers.resilient.whatif.trials import nearest_tunnels, scenario_of
 
 _POLICY = Policy(overload_price=2.0, price_growth=1.0, toll_growth=0.5, balance=0.5, patience=0, churn=0.1)
 # Rounds of negotiation before each look for a proof.
@@ -31,22 +32,30 @@ class Attempt:
 
     def __init__(self, built: BuiltNetwork, trial: Trial) -> None:
         self._built, self.trial = built, trial
-        self._single, rows = built.start(trial)
-        self._excused = ~self._single.due
+        scenario = scenario_of(built.instance, trial)
+        self._single = single = built.single(scenario)
+        self._excused = ~single.due
+        rows = tunnel_rows(
+            built.indexed, nearest_tunnels(built.instance, built.design, scenario), built.nominal
+        )
+        if built.instance.routing == "stable":
+            single.pinned[:] = are_whole(built.nominal, single.up)
+            rows[single.pinned] = built.nominal[single.pinned]
+        single.lay(rows * single.pinned[:, None])
+        self._refuted_exactly = bool((single.edges["spare"] < -1e-8 * built.capacity).any())
         self._lay(rows)
-        # These have no path of links that are up and large enough.
-        self._stranded = self._single.due & (self._single.graph.signature == 0)
-        self._single.due[self._stranded] = False
+        # These have no short enough path of links that are up and large enough, or may not move to one.
+        self._stranded = single.due & (single.graph.signature == 0)
+        single.due[self._stranded] = False
         self._first = self._best = self._single.rows()
         self._lost, self._loads = np.inf, np.zeros(len(built.capacity))
         self._shortfall: Shortfall | None = None
-        self._refuted_exactly = False
         self._overloaded: Sequence[int] = ()
         for rounds in _QUICK_ROUNDS:
             if self._negotiate(rounds):
                 break
             self._shortfall = self._prover.by_congestion()
-            if self._shortfall:
+            if self._shortfall or self._refuted_exactly:
                 break
 
     @cached_property
@@ -93,18 +102,19 @@ class Attempt:
             self._solve_exactly(budget)
 
     def _lay(self, rows: Ints) -> None:
-        self._single.route(np.flatnonzero(self._single.lay(rows)), _POLICY._replace(overload_price=8.0))
+        waiting = self._single.lay(rows) & ~self._single.pinned
+        self._single.route(np.flatnonzero(waiting), _POLICY._replace(overload_price=8.0))
 
     def _restart(self, tolls: Floats, strength: float, afresh: bool) -> None:
         self._single.tolls = strength * tolls / max(tolls.max(), 1e-300)
-        self._lay(self._first * (not afresh))
+        self._lay(self._first * (self._single.pinned | (not afresh))[:, None])
 
     def _solve_exactly(self, budget: Budget) -> None:
         from solvers.resilient.whatif.exact import route_exactly  # Pyomo, which most trials do without
 
         self._refuted_exactly, tunnels = route_exactly(self._built, self._single, budget)
         if tunnels is not None:
-            self._lay(tunnel_rows(self._built.indexed, tunnels))
+            self._lay(tunnel_rows(self._built.indexed, tunnels, self._first))
             self._negotiate(1)
 
     def _negotiate(self, rounds: int) -> bool:
@@ -152,40 +162,35 @@ class Attempt:
     def _explanation(self) -> tuple[Sequence[int], str]:
         built, shortfall = self._built, self._shortfall
         links = shortfall.links if shortfall else self._overloaded if self._lost else ()
-        named = _some([built.indexed.links[link].id for link in links])
+        named = some([built.indexed.links[link].id for link in links])
         if self._stranded.any():
             first, *others = (built.indexed.demands[demand] for demand in np.flatnonzero(self._stranded))
             more = f" and {len(others)} more" if others else ""
-            return (
-                links,
-                f"no path of large enough links is left for {first.id} ({first.a} to {first.b}){more}",
-            )
+            limited = first.max_km_in_failure if self._single.failed else first.max_km
+            path = "path of large enough links" if limited is None else f"path within {limited:,.6g} km"
+            return links, f"no {path} is left for {first.id} ({first.a} to {first.b}){more}"
         if shortfall and shortfall.side is not None:
             part = built.indexed.routers.components(self._single.up)
             near = np.isin(part, part[built.indexed.routers.tails[list(links)]])
             side = min(near & shortfall.side, near & ~shortfall.side, key=np.sum)
-            routers = _some([built.instance.routers[router].id for router in np.flatnonzero(side)])
+            routers = some([built.instance.routers[router].id for router in np.flatnonzero(side)])
             if shortfall.need <= 1:
                 return links, f"the tunnels of {routers} cannot be packed whole into {named}"
             return links, f"traffic of {routers} needs {_above(shortfall.need)} of the room on {named}"
         if shortfall:
             return links, f"traffic needs {_above(shortfall.need)} of the room on the links around {named}"
         if self._refuted_exactly:
-            return links, f"no choice of whole tunnels fits; room is short on {named}"
+            tunnels = "the broken tunnels' ways" if self._single.pinned.any() else "whole tunnels"
+            return links, f"no choice of {tunnels} fits; room is short on {named}"
         if self._lost:
             return links, f"the search found too little room on {named}"
         use = self._loads / np.maximum(built.capacity, 1e-300)
         if not use.any():
             return (), "no link carries traffic"
-        return (
-            int(use.argmax()),
-        ), f"the fullest link is {built.indexed.links[use.argmax()].id}, at {use.max():.1%}"
+        fullest = int(use.argmax())
+        return (fullest,), f"the fullest link is {built.indexed.links[fullest].id}, at {use[fullest]:.1%}"
 
 
 def _above(share: float) -> str:
     """A share that is past 100% never reads as 100.0%."""
     return f"{max(share, 1.001):.1%}"
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

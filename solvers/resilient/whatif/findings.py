@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
 from solvers.resilient.design import Tunnels
+
+# Growth is counted in steps of a thousandth.
+GROWTH_STEPS = 1000
+MOST_STEPS = 1_000_000 * GROWTH_STEPS
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,8 @@ class Verdict(StrEnum):
 class Finding:
     """`lost` is what the best routing found leaves out, and no routing loses less than `lost_at_least`.
 
-    Both include the `excused` traffic: what ends at a site that is down, and what `excuse_severed` excuses.
+    Both include the `excused` traffic: what ends at a router that is down, is not protected, or is
+    excused by `excuse_severed`.
     """
 
     trial: Trial
@@ -45,7 +50,7 @@ class Finding:
     # The links that lack room; where all fits, the fullest one.
     bottlenecks: tuple[str, ...]
     reason: str
-    # Kept only for a trial that is asked on its own: the tunnels that differ from the nominal ones.
+    # Only for a trial that is asked on its own, or on request: the tunnels that are not nominal.
     tunnels: Tunnels = field(default_factory=dict)
     loads: Mapping[str, float] = field(default_factory=dict)
 
@@ -69,3 +74,8 @@ class Findings:
     trials: tuple[Finding, ...]
     headroom: Headroom | None
     untried: int = 0
+    nominal: Tunnels = field(default_factory=dict)  # the working tunnels, from which a trial's differ
+
+
+def some(names: Sequence[str]) -> str:
+    return ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")

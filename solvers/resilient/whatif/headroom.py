@@ -1,4 +1,4 @@
-"""How far traffic can grow before a design fails. Growth is counted in steps of a thousandth."""
+"""How far traffic can grow before a design fails."""
 
 from __future__ import annotations
 
@@ -9,13 +9,11 @@ from functools import lru_cache, partial
 from solvers.core.milp import Budget
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
+from solvers.resilient.routing.built import BuiltNetwork
 from solvers.resilient.whatif.attempt import Attempt
-from solvers.resilient.whatif.built import BuiltNetwork
-from solvers.resilient.whatif.findings import Finding, Headroom, Trial, Verdict
+from solvers.resilient.whatif.findings import GROWTH_STEPS, MOST_STEPS, Finding, Headroom, Trial, Verdict
 from solvers.resilient.whatif.judging import verified_findings
 
-_STEPS = 1000
-_MOST_STEPS = 1_000_000 * _STEPS
 # The part of the time left that one trial may take.
 _SHARE = 0.25
 
@@ -31,7 +29,7 @@ def find_headroom(instance: Instance, design: Design, states: Sequence[Trial], s
 
 class _Search:
     def __init__(self, instance: Instance, design: Design, states: Sequence[Trial], budget: Budget) -> None:
-        self._built = lru_cache(maxsize=2)(lambda steps: BuiltNetwork(instance, design, steps / _STEPS))
+        self._built = lru_cache(maxsize=2)(lambda steps: BuiltNetwork(instance, design, steps / GROWTH_STEPS))
         self._budget = budget
         self._fitted = dict.fromkeys(states, 0)
         self._failed: dict[tuple[int, Trial | None], Finding] = {}
@@ -62,7 +60,7 @@ class _Search:
 
     def headroom(self) -> Headroom:
         limit, proof = (self._failed.get(self._first_failure(proven)) for proven in (False, True))
-        return Headroom(min(self._fitted.values()) / _STEPS, limit, proof)
+        return Headroom(min(self._fitted.values()) / GROWTH_STEPS, limit, proof)
 
     def _first_failure(self, proven: bool) -> tuple[int, Trial | None]:
         failures = [
@@ -72,7 +70,7 @@ class _Search:
             and steps > self._fitted[state]
             and (finding.verdict is Verdict.PROVEN_NOT_TO_FIT or not proven)
         ]
-        return min(failures, key=lambda failure: failure[0], default=(_MOST_STEPS + 1, None))
+        return min(failures, key=lambda failure: failure[0], default=(MOST_STEPS + 1, None))
 
     def _fits(self, state: Trial, steps: int, insist: bool) -> bool:
         if insist and self._budget.seconds_left <= 0:
@@ -83,7 +81,7 @@ class _Search:
         return self._note(attempt, state, steps) is Verdict.FITS
 
     def _attempt(self, state: Trial, steps: int) -> Attempt:
-        return Attempt(self._built(steps), replace(state, growth=steps / _STEPS))
+        return Attempt(self._built(steps), replace(state, growth=steps / GROWTH_STEPS))
 
     def _note(self, attempt: Attempt, state: Trial, steps: int) -> Verdict:
         (finding,) = verified_findings(self._built(steps), [attempt])
@@ -97,6 +95,6 @@ class _Search:
 def _last(holds: Callable[[int], bool], low: int, high: int) -> int:
     """Bisect between `low`, which holds, and `high`, which does not. Today's traffic is tried first."""
     while high - low > 1:
-        middle = _STEPS if low < _STEPS < high else min((low + high) // 2, 2 * low or high)
+        middle = GROWTH_STEPS if low < GROWTH_STEPS < high else min((low + high) // 2, 2 * low or high)
         low, high = (middle, high) if holds(middle) else (low, middle)
     return low

@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from solvers.core.milp import Budget
-from solvers.resilient.design import Design
+from solvers.resilient.design import Design, Tunnels
 from solvers.resilient.instance import Instance
+from solvers.resilient.routing.built import BuiltNetwork
 from solvers.resilient.verifier import scenario_states
 from solvers.resilient.whatif.attempt import Attempt
-from solvers.resilient.whatif.built import BuiltNetwork
 from solvers.resilient.whatif.findings import Finding, Trial
+from solvers.resilient.whatif.trials import scenario_of
 
 
 def judge(
@@ -26,14 +27,29 @@ def judge(
     return verified_findings(built, attempts, detailed)
 
 
+def working_tunnels(instance: Instance, design: Design, seconds: float) -> Tunnels:
+    """The design's own where they fit, and new ones for the other demands. What finds no room gets none."""
+    attempt = Attempt(BuiltNetwork(replace(instance, routing="free"), design), Trial())
+    attempt.insist(Budget(seconds), to_lose_less=True)
+    return {name: tunnel for name, tunnel in {**design.nominal, **attempt.moved_tunnels()}.items() if tunnel}
+
+
 def verified_findings(
     built: BuiltNetwork, attempts: Sequence[Attempt], detailed: bool = False
 ) -> list[Finding]:
-    scenarios = tuple(built.scenario(each.trial, str(n)) for n, each in enumerate(attempts))
-    moved = {str(n): each.moved_tunnels() for n, each in enumerate(attempts)}
-    states = scenario_states(built.instance, replace(built.design, failures=moved), scenarios)
+    design, moved = built.design, {str(n): each.moved_tunnels() for n, each in enumerate(attempts)}
+    scenarios = [scenario_of(built.instance, each.trial, str(n)) for n, each in enumerate(attempts)]
+    failed = scenario_states(
+        built.instance, replace(design, failures=moved), [each for each in scenarios if each.failure]
+    )
     findings = []
-    for attempt, state, tunnels in zip(attempts, states, moved.values(), strict=True):
+    for attempt, scenario, tunnels in zip(attempts, scenarios, moved.values(), strict=True):
+        rerouted = (
+            replace(design, nominal={**design.nominal, **tunnels}, failures={})
+            if not scenario.failure
+            else None
+        )
+        state = next(failed if rerouted is None else scenario_states(built.instance, rerouted, [scenario]))
         finding = attempt.finding()
         left_out = set(finding.lost_demands)
         for fault in state.faults:

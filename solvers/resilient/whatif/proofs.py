@@ -16,9 +16,9 @@ import numpy as np
 from solvers.core.array_types import Floats, Mask
 from solvers.core.graphs_cuts import crossing, distinct_sides
 from solvers.core.milp import Budget, Program
+from solvers.resilient.routing.built import BuiltNetwork
 from solvers.resilient.routing.obstacles import spread
 from solvers.resilient.routing.single import SingleScenario
-from solvers.resilient.whatif.built import BuiltNetwork
 
 _ROUNDING = 1e-9
 _MOST_ROUNDS, _MOST_CUTS = 200, 4

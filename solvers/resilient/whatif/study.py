@@ -32,18 +32,28 @@ def try_design(
     pairs: bool = False,
     time_limit: float = 40.0,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
+    must_be_valid: bool = True,
+    detailed: bool = False,
 ) -> Findings:
     """Try what is `asked`; if that names no failure, try each scenario of the instance at its growth.
 
     With `pairs`, try every two failures on top of it. The headroom is that of the failure asked, or else of
     all the instance's scenarios. Every trial gets the quick search; `time_limit` ends all further work.
+    A design that need not be valid may lack tunnels. With `detailed`, each finding has tunnels and loads.
     """
-    refuse(_complaints(instance, design, asked))
+    refuse(_complaints(instance, design, asked, must_be_valid))
+    by_metrics = instance.routing == "igp"
+    judging, searching = ("shortest_paths",) * 2 if by_metrics else ("judging", "headroom")
+    if not (must_be_valid or by_metrics):
+        [working] = runner.run_all(
+            [Task(_call, ("judging:working_tunnels", instance, design, time_limit / 8))]
+        )
+        design = replace(design, nominal=working.unwrap() or {})
     scenarios = [replace(asked, cuts=(s.failure,) if s.failure else ()) for s in instance.scenarios]
     states = [asked] if asked.cuts or asked.sites else scenarios
     trials = list(_pairs(instance, asked)) if pairs else states
     shared = runner.share(instance), runner.share(design)
-    detailed = len(trials) == 1
+    alone = len(trials) == 1
 
     found: dict[Trial, Finding] = {}
 
@@ -51,16 +61,18 @@ def try_design(
         if runner.interrupted or (until is not None and runner.elapsed() >= until):
             return
         batches = [some[first : first + batch] for first in range(0, len(some), batch)]
-        tasks = [Task(_call, ("judging:judge", *shared, each, seconds, detailed)) for each in batches]
+        tasks = [
+            Task(_call, (f"{judging}:judge", *shared, each, seconds, detailed or alone)) for each in batches
+        ]
         for finding in _findings(runner, list(map(runner.submit, tasks)), until):
             found[finding.trial] = finding
             on_progress(len(found), len(trials))
 
-    headroom = runner.submit(Task(_call, ("headroom:find_headroom", *shared, states, time_limit / 4)))
+    headroom = runner.submit(Task(_call, (f"{searching}:find_headroom", *shared, states, time_limit / 4)))
     judge(trials, _BATCH, None, None)
-    if not detailed:
+    if not (alone or by_metrics):
         judge(_open_trials(found.values(), len(found)), _BATCH // 4, 0.0, time_limit)
-    if still_open := _open_trials(found.values(), _MOST_REFINED):
+    if not by_metrics and (still_open := _open_trials(found.values(), _MOST_REFINED)):
         left = time_limit - runner.elapsed()
         seconds = min(0.8 * left, max(0.5, left * runner.workers / len(still_open)))
         judge(still_open, 1, seconds, time_limit)
@@ -68,7 +80,7 @@ def try_design(
     runner.cancel([headroom])
     ranked = _ranked([found[trial] for trial in trials if trial in found])
     room = headroom.outcome.unwrap() if headroom.outcome else None
-    return Findings(tuple(ranked), room, len(trials) - len(found))
+    return Findings(tuple(ranked), room, len(trials) - len(found), design.nominal)
 
 
 def _call(name: str, *arguments: Any) -> Any:
@@ -76,7 +88,7 @@ def _call(name: str, *arguments: Any) -> Any:
     return pkgutil.resolve_name(f"{__package__}.{name}")(*arguments)
 
 
-def _complaints(instance: Instance, design: Design, asked: Trial) -> Iterator[Complaint]:
+def _complaints(instance: Instance, design: Design, asked: Trial, must_be_valid: bool) -> Iterator[Complaint]:
     failures = [scenario.failure for scenario in instance.scenarios if scenario.failure]
     for cut in asked.cuts:
         yield from unknown_id("--cut", "fibre or risk group", cut, failures)
@@ -86,7 +98,7 @@ def _complaints(instance: Instance, design: Design, asked: Trial) -> Iterator[Co
         yield Complaint(
             f"{asked.growth:g} is no factor of growth", "For 30% more traffic, give 1.3.", "--growth"
         )
-    if faults := verify(instance, design):
+    if must_be_valid and (faults := verify(instance, design)):
         cure = "`overlay verify` lists all its faults. To try more traffic, use --growth."
         yield Complaint(f"the design is not valid for this instance: {faults[0]}", cure)
 

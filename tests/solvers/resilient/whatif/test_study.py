@@ -15,8 +15,8 @@ from solvers.core.milp import Budget
 from solvers.core.runner import SerialRunner, TaskFailed
 from solvers.resilient.design import Design, Link
 from solvers.resilient.instance import RiskGroup, Technology, Zq
+from solvers.resilient.routing.built import BuiltNetwork
 from solvers.resilient.routing.single import SingleScenario
-from solvers.resilient.whatif.built import BuiltNetwork
 from solvers.resilient.whatif.findings import Trial, Verdict
 from solvers.resilient.whatif.judging import judge
 from solvers.resilient.whatif.proofs import Prover
@@ -149,7 +149,7 @@ def test_packing_a_cut_proves_what_whole_tunnels_lose():
 
     def packed(growth):
         built = BuiltNetwork(instance, design, growth)
-        single, _ = built.start(Trial())
+        single = built.single(instance.scenarios[0])
         return Prover(built, single).by_packing(Budget())
 
     assert packed(1) is None
@@ -161,7 +161,7 @@ def test_the_relaxation_refutes_what_no_cut_does():
     fibres = {a + b: 1 for a in "AB" for b in "XYZ"}
     instance = sketch(fibres, dict.fromkeys(["AB", "XY", "YZ", "XZ"], 10), list(fibres))
     built = BuiltNetwork(instance, along_fibres(instance), 1.0)
-    shortfall, _ = Prover(built, built.start(Trial())[0]).by_relaxation(Budget())
+    shortfall, _ = Prover(built, built.single(instance.scenarios[0])).by_relaxation(Budget())
     assert shortfall.side is None
     assert 1.25 < shortfall.need <= 4 / 3 + 1e-9
 
