@@ -47,12 +47,16 @@ def caveat(details: Mapping[str, Any]) -> str:
     return f" ({details['caveat']})" if details.get("caveat") else ""
 
 
-def outcome(record: Mapping[str, Any]) -> str:
+def outcome(record: Mapping[str, Any], obstacles: Sequence[str] = ()) -> str:
+    """Several obstacles get a line each, in place of the reason that joins them."""
+    reason = f"Reason: {record['reason']}" if record["reason"] and record["status"] != "optimal" else ""
+    if len(obstacles) > 1:
+        reason = "\n".join(["Reasons:", *(f"  {n}. {each}" for n, each in enumerate(obstacles, 1))])
     figures = _figures(record["cost"], record["lower_bound"])
     lines = [
         f"{record['status']}: {figures}  after {record['seconds']:.1f} s{caveat(record['details'])}",
         verdict(record),
-        f"Reason: {record['reason']}" if record["reason"] and record["status"] != "optimal" else "",
+        reason,
         *record["details"].get("remarks", ()),
     ]
     return "\n".join(filter(None, lines))

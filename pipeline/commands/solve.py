@@ -63,16 +63,16 @@ def run(args: argparse.Namespace) -> int:
         result = solve_case(case, live.show, live.say_compiling)
     remarks: list[str] = []
     record = store(folder, case, result, remarks.append)
-    outcome = console.outcome(record)
+    has_none = record["status"] in ("infeasible", "no_design")
+    proofs = has_none and (case.problem.obstacles(case.instance()) or [*filter(None, [result.diagnosis])])
+    obstacles = Obstacles.of_proofs(proofs or ())
+    outcome = console.outcome(record, obstacles.sentences)
     with suppress(OSError):  # a reader that has left must not cost the report
         print(outcome, *remarks, sep="\n", flush=True)
     if warning := add_report(folder, case, result, record):
         print(f"{warning}\nResults are in {folder}", file=sys.stderr)
     else:
         print(f"Results are in {folder}; open {folder / 'report.html'}")
-    if record["status"] in ("infeasible", "no_design"):
-        proofs = case.problem.obstacles(case.instance()) or tuple(filter(None, [result.diagnosis]))
-        obstacles = followed_through(Obstacles.of_proofs(proofs), file, overrides)
-        if advice := way_past(obstacles, args.command, outcome):
-            print(advice)
+    if advice := way_past(followed_through(obstacles, file, overrides), args.command, outcome):
+        print(advice)
     return _EXIT_CODES[record["status"]]
