@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from filelock import FileLock
 from numba.core import caching
 from numpy.typing import NDArray
 
@@ -63,7 +64,20 @@ caching.CacheImpl._locator_classes.insert(0, _Locator)
 def _compile(function: Function, **options: Any) -> Function:
     # Reordering sums lets loops use vector instructions; infinities keep their meaning.
     compiler = numba.njit(cache=bool(_FOLDER), error_model="numpy", fastmath={"reassoc", "nsz"}, **options)
-    return cast(Function, compiler(function))
+    compiled = compiler(function)
+    if _FOLDER and not numba.config.DISABLE_JIT:
+        compiled._cache.save_overload = _one_at_a_time(compiled._cache.save_overload)
+    return cast(Function, compiled)
+
+
+def _one_at_a_time(save: Callable[..., None]) -> Callable[..., None]:
+    """Two processes that save one kernel for different types would give both copies the same file."""
+
+    def locked(*arguments: Any) -> None:
+        with FileLock(f"{_FOLDER}/kernels.lock"):
+            save(*arguments)
+
+    return locked
 
 
 def kernel(function: Function) -> Function:

@@ -31,6 +31,8 @@ def tidy(instance: Instance, design: Design, allowance: Allowance) -> Design:
 
 def warm_up() -> None:
     """Compile or load every kernel."""
-    from solvers.resilient.auto import work
+    from solvers.resilient.auto import warm_ups
 
-    work.warm_up()
+    warm_ups.router()
+    warm_ups.search()
+    warm_ups.bounds()

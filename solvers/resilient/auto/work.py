@@ -7,23 +7,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.core.allowance import Allowance, Effort
+from solvers.core.allowance import Effort
 from solvers.core.compiled import new_generator
 from solvers.resilient.auto.orders import BoundOrder, BoundReport, SearchOrder, SearchReport
-from solvers.resilient.bounds.hulls import Hull
-from solvers.resilient.bounds.layer import Layer
-from solvers.resilient.bounds.lightpath_bound import LightpathBound
-from solvers.resilient.bounds.packings import Packings, Tuning
 from solvers.resilient.bounds.prover import Prover
 from solvers.resilient.instance import Instance, Technology
 from solvers.resilient.routing.arrays import Arrays, flatten
-from solvers.resilient.routing.graph import new_graph
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.links import Links, links_in_service, no_links
-from solvers.resilient.routing.obstacles import overload_metric
+from solvers.resilient.routing.links import Links, links_in_service
 from solvers.resilient.routing.plan import take_plan, to_design
-from solvers.resilient.routing.tidy import tidy
-from solvers.resilient.routing.triangle import TRIANGLE
 from solvers.resilient.search.stage import Checkpoint, Stage
 from solvers.resilient.search.starts import along_fibres, from_counts, from_fractions
 
@@ -59,8 +51,6 @@ def _rounded_links(instance: Instance, arrays: Arrays, provers: list[Prover], se
     """Links that round the relaxations' last points."""
     links, random = links_in_service(arrays), new_generator(*seed)
     place = Indexed(instance).link_number
-        candidate.id: index for index, candidate in enumerate((*instance.candidates, *instance.existing))
-    }
     for prover in provers:
         own = Indexed(prover.part(instance))
         part, whole, fibres = flatten(own), prover.lightpaths, prover.fibres
@@ -84,18 +74,3 @@ def bound(instance: Instance, order: BoundOrder, effort: Effort) -> BoundReport:
     prover: Prover = pickle.loads(order.state) if order.state else Prover.of(instance)
     prover.improve(flatten(Indexed(instance)), order.ceiling, effort, order.seed)
     return BoundReport(pickle.dumps(prover), effort.spent, prover.value, prover.finished)
-
-
-def warm_up() -> None:
-    arrays = flatten(Indexed(TRIANGLE))
-    start = Checkpoint(unrouted=take_plan(arrays, no_links(arrays)))
-    stage = Stage(arrays, start, 0.0, 1.0, Effort(Allowance(0.01, True)), 0)
-    stage.anneal()
-    stage.annealer.state.rearrange()
-    assert stage.annealer.best is not None
-    tidy(TRIANGLE, to_design(Indexed(TRIANGLE), stage.annealer.best), Effort(Allowance(0.01, True)))
-    overload_metric(new_graph(arrays), arrays.mesh.ends)
-    LightpathBound().improve(arrays, np.inf, Effort(Allowance(0.1, True)), 0)
-    packings = Packings(arrays, Layer(arrays, arrays.mesh.site, 3, 0), Tuning())
-    packings.violated(np.ones((3, 2)), Effort(Allowance(0.0)))
-    Hull(2, (1,), 1).violated(np.zeros((2, 1)))

@@ -40,8 +40,8 @@ class Rules(Struct):
 def rules_and_volumes(indexed: Indexed) -> tuple[Rules, Floats, Floats]:
     """Also the volumes by demand, and by technology the usable capacity that `Catalogue` describes."""
     instance, new = indexed.instance, len(indexed.instance.candidates)
-    installed = np.array([0.0] * new + [link.capacity for link in instance.existing])
-    keep_cost = np.array([0.0] * new + [link.keep_cost for link in instance.existing])
+    installed = np.array([0.0] * new + [link.capacity for link in instance.existing], dtype=np.float64)
+    keep_cost = np.array([0.0] * new + [link.keep_cost for link in instance.existing], dtype=np.float64)
     use_cost = np.array([fibre.use_cost for fibre in instance.fibres], dtype=np.float64)
     in_service, lightpath = np.arange(len(installed)) >= new, _lightpaths(indexed)
 

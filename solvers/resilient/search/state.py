@@ -55,10 +55,13 @@ class SearchState:
     def slack(self, cut: int) -> float:
         return float(self.archive.surplus[cut] - self.archive.worst[0, cut] + NOISE)
 
+    def raise_need(self, cut: int, amount: float) -> None:
+        raise_need(*self.parts, cut, amount)
+
     def raise_need_if_tight(self, cut: int) -> None:
         """If the cut is barely met, guess that it needs more."""
         if 0 <= (spare := self.slack(cut)) < TIGHT:
-            raise_need(*self.parts, cut, spare + 1)
+            self.raise_need(cut, spare + 1)
 
     def lower_unmet_needs(self) -> None:
         lower_unmet_needs(*self.parts)
@@ -85,7 +88,7 @@ class SearchState:
         spare = self.slack(cut)
         self.retreat(routed)
         if 0.0 <= spare < min(TIGHT, self.slack(cut) - 1.0):
-            raise_need(*self.parts, cut, spare + 1.0)
+            self.raise_need(cut, spare + 1)
         return self.activate(cut)
 
     def buy_until_met(self, cut: int) -> bool:
