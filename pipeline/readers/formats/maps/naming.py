@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from pipeline.readers.formats.maps.joining import Piece
 from pipeline.readers.formats.maps.spans import Span
-from pipeline.readers.text.names import fold
+from pipeline.readers.text.names import fold, listed
 
 _LONGEST_ID = 24
 _LONGEST_NAME = 80
@@ -30,6 +30,19 @@ def fibre_ids(spans: Sequence[Span]) -> Sequence[str | None]:
         if len(stems) == len(spans) and stems.isdisjoint(name.rpartition(".")[0] for name in stems):
             return choice
     return [None] * len(spans)
+
+
+def by_kind(names: Sequence[str]) -> str:
+    """Numbered names are counted, and not listed: "Arn, Junction (14 of them)"."""
+    kinds = defaultdict(list)
+    for name in names:
+        kinds[re.sub(r" \d+$", "", name)].append(name)
+    return listed(
+        [
+            f"{kind} ({len(each):,} of them)" if len(each) > 3 else ", ".join(each)
+            for kind, each in kinds.items()
+        ]
+    )
 
 
 def place_labels(spans: Sequence[Span], parts: Sequence[Sequence[Piece]], points: int) -> dict[int, str]:

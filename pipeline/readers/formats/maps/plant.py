@@ -13,7 +13,7 @@ from pipeline.readers.building.draft import Draft, FibreEntry, SiteEntry
 from pipeline.readers.formats.attributes import attribute_for, names_in, read_rules, value_of
 from pipeline.readers.formats.maps.features import Feature, Positions
 from pipeline.readers.formats.maps.joining import Joining, Piece, mended
-from pipeline.readers.formats.maps.naming import fibre_ids, place_labels
+from pipeline.readers.formats.maps.naming import by_kind, fibre_ids, place_labels
 from pipeline.readers.formats.maps.routers import add_routers
 from pipeline.readers.formats.maps.routes import Routes, in_space
 from pipeline.readers.formats.maps.spans import Node, Span, drawn_from_a_to_b, drawn_lengths, fibre_lengths
@@ -25,6 +25,7 @@ from solvers.resilient.instance import Site
 _SNAP_KM = 1.0
 # On the map of a town, the default shrinks to this share of its width.
 _SNAP_SHARE = 1 / 50
+_WIDEST_TOLD = 12
 _NOWHERE = np.full((1, 2), np.nan)
 
 
@@ -85,7 +86,8 @@ def add_plant(plant: Plant, draft: Draft) -> None:
         _tell_joins(plant, joining, names, draft)
         _tell_shared_routes(plant, routes, owners, draft)
     degrees = Counter(end for own in parts for p in own if p.a != p.b for end in (p.a, p.b))
-    if hanging := [name for node, name in names.items() if node >= len(points) and degrees[node] == 1]:
+    ends = [node for node in sorted(names) if node >= len(points) and degrees[node] == 1]
+    if hanging := [f"{names[node]} ({positions[node, 0]:.6g}, {positions[node, 1]:.6g})" for node in ends]:
         draft.note(
             f"Left hanging, with no site or other line within {plant.snap_km:g} km: {listed(hanging)} "
             "(read.snap_km changes that)."
@@ -102,8 +104,8 @@ def _add_sites(plant: Plant, parts: list[list[Piece]], positions: Positions, dra
     # In the order of their ids, so that every form of one map numbers them alike.
     order = sorted(labels, key=lambda at: (at in places, "" if at in places else plant.nodes[at].id))
     names = dict(zip(order, made_unique([labels[at] for at in order]), strict=True))
-    if renamed := [names[at] for at in order if names[at] != labels[at]]:
-        draft.note(f"Numbered, as their names repeat: {listed(renamed)}.")
+    if renamed := dict.fromkeys(labels[at] for at in order if names[at] != labels[at]):
+        draft.note(f"Sites of one name are numbered, the second with a 2 after it: {listed(list(renamed))}.")
     features = [node.feature for node in plant.nodes]
     weight, region = (
         attribute_for(names_in(features), schema.SITES.column(name), draft, schema.SITES)
@@ -165,10 +167,10 @@ def _tell_joins(plant: Plant, joining: Joining, names: dict[int, str], draft: Dr
     if gaps := [f"{names[node]} ({km:.2g} km)" for km, node in joining.gaps if node in names]:
         draft.note(
             f"Joined lines across {counted(len(gaps), 'gap')} of at most {plant.snap_km:g} km "
-            f"(read.snap_km changes that), at: {listed(gaps)}."
+            f"(read.snap_km changes that). The widest are at: {listed(gaps[:_WIDEST_TOLD])}."
         )
     if cuts := [names[node] for node in joining.cuts if node in names]:
-        draft.note(f"Split the lines that pass a site, or on which another line ends, at: {listed(cuts)}.")
+        draft.note(f"Split the lines that pass a site, or on which another line ends, at: {by_kind(cuts)}.")
 
 
 def _tell_shared_routes(plant: Plant, routes: Routes, owners: list[int], draft: Draft) -> None:

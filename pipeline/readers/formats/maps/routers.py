@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 
 from pipeline.readers.building.draft import Draft, Member, Service
+from pipeline.readers.formats.maps.naming import by_kind
 from pipeline.readers.formats.maps.spans import Node
-from pipeline.readers.text.names import listed
 
 
 def add_routers(points: Mapping[str, Node], passed: Collection[str], draft: Draft) -> None:
@@ -24,7 +24,7 @@ def add_routers(points: Mapping[str, Node], passed: Collection[str], draft: Draf
     for entry in moved:
         entry.service = None
     if passive := [entry.site.id for entry in draft.sites if entry.site.id not in routed]:
-        draft.note(f"Sites with no router: {listed(passive)} (read.routers=all gives each one).")
+        draft.note(f"Sites with no router: {by_kind(passive)} (read.routers=all gives each one).")
     if passive or moved:
         draft.routers = routers
 
@@ -45,7 +45,7 @@ def _routed(points: Mapping[str, Node], draft: Draft) -> set[str]:
         routed.difference_update(junctions)
     elif junctions:
         draft.note(
-            f"These have routers, although they seem to be mere junctions: {listed(sorted(junctions))} "
+            f"These have routers, although they seem to be mere junctions: {by_kind(junctions)} "
             "(read.routers=pops gives them none)."
         )
     if len(routed) < 2:
