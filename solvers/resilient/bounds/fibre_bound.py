@@ -1,8 +1,9 @@
 """A relaxation that only counts lightpaths: n[f, t] of technology t pass fibre f, and e[r, f, t] of them
 end there at router r.
 
-Minimise Σ km[f] · cost_per_km[t] · n[f, t] + Σ fixed_cost[t] / 2 · e[r, f, t] over whole numbers. That is the
-cost of any design, whose counts meet the inequalities of `fibre_cuts`, `metrics` and `packings`.
+Minimise Σ km[f] · cost_per_km[t] · n[f, t] + Σ fixed_cost[t] / 2 · e[r, f, t], plus the leases and keep costs
+of `counts`, over whole numbers. That is the cost of any design, whose counts meet the inequalities of
+`fibre_cuts`, `scenario_rows`, `metrics` and `packings`.
 """
 
 from __future__ import annotations
@@ -15,11 +16,14 @@ import numpy as np
 from solvers.core.allowance import Effort
 from solvers.core.array_types import Floats, Mask
 from solvers.core.milp import Ending, Program
-from solvers.resilient.bounds.fibre_cuts import PortCuts, SiteCuts
-from solvers.resilient.bounds.layer import Layer
+from solvers.resilient.bounds.capacities import additive
+from solvers.resilient.bounds.counts import Counts
+from solvers.resilient.bounds.fibre_cuts import PortCuts
+from solvers.resilient.bounds.layer import Layer, failures
 from solvers.resilient.bounds.metrics import MOST_FLOWS, Metrics
 from solvers.resilient.bounds.packings import Packings, Tuning, worth_trying
 from solvers.resilient.bounds.rows import CuttingPlanes, Row, Summary
+from solvers.resilient.bounds.site_cuts import SiteCuts
 from solvers.resilient.bounds.units import UnitLayer, in_units
 from solvers.resilient.routing.arrays import Arrays
 
@@ -43,14 +47,14 @@ class FibreBound:
     by_units: bool = False  # only for a catalogue that comes in steps
     value: float = 0.0
     finished: bool = False
-    counts: Floats | None = None  # [fibre, technology], at the last point found
+    counts: Floats | None = None  # [fibre, technology]: the lightpaths bought, at the last point found
     rows: list[Row] = field(default_factory=list)
     summaries: list[Summary] = field(default_factory=list)  # for an instance with port costs
     tuning: Tuning = field(default_factory=Tuning)  # for one with few, large demands
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """There is no need to prove more than `ceiling`."""
-        model = _Model(arrays, self.rows, self.by_units, self.tuning, seed)
+        model = _Model(additive(arrays), self.rows, self.by_units, self.tuning, seed)
         model.add([model.summary_row(summary) for summary in self.summaries if summary.need > 0])
         if self._tighten(model, ceiling, effort):
             if effort.left > _LONG_TASK and self._is_far_from(ceiling):
@@ -72,7 +76,7 @@ class FibreBound:
                 self.value, self.finished = math.inf, True
             if relaxed.values is None or relaxed.duals is None:
                 return False
-            self.value, self.counts = max(self.value, relaxed.bound), model.counts(relaxed.values)
+            self.value, self.counts = max(self.value, relaxed.bound), model.counts.bought(relaxed.values)
             self.finished = self.value >= ceiling
             history.append(relaxed.bound)
             stalled = [
@@ -105,7 +109,7 @@ class FibreBound:
         self.value = max(self.value, proven)
         points = [np.rint(point) for point in model.program.incumbents()[-4:]]
         if solution.values is not None:
-            self.counts = model.counts(np.rint(solution.values))
+            self.counts = model.counts.bought(np.rint(solution.values))
             points.append(np.rint(solution.values))
         rows: list[Row] = []
         for point in points:
@@ -116,24 +120,30 @@ class FibreBound:
 
 class _Model:
     def __init__(self, arrays: Arrays, rows: list[Row], by_units: bool, tuning: Tuning, seed: int) -> None:
+        pieces = arrays.catalogue.capacity[-1] / arrays.catalogue.capacity[0] if by_units else 1.0
         layer, arrays = (UnitLayer(arrays, seed), in_units(arrays)) if by_units else (None, arrays)
         self._arrays, catalogue, km = arrays, arrays.catalogue, arrays.plant.km
         self.program = Program(seed, mip_improving_solution_save=True)
-        self._site_cuts = SiteCuts(arrays, seed, layer)
-        most = np.where(km[:, None] <= catalogue.reach_km * (1 + 1e-7), len(arrays.mesh.ends), 0)
-        self._has_ports = bool(catalogue.fixed_cost.any())
-        packs = worth_trying(arrays) and not by_units
+        self.counts = counts = Counts(arrays)
+        self._site_cuts = SiteCuts(arrays, counts, seed, layer)
+        has_prices, packs = bool(catalogue.fixed_cost.any()), worth_trying(arrays) and not by_units
         # Several small links may hold as much volume as a large one, but not the same demands.
-        if not self._has_ports and not packs:
-            most = most * ~_replaceable(arrays)
-        self.program.add_columns(
-            np.outer(km, catalogue.cost_per_km).ravel(), 0, np.where(most, np.inf, 0).ravel(), True
-        )
+        replaced = _replaceable(arrays) & (not has_prices and not packs)
+        upper = counts.upper.copy()
+        upper[counts.passing[(km[:, None] > catalogue.reach_km * (1 + 1e-7)) | replaced]] = 0.0
+        self.program.add_columns(counts.costs, 0, upper, True)
+        self._has_ports = has_prices or failures(arrays)[len(km) :].nnz > 0
         if self._has_ports:
             self._add_ports(seed)
+        if has_prices:
             self.program.configure(**_NO_HEURISTICS)
+        # Each link is one lightpath, unless it is counted as several smaller ones.
+        if replaced.any():
+            pieces = catalogue.usable.max() / catalogue.usable[catalogue.usable > 0].min()
+        fixed = counts.fibre_rules(len(arrays.mesh.ends) * math.ceil(pieces))
+        self.program.add_rows([(row.columns, row.coefficients) for row in fixed], [row.need for row in fixed])
         flows = 2 * len(km) * len(arrays.plant.distance)
-        self._metrics = Metrics(arrays, self._site_cuts.layer) if 0 < flows <= MOST_FLOWS else None
+        self._metrics = Metrics(arrays, self._site_cuts.layer, counts) if 0 < flows <= MOST_FLOWS else None
         self._packings = Packings(arrays, self._site_cuts.layer, tuning) if packs else None
         self.planes: CuttingPlanes[Row] = CuttingPlanes(self.program)
         self.add(rows)
@@ -143,7 +153,7 @@ class _Model:
 
         So 0 <= p[f] <= Σ p[g] over the site's other fibres g.
         """
-        arrays, passing = self._arrays, self._site_cuts.columns
+        arrays, passing = self._arrays, self.counts.passing
         routers, technologies = len(arrays.mesh.site), passing.shape[1]
         self._port_cuts = PortCuts(arrays, Layer(arrays, np.arange(routers), routers, seed))
         self._ports = [
@@ -152,6 +162,7 @@ class _Model:
             ).reshape(-1, technologies)
             for fibres in self._port_cuts.fibres_at
         ]
+        self.counts.add_ports(self._ports, self._port_cuts.fibres_at)
         rows = []
         for site in range(len(arrays.plant.distance)):
             fibres = arrays.plant.arcs[arrays.plant.arc_start[site] : arrays.plant.arc_start[site + 1], 0]
@@ -169,26 +180,24 @@ class _Model:
         self.planes.add(rows, [(row.columns, row.coefficients) for row in rows])
 
     def summary_row(self, summary: Summary) -> Row:
-        prices = np.concatenate([summary.fibre_prices, *summary.port_prices]).ravel()
+        others = np.zeros(len(self.counts.costs) - summary.fibre_prices.size)
+        prices = np.concatenate([summary.fibre_prices, others, *summary.port_prices], axis=None)
         scale = max(float(np.abs(prices).max()), 1e-9)
         # Rounding up what is next to nothing keeps the row valid where the solver would drop it.
         coefficients = np.where(np.abs(prices) < 1e-7 * scale, 1e-7 * (prices > 0), prices / scale)
         return Row(np.flatnonzero(coefficients), coefficients[coefficients != 0], summary.need / scale)
 
-    def counts(self, point: Floats) -> Floats:
-        return np.maximum(point[self._site_cuts.columns], 0.0)
-
     def violated(self, point: Floats, effort: Effort, thorough: bool) -> list[Row]:
         """The costlier kinds are looked for only if `thorough`, or if no cut is violated."""
-        counts = self.counts(point)
-        rows = self._site_cuts.violated(counts, _ROWS_PER_ROUND)
+        rows = self._site_cuts.violated(point, _ROWS_PER_ROUND)
+        rows += self.counts.lease_cuts([*self.planes.rows, *rows], point)[:_ROWS_PER_ROUND]
         if self._has_ports:
             cuts = self._port_cuts.violated([point[ports] for ports in self._ports])
             rows += [cut.as_row(self._ports[cut.cut]) for cut in cuts]
         if self._packings and (thorough or len(rows) < 20):
-            rows += self._packings.violated(counts, effort)
+            rows += self._packings.violated(self.counts.bought(point), effort)
         if self._metrics and (thorough or not rows):
-            rows += self._metrics.violated(counts, effort)
+            rows += self._metrics.violated(point, effort)
         return rows
 
 
@@ -198,4 +207,6 @@ def _replaceable(arrays: Arrays) -> Mask:
     with np.errstate(divide="ignore", invalid="ignore"):
         units = np.ceil(catalogue.usable[:, None] / catalogue.usable - 1e-9)
         as_cheap = units * catalogue.cost_per_km <= catalogue.cost_per_km[:, None] * (1 + 1e-12)
+        if np.isfinite(arrays.rules.free_channels).any():
+            as_cheap &= units * arrays.rules.channels <= arrays.rules.channels[:, None]
     return np.asarray(np.tril(as_cheap & (catalogue.reach_km >= catalogue.reach_km[:, None]), -1).any(axis=1))

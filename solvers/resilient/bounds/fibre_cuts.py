@@ -1,7 +1,8 @@
 """Cut inequalities on the number n[f, t] of lightpaths of technology t that pass, or end in, fibre f.
 
-Σ usable[t] · n[f, t] over the fibres across a cut that a failure leaves >= the volume due across it. Valid
-because each tunnel across uses a link that is up, whose lightpath crosses by one of those fibres.
+Σ usable[t] · n[f, t] over the fibres across a cut that a failure leaves >= the volume due across it, less
+what the links in service hold there. Valid because all that traffic uses links that are up, and each one's
+lightpath crosses by one of those fibres.
 """
 
 from __future__ import annotations
@@ -11,16 +12,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints
-from solvers.core.graphs import Graph
-from solvers.core.graphs_cuts import connected_sides
 from solvers.resilient.bounds.hulls import Hull, in_grains
-from solvers.resilient.bounds.layer import Edges, Layer, fibre_failures
+from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rounding import strongest
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.routing.arrays import Arrays
 
-_MOST_SUMMED = 6
-_HULLS_OF_SITES, _MOST_FIBRES_OF_A_HULL = 40, 8
+_MOST_SUMMED, _MOST_GROUPS = 6, 3
+_MOST_FIBRES_OF_A_HULL = 8
 
 
 @dataclass(frozen=True)
@@ -45,21 +44,24 @@ def violated_cuts(
     `needs` is [cut, scenario]. A fibre of -1 stands for links within a site, which never fail.
     """
     usable, plant = arrays.catalogue.usable, arrays.plant
-    groups = [np.flatnonzero(each) for each in fibre_failures(arrays)[:, len(plant.km) + 1 :].T.toarray()]
+    # [group, fibre], and a last column for the links within a site.
+    groups = np.pad(fibre_failures(arrays)[:, len(plant.km) + 1 :].T.toarray() > 0, ((0, 0), (0, 1)))
     found: list[tuple[int, Ints, int, float]] = []
     for cut, fibres in enumerate(across):
         need, real = needs[cut], np.flatnonzero(fibres >= 0)
-        busiest = real[np.argsort(-(counts[cut][real] @ usable), kind="stable")]
+        capacity = counts[cut] @ usable
+        busiest = real[np.argsort(need.max() - need[fibres[real] + 1] - capacity[real], kind="stable")]
         least = np.minimum.accumulate(need[fibres[busiest] + 1])
-        found.append((cut, busiest[:0], 1, need[0]))
+        found.append((cut, busiest[:0], 1, need.max()))
         found += [
             (cut, busiest[i : i + 1], 1, need[fibres[busiest[i]] + 1]) for i in range(min(3, len(real)))
         ]
         summed = {*range(2, min(len(real), _MOST_SUMMED) + 1), len(real)} - {0, 1}
         found += [(cut, busiest[:count], count, least[count - 1]) for count in sorted(summed)]
-        for scenario, group in enumerate(groups, len(plant.km) + 1):
-            if len(hit := np.flatnonzero(np.isin(fibres, group))) > 1:
-                found.append((cut, hit, 1, need[scenario]))
+        hit, group_need = groups[:, fibres], need[len(plant.km) + 1 :]
+        strain = np.where(hit.any(axis=1), hit @ capacity + group_need, -np.inf)
+        for group in np.argsort(-strain, kind="stable")[: min(_MOST_GROUPS, np.isfinite(strain).sum())]:
+            found.append((cut, np.flatnonzero(hit[group]), 1, group_need[group]))
     found = [each for each in found if each[3] > 0]
     if not found:
         return []
@@ -95,31 +97,6 @@ class HullCuts:
             if inequality := self._hulls[shape].violated(counts[cut]):
                 found.append(FibreCut(cut, *inequality))
         return found
-
-
-class SiteCuts:
-    """Cuts of the fibre plant. Fibre f and technology t must be counted in column `f * technologies + t`."""
-
-    def __init__(self, arrays: Arrays, seed: int, layer: Layer | None = None) -> None:
-        self._arrays, plant = arrays, arrays.plant
-        self.layer = layer or Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
-        # Without ports the time is left to branching, which closes those gaps.
-        self._hulls = HullCuts(arrays.catalogue.usable) if arrays.catalogue.fixed_cost.any() else None
-        self._failures = fibre_failures(arrays)
-        self._known = connected_sides(Graph(len(plant.distance), plant.ends.tolist()), 2500)
-        shape = len(plant.km), len(arrays.catalogue.usable)
-        self.columns = np.arange(shape[0] * shape[1]).reshape(shape)
-
-    def violated(self, counts: Floats, most: int) -> list[Row]:
-        ends = self._arrays.plant.ends
-        edges = Edges(ends, counts @ self._arrays.catalogue.usable, self._failures)
-        sides = self.layer.tight_sides(edges, self._known, 2 * most)
-        across: list[Ints] = [np.flatnonzero(side[ends[:, 0]] != side[ends[:, 1]]) for side in sides]
-        present, needs = [counts[each] for each in across], self.layer.needs(sides)
-        cuts = violated_cuts(self._arrays, present, across, needs, most)
-        if self._hulls and len(cuts) < most / 2:
-            cuts += self._hulls.violated(present[:_HULLS_OF_SITES], across[:_HULLS_OF_SITES], needs)
-        return [cut.as_row(self.columns[across[cut.cut]]) for cut in cuts]
 
 
 class PortCuts:

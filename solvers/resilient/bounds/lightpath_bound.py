@@ -5,6 +5,7 @@ Minimise the links' cost, where a candidate's columns add up to at most 1, under
 
 At any prices >= 0 of the cuts, a design costs at least Σ price · need + Σ over candidates of min(0, its least
 reduced cost), since it meets each cut and builds a candidate at most once. So every step gives a bound.
+An upgrade is a column of its link in service, with a free choice of lightpath, which only weakens the bound.
 """
 
 from __future__ import annotations
@@ -16,10 +17,13 @@ import numpy as np
 from solvers.core.allowance import Effort
 from solvers.core.array_types import Floats
 from solvers.core.milp import Program, Solution
-from solvers.resilient.bounds.fibre_cuts import SiteCuts, fibres_at_routers
+from solvers.resilient.bounds.capacities import additive
+from solvers.resilient.bounds.counts import Counts
+from solvers.resilient.bounds.fibre_cuts import fibres_at_routers
 from solvers.resilient.bounds.pricing import Prices, price_lightpaths
 from solvers.resilient.bounds.router_cuts import Columns, RouterCuts, coefficients
 from solvers.resilient.bounds.rows import CuttingPlanes, RouterCut, Row, Summary
+from solvers.resilient.bounds.site_cuts import SiteCuts
 from solvers.resilient.routing.arrays import Arrays, without_lengths
 from solvers.resilient.routing.lightpaths import new_pathfinder
 from solvers.resilient.routing.links import no_links
@@ -43,7 +47,7 @@ class LightpathBound:
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """There is no need to prove more than `ceiling`."""
-        model = _Model(arrays, seed)
+        model = _Model(additive(arrays), seed)
         if self.columns is not None:
             model.add_columns(self.columns)
         model.add_rows(self.rows)
@@ -73,20 +77,21 @@ class LightpathBound:
 
 
 class _Model:
-    """Columns: the counts by fibre and technology, slacks that meet cuts at a high price, then the links."""
+    """Columns: those of `Counts`, slacks that meet cuts at a high price, then the links."""
 
     def __init__(self, arrays: Arrays, seed: int) -> None:
         self._arrays, plant, catalogue = arrays, arrays.plant, arrays.catalogue
-        self._site_cuts, self._router_cuts = SiteCuts(arrays, seed), RouterCuts(arrays, seed)
-        self._fibre_costs = np.outer(plant.km, catalogue.cost_per_km)
+        self._counts = counts = Counts(arrays)
+        self._site_cuts, self._router_cuts = SiteCuts(arrays, counts, seed), RouterCuts(arrays, seed)
+        self._fibre_rules = counts.fibre_rules(len(arrays.mesh.ends))
         self._program = program = Program(seed, presolve="off")
-        program.add_columns(self._fibre_costs.ravel())
-        dearest = catalogue.fixed_cost.max() + self._fibre_costs.sum(axis=0).max()
+        program.add_columns(counts.costs, upper=counts.upper)
+        dearest = catalogue.fixed_cost.max() + counts.costs[counts.passing].sum(axis=0).max()
         self._slacks = program.add_columns(np.full(_SLACKS, 2 * dearest + 1))
         self._cuts_added = 0
         self.first_column = program.column_count
         self._counted = program.add_rows(
-            [([column], 1.0) for column in range(self._fibre_costs.size)], lower=0.0
+            [([column], 1.0) for column in range(counts.passing.size)], lower=0.0
         )
         self._built_once = program.add_rows([((), ())] * len(arrays.mesh.ends), lower=-1.0)
         self.planes: CuttingPlanes[Row | RouterCut] = CuttingPlanes(program)
@@ -134,10 +139,12 @@ class _Model:
     def violated(self, point: Floats) -> list[Row | RouterCut]:
         amounts = point[self.first_column :]
         used = amounts > 1e-7
-        counts = np.maximum(point[self._site_cuts.columns], 0.0)
+        known = [row for row in self.planes.rows if isinstance(row, Row)]
         return [
             *self._router_cuts.violated(self.columns[used], amounts[used], _ROUTER_CUTS_PER_ROUND),
-            *self._site_cuts.violated(counts, _SITE_CUTS_PER_ROUND),
+            *self._site_cuts.violated(point, _SITE_CUTS_PER_ROUND),
+            *self._counts.lease_cuts(known, point)[:_SITE_CUTS_PER_ROUND],
+            *(row for row in self._fibre_rules if row.coefficients @ point[row.columns] < row.need - 1e-6),
         ]
 
     def drop_idle(self, solution: Solution, rows_too: bool) -> None:
@@ -158,16 +165,18 @@ class _Model:
             for price, row in zip(duals[self.planes.first :], self.planes.rows, strict=True)
             if price > 0
         ]
-        fibre_prices = self._fibre_costs.ravel().copy()
+        count_prices = self._counts.costs.copy()
         for price, row in priced:
             if isinstance(row, Row):
-                fibre_prices[row.columns] -= price * row.coefficients
+                count_prices[row.columns] -= price * row.coefficients
+        fibre_prices, binary_prices = np.split(count_prices, [self._counts.passing.size])
         cuts = [(price, row) for price, row in priced if isinstance(row, RouterCut)]
         reduced = np.zeros((len(arrays.mesh.ends), technologies))
         prices = _prices(arrays, np.maximum(fibre_prices, 0.0).reshape(-1, technologies), cuts)
         price_lightpaths(arrays, self._flat, self._finder, prices, self._found, reduced)
         # A price that the solver's tolerance left below zero could earn that much on every link.
-        slip = np.minimum(fibre_prices, 0.0).sum() * len(reduced)
+        # A lease or a kept link earns it once.
+        slip = np.minimum(fibre_prices, 0.0).sum() * len(reduced) + np.minimum(binary_prices, 0.0).sum()
         profit = float(np.minimum(reduced.min(axis=1), 0.0).sum())
         bound = sum(price * row.need for price, row in priced) + profit + slip
         reduced += duals[self._built_once][:, None]

@@ -28,7 +28,12 @@ _MOST_LENGTHS = 150_000
 
 
 def worth_trying(arrays: Arrays) -> bool:
-    """Whether most of the traffic is in demands that take a good part of the largest link."""
+    """Whether most of the traffic is in demands that take a good part of the largest link.
+
+    The inequality knows neither split demands nor links in service.
+    """
+    if arrays.rules.split or arrays.rules.in_service.any():
+        return False
     volume = arrays.traffic.volume
     large = volume[volume > 0.12 * arrays.catalogue.usable.max()].sum() > 0.6 * volume.sum()
     lengths = len(volume) * len(arrays.plant.km) * len(arrays.scenarios.due_row)

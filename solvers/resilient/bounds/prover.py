@@ -18,20 +18,22 @@ _MANY_ROUTERS = 60
 
 @dataclass
 class Prover:
-    """The bounds on one part of an instance, which its candidates name."""
+    """The bounds on one part of an instance, which its links name."""
 
-    candidates: frozenset[str]
+    links: frozenset[str]
     units: FibreBound = field(default_factory=lambda: FibreBound(by_units=True))
     fibres: FibreBound = field(default_factory=FibreBound)
     lightpaths: LightpathBound = field(default_factory=LightpathBound)
 
     @staticmethod
     def of(part: Instance) -> Prover:
-        return Prover(frozenset(candidate.id for candidate in part.candidates))
+        return Prover(frozenset(link.id for link in (*part.candidates, *part.existing)))
 
     def part(self, instance: Instance) -> Instance:
         return replace(
-            instance, candidates=tuple(each for each in instance.candidates if each.id in self.candidates)
+            instance,
+            candidates=tuple(each for each in instance.candidates if each.id in self.links),
+            existing=tuple(each for each in instance.existing if each.id in self.links),
         )
 
     @property
@@ -44,6 +46,9 @@ class Prover:
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """Counts by fibre are nearly exact when cost is by the kilometre; ports call for whole links."""
+        if not len(arrays.catalogue.usable):  # nothing can be bought, so there is nothing to count
+            self.fibres.finished = self.lightpaths.finished = True
+            return
         has_ports = bool(arrays.catalogue.fixed_cost.any())
         self.units.finished |= not comes_in_steps(arrays.catalogue)
         if has_ports and len(arrays.mesh.site) > _MANY_ROUTERS and not self.fibres.rows:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.core.array_types import Floats, Ints, Mask
-from solvers.core.graphs_cuts import across, round_up
+from solvers.core.graphs_cuts import round_up
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.routing.arrays import Arrays, Catalogue
-from solvers.resilient.routing.volumes import volume_between
+from solvers.resilient.routing.scenarios import room
 
 _MOST_UNITS_IN_A_LINK, _TABLE_SIZE = 100, 2000
 
@@ -31,11 +33,12 @@ def comes_in_steps(catalogue: Catalogue) -> bool:
 
 
 def in_units(arrays: Arrays) -> Arrays:
-    """The unit has the best price, usable capacity and reach of any technology, so nothing is ruled out."""
+    """The unit is the best of any technology in price, capacity, reach and channels: nothing is lost."""
     catalogue, sizes = arrays.catalogue, _sizes(arrays.catalogue)
     usable, price = (catalogue.usable / sizes).max(), (catalogue.cost_per_km / sizes).min()
     unit = np.array([[catalogue.capacity[0]], [usable], [price], [0.0], [catalogue.reach_km.max()]])
-    return arrays._replace(catalogue=Catalogue(*unit))
+    channels = (arrays.rules.channels / sizes).min(keepdims=True)
+    return arrays._replace(catalogue=Catalogue(*unit), rules=arrays.rules._replace(channels=channels))
 
 
 class UnitLayer(Layer):
@@ -50,18 +53,23 @@ class UnitLayer(Layer):
             self._most_volume[units] = (
                 self._most_volume[units - sizes[fits]] + arrays.catalogue.usable[fits]
             ).max()
-        self._committed = volume_between(len(self.between), self._ends, arrays.traffic.committed)
-        self._excess = volume_between(len(self.between), self._ends, arrays.traffic.excess)
+        self._rules = arrays.rules
 
-    def needs(self, sides: Mask) -> Floats:
-        volumes, zq = super().needs(sides), self._traffic.zq
+    def needs(self, sides: Mask, kept: Floats | float = 1.0) -> Floats:
+        volumes = super().needs(sides, kept)
+        if np.any(kept != 1.0):
+            return volumes
         units = np.searchsorted(self._most_volume, volumes * (1 - 1e-9))
         # Where zQ(x)/x never rises, no split of the excess reserves less than all of it pooled.
-        if (zq[:, 2] >= 0).all():
-            excess = across(self._excess, sides)
-            segment = zq[np.searchsorted(zq[:, 0], excess)]
-            load = across(self._committed, sides) + segment[:, 1] * excess + segment[:, 2]
-            units = np.maximum(
-                units, round_up(load / self._unit.capacity[0] * (1 - 1e-7))[:, None] * ~self.excuses
-            )
+        if (self._traffic.zq[:, 2] >= 0).all():
+            units = np.maximum(units, round_up(self._pooled(sides) / self._unit.capacity[0]))
         return np.maximum(volumes, units * self._unit.usable[0])
+
+    def _pooled(self, sides: Mask) -> Floats:
+        """[side, scenario]: the capacity to buy for committed + zQ(all the excess across)."""
+        traffic, rules = self._traffic, self._rules
+        excess = self.due_across(sides, traffic.excess)
+        slope, offset = traffic.zq[:, 1:].T[:, np.searchsorted(traffic.zq[:, 0], excess)]
+        load = self.due_across(sides, traffic.committed) + slope * excess + offset
+        installed = replace(self.existing, capacity=room(1.0) * rules.installed[rules.in_service])
+        return load * (1 - 1e-7) / (self.share * rules.ceiling.max()) - installed.left_across(sides)

@@ -52,9 +52,11 @@ def tiny_instance(seed, zq=None):
     )
 
 
-def small_instance(seed):
+def small_instance(seed, most_candidates=6):
     """A tiny instance with few enough choices that brute force stays quick when rules add more."""
-    instances = map(tiny_instance, count(1000 * seed))
+    instances = (
+        each for each in map(tiny_instance, count(1000 * seed)) if len(each.candidates) <= most_candidates
+    )
     return next(
         each for each in instances if len(each.candidates) * len(each.technologies) + len(each.fibres) <= 14
     )

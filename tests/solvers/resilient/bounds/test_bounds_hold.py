@@ -23,7 +23,7 @@ from solvers.resilient.instance import Demand, Technology
 from solvers.resilient.routing.volumes import volumes_and_usable
 from tests.solvers.resilient.brute_force import optimum
 from tests.solvers.resilient.numbered import arrays_of
-from tests.solvers.resilient.tiny import ZQ_TABLES, ring_instance, sketch, tiny_instance
+from tests.solvers.resilient.tiny import ZQ_TABLES, ring_instance, sketch, small_instance, tiny_instance
 
 seeds = st.integers(0, 10**6)
 
@@ -59,7 +59,7 @@ def test_the_parts_add_up_whatever_the_ceiling(seed, ceiling):
 
 
 def in_steps(seed):
-    instance = tiny_instance(seed)
+    instance = small_instance(seed, most_candidates=4)
     unit = max(each.capacity for each in instance.technologies) / random.Random(seed).choice([2, 2.5, 3])
     steps = [Technology(f"T{n}", n * unit, n * price) for n, price in ((1, 1.0), (2, 0.97), (3, 0.95))]
     return replace(instance, technologies=tuple(steps))
