@@ -157,6 +157,10 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
         """The settled keys of each case in a chain, where each is built on the design of the one before."""
         return [config]
 
+    def unknown_ids(self, instance: InstanceT, design: DesignT) -> Iterable[str]:
+        """What a design names and the instance lacks. Only a problem with `start=` is asked."""
+        raise NotImplementedError
+
     def carried_forward(self, instance: InstanceT, earlier: Earlier) -> InstanceT:
         """The instance once an earlier design is in service. Only a problem with `existing=` is asked."""
         raise NotImplementedError

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any
 
@@ -14,6 +14,8 @@ from solvers.core.errors import InputError
 from solvers.core.method import Method, Options
 
 AxisValue = str | int | float | bool
+# The option of a method that holds a design to go on from. It names a case only where it is set.
+START = "start"
 
 
 def digest(value: Any) -> str:
@@ -30,6 +32,9 @@ class Recipe:
     source: Source
     config: Config = field(compare=False)
     earlier: Earlier | None = field(default=None, compare=False)
+
+    def instance(self) -> Any:
+        return _build(self)
 
     def after(self, earlier: Earlier) -> Recipe:
         """The same, with an earlier design in service."""
@@ -98,7 +103,7 @@ class Case:
         return self.recipe.notes
 
     def instance(self) -> Any:
-        return _build(self.recipe)
+        return self.recipe.instance()
 
     @property
     def instance_digest(self) -> str:
@@ -107,4 +112,13 @@ class Case:
     @cached_property
     def fingerprint(self) -> str:
         """Equal for cases of equal content, however they were asked for."""
-        return digest([self.instance_digest, self.method_name, asdict(self.options), self.workers])
+        options = by_content(self.problem, vars(self.options))
+        return digest([self.instance_digest, self.method_name, options, self.workers])
+
+
+def by_content(problem: Problem[Any, Any], options: Config) -> Config:
+    """A method's options as they are digested."""
+    if isinstance(start := options.get(START), bool):  # a switch of the same name
+        return options
+    others = {key: value for key, value in options.items() if key != START}
+    return others if start is None else {**others, START: problem.design_document(start, None)}

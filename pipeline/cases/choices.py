@@ -7,8 +7,8 @@ import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
-from pipeline.cases.case import Case, Recipe, digest
-from pipeline.cases.earlier import read_earlier
+from pipeline.cases.case import START, Case, Recipe, by_content, digest
+from pipeline.cases.earlier import read_earlier, read_start
 from pipeline.config.tree import problem_config
 from pipeline.config.values import check_limits, field_defaults, field_types, type_of
 from pipeline.problem import NONE, Config, Problem, Source
@@ -32,6 +32,7 @@ class Choices:
         self._method = options["method"]
         self._options_type = problem.methods[self._method].options_type
         self._option_types = field_types(self._options_type)
+        self._takes_design = self._option_types.get(START, bool) is not bool
         self._method_types = {**self._option_types, "workers": int | None, "method": str}
         self._keys_of = {key: self.tree.groups[key].option(name) for key, name in options.items()}
         self.defaults = {**options, **field_defaults(self._options_type), **self.tree.keys}
@@ -49,6 +50,8 @@ class Choices:
         self._stated = {key: value for key, value in settings.items() if key in self.tree.keys}
 
     def type_of(self, key: str) -> Any:
+        if key == START and self._takes_design:  # read once the instance is known
+            return Any
         return self._method_types.get(key) or type_of(self.defaults[key])
 
     def chain(self, values: dict[str, Any], recipes: dict[str, Recipe]) -> Iterator[Case]:
@@ -71,6 +74,13 @@ class Choices:
         recipe = self._recipe(telling, of_instance, recipes, previous)
         head = {"problem": self._problem.name, "network": self._source.name, **self._inputs}
         config = {**head, **of_instance, **of_method}
+        # A later year goes on from the year before.
+        start = config.pop(START) if self._takes_design else None
+        if start is not None and not previous:
+            config[START] = start if isinstance(start, str) else "design"
+            of_method = {**of_method, START: read_start(self._problem, start, recipe.instance())}
+        elif start is not None:
+            of_method = {**of_method, START: None}
         options = self._options_type(**{key: of_method[key] for key in self._option_types})
         usual = {**self._usual, **self.tree.keys}
         unusual = [
@@ -80,7 +90,7 @@ class Choices:
         ]
         self.shown.update(dict.fromkeys(unusual))
         words = [self._source.name, self._method, *(f"{name}={config[name]}" for name in unusual)]
-        folder = f"{_safe(words)}_{digest([recipe.key, of_method])[:10]}"
+        folder = f"{_safe(words)}_{digest([recipe.key, by_content(self._problem, of_method)])[:10]}"
         label = " ".join(words)
         return Case(recipe, self._method, options, of_method["workers"], {}, config, folder, label, previous)
 

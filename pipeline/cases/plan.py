@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -113,9 +113,14 @@ def _expand(given: Given | None, grids: list[Grid], study: Study | None) -> Plan
     config = {
         "file": str(given) if isinstance(given, Path) else None,
         "study": study and study.name,
-        "grids": grids,
+        "grids": [{key: list(map(_storable, values)) for key, values in grid.items()} for grid in grids],
     }
     return Plan(safe_name(name), cases, settings, config, notes, expansion.axes)
+
+
+def _storable(value: Any) -> Any:
+    """In Python, `start=` may be a design itself."""
+    return "design" if is_dataclass(value) else value
 
 
 def _blame_study(error: InputError, study: Study | None, typed: Grid) -> InputError:

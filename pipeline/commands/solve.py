@@ -7,6 +7,7 @@
 The run
   time_limit=60        seconds. Ctrl-C stops sooner, and writes the best design so far
   gap=2%               stop once it is proven that no design saves more than this
+  start=DIR            go on searching from an earlier design
   method, workers, seed, work_limit
   problem=resilient    buy IP links over the fibres that you have. modular also buys the wavelengths and
                        fibres beneath them, and layered a whole stack of layers

@@ -6,7 +6,7 @@ import re
 from contextlib import suppress
 from typing import Any
 
-NAME_KEYS = ("gateways", "exchange", "region", "existing", "demands", "read.layer", "read.ignore")
+NAME_KEYS = ("gateways", "exchange", "region", "existing", "start", "demands", "read.layer", "read.ignore")
 _TOKEN = re.compile(
     r"""\s*(?:(?P<sign>[\[\],])|(?P<quoted>'(?:\\'|[^'])*'|"(?:\\"|[^"])*")(?=\s*(?:[\],]|$))"""
     r"|(?P<bare>(?:\\[\[\],]|[^\[\],])+))"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar
 
@@ -71,6 +71,17 @@ class ResilientProblem(Problem[Instance, Design]):
         from pipeline.readers.formats.thesis_solution import read_solution
 
         return read_solution(path, instance)
+
+    def unknown_ids(self, instance: Instance, design: Design) -> Iterator[str]:
+        places = (*instance.candidates, *instance.existing)
+        for kind, rows, named in (
+            ("link", places, [link.id for link in design.links]),
+            ("fibre", instance.fibres, [fibre for link in design.links for fibre in link.fibres]),
+            ("technology", instance.technologies, [link.technology for link in design.links]),
+            ("demand", instance.demands, [*design.nominal]),
+        ):
+            known = {None, *(vars(row)["id"] for row in rows)}
+            yield from (f"{kind} {name}" for name in named if name not in known)
 
     def obstacles(self, instance: Instance) -> Sequence[Diagnosis]:
         from solvers.resilient.diagnosis import obstacles

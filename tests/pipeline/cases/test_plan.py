@@ -1,13 +1,17 @@
+import json
 import re
 from collections import Counter
+from dataclasses import replace
 
 import pytest
 from hydra import compose, initialize_config_dir
 
 from pipeline.cases import plan_case, plan_sweep
 from pipeline.config import tree
+from pipeline.problems.resilient.formats import parse_design
 from solvers.core.errors import InputError
-from tests.pipeline.triangle import write_triangle
+from solvers.resilient.methods import METHODS
+from tests.pipeline.triangle import DESIGN, write_triangle
 
 
 def sweep(overrides, file=None):
@@ -148,3 +152,21 @@ def test_a_callers_own_hydra_is_left_as_it_was(tmp_path):
         tree.problem_config.cache_clear()
         assert plan_case(None, ["network=tiny"]).axes["dem"] == "low"
         assert compose("theirs").answer == 42
+
+
+def test_a_start_is_read_checked_and_named_by_its_content(tmp_path, monkeypatch):
+    auto = replace(METHODS["auto"], options="solvers.resilient.auto.options:AutoOptions")
+    monkeypatch.setitem(METHODS, "auto", auto)
+    path, design = write_triangle(tmp_path), parse_design(DESIGN)
+    (tmp_path / "design.json").write_text(json.dumps(DESIGN))
+    starts = (str(tmp_path), design, replace(design, links=design.links[:2]), None)
+    by_path, by_value, other, plain = (plan_case(path, {"start": [start]}) for start in starts)
+    assert by_path.options.start == design and by_value.config["start"] == "design"
+    assert (by_path.folder, by_path.fingerprint) == (by_value.folder, by_value.fingerprint)
+    assert len({case.fingerprint for case in (by_path, other, plain)}) == 3 and "start" not in plain.config
+    with pytest.raises(InputError, match="such as link L0"):
+        plan_case(None, {"network": ["tiny"], "start": [design]})
+    assert (
+        plan_case(None, ["network=tiny", "problem=layered", "method=nff", "start=false"]).options.start
+        is False
+    )
