@@ -77,7 +77,7 @@ class Counts:
         """
         found, fibres = [], len(self.passing)
         leases = np.append(np.where(self._lease >= 0, point[self._lease], np.inf), np.inf)
-        for row in rows if ((leases > 0) & (leases < 1 - 1e-6)).any() else ():
+        for row in rows if (leases < 1 - 1e-6).any() else ():
             if row.need <= 0 or (row.coefficients < 0).any():
                 continue
             fibre, terms = self._fibre_of[row.columns] % (fibres + 1), row.coefficients * point[row.columns]

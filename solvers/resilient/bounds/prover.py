@@ -51,7 +51,8 @@ class Prover:
             return
         has_ports = bool(arrays.catalogue.fixed_cost.any())
         self.units.finished |= not comes_in_steps(arrays.catalogue)
-        if has_ports and len(arrays.mesh.site) > _MANY_ROUTERS and not self.fibres.rows:
+        slow = len(arrays.mesh.site) > _MANY_ROUTERS or arrays.rules.use_cost.any()
+        if has_ports and slow and not self.fibres.rows:
             # Whole links take long to prove anything here, so start with the counts.
             self.fibres.improve(arrays, ceiling, effort, seed)
         for relaxation in (

@@ -65,7 +65,7 @@ def solve(instance: Instance, options: CompleteOptions, runner: Runner) -> Resul
     if answer.infeasible:
         return replace(hub.infeasible(_NO_SOLUTION), details=details)
     if answer.design:
-        hub.offer(answer.design)
+        hub.offer(answer.design, on_a_tie=True)
     hub.raise_bound(answer.lower_bound)
     return hub.result(details=details)
 

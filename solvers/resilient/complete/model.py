@@ -8,7 +8,7 @@ from pyomo.core import Objective, quicksum
 
 from solvers.core.milp import Budget
 from solvers.resilient.complete.cut_sets import add_cut_sets
-from solvers.resilient.complete.scenarios import shorten_tunnels, stand_ins
+from solvers.resilient.complete.scenarios import stand_ins
 from solvers.resilient.complete.stable import StableTunnels
 from solvers.resilient.design import Design, Tunnels
 from solvers.resilient.instance import TOLERANCE, ExistingLink, Scenario, Technology
@@ -178,7 +178,6 @@ class CompleteModel:
             if is_on(built)
         }
         paths = {link: self._lightpaths[link][technology].path() for link, technology in chosen.items()}
-        paths |= {link.id: link.fibres for link in existing}
         overlay = Overlay(
             indexed,
             {link: indexed.lightpath(path) for link, path in paths.items()},
@@ -191,10 +190,7 @@ class CompleteModel:
             equipment = {
                 each.id: overlay.ways[each.id][0] for each in existing if each.id in chosen
             } | equipment
-        nominal, *failures = tunnels.values()
-        return overlay.design(
-            equipment, [nominal if self._stable else shorten_tunnels(overlay, equipment, nominal), *failures]
-        )
+        return overlay.design(equipment, list(tunnels.values()))
 
     def _tunnels(self, overlay: Overlay) -> dict[Scenario, Tunnels]:
         solved = {scenario: dict(block.tunnels()) for scenario, block in self._blocks.items()}

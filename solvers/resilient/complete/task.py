@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import dataclass
 
+from solvers.core.allowance import Allowance, Effort
 from solvers.core.milp import Budget, Ending
 from solvers.core.runner import Task
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
 from solvers.resilient.milp.sizing import memory_mb, sizing_of, tunnel_variables
+from solvers.resilient.routing.costs import with_free_links
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.overlay import Overlay
 from solvers.resilient.routing.triangle import TRIANGLE
+
+_LEAST_TIDYING, _MOST_TIDYING = 0.1, 1.0  # seconds, or work
 
 
 @dataclass(frozen=True)
@@ -93,7 +98,16 @@ def solve_exactly(
             and kept(instance, other) > kept(instance, design)
         ):
             design = other
+    design = design and _tidied(instance, design, budget)
     return ExactAnswer(design, max(solution.bound, 0.0) if solution.bound > -1e-6 else None, solved=solved)
+
+
+def _tidied(instance: Instance, design: Design, budget: Budget) -> Design:
+    """The model's tunnels only have to fit, and its nominal ones may dodge the failure that lent them."""
+    from solvers.resilient.routing.tidy import tidy  # numba
+
+    amount = min(_MOST_TIDYING, budget.seconds_left + _LEAST_TIDYING)
+    return tidy(instance, design, Effort(Allowance(amount, counted=math.isinf(budget.seconds_left))))
 
 
 def kept(instance: Instance, design: Design) -> int:
@@ -103,9 +117,7 @@ def kept(instance: Instance, design: Design) -> int:
 
 def without_traffic(instance: Instance) -> Design:
     """The best design when no demand has traffic: what is free to keep."""
-    indexed = Indexed(instance)
-    overlay = Overlay(indexed, {link.id: indexed.lightpath(link.fibres) for link in instance.existing})
-    return overlay.design({}, [{} for _ in instance.scenarios])
+    return Design(0.0, with_free_links(instance, ()), {}, {})
 
 
 def quick_design(instance: Instance, seconds: float | None) -> Design | None:
@@ -123,4 +135,5 @@ def quick_design(instance: Instance, seconds: float | None) -> Design | None:
 
 def warm_up() -> None:
     """Compile or load the router."""
-    quick_design(TRIANGLE, None)
+    if design := quick_design(TRIANGLE, None):
+        _tidied(TRIANGLE, design, Budget())

@@ -19,6 +19,7 @@ from solvers.resilient.instance import (
     Scenario,
     Technology,
 )
+from solvers.resilient.routing.costs import cost_of, with_free_links
 from solvers.resilient.routing.indexed import Indexed, Lightpath
 from solvers.resilient.routing.loads import link_loads, usable_capacity
 from solvers.resilient.routing.scenarios import ceilings, due, is_up
@@ -109,8 +110,9 @@ class Overlay:
         )
 
     def equipped(self, scenario: Scenario, tunnels: Tunnels) -> ScenarioDesign | None:
-        equipment = self.equipment({scenario: tunnels})
-        return None if equipment is None else ScenarioDesign(tunnels, equipment, self._cost(equipment))
+        if (equipment := self.equipment({scenario: tunnels})) is None:
+            return None
+        return ScenarioDesign(tunnels, equipment, cost_of(self.instance, self._links(equipment)))
 
     def merge(self, designs: Sequence[ScenarioDesign]) -> Design:
         """Each link gets the largest technology that any scenario chose. One design for each scenario."""
@@ -120,29 +122,17 @@ class Overlay:
 
     def design(self, equipment: Mapping[str, Technology], tunnels: Sequence[Tunnels]) -> Design:
         """`tunnels` has an entry for each scenario, the nominal one first. What is free to keep is kept."""
-        unpaid = {fibre.id for fibre in self.instance.fibres if fibre.use_cost} - self._fibres_under(
-            equipment
-        )
-        free = (
-            each for each in self.instance.existing if not each.keep_cost and unpaid.isdisjoint(each.fibres)
-        )
-        equipment = {**{link.id: self.ways[link.id][0] for link in free}, **equipment}
-        links = tuple(
-            Link(link.id, equipment[link.id].id or None, self.lightpaths[link.id].fibres)
-            for link in self.indexed.links
-            if link.id in equipment
-        )
+        links = with_free_links(self.instance, self._links(equipment))
         nominal = tunnels[0]
         failures = {
             scenario.name: {demand: tunnel for demand, tunnel in moved.items() if tunnel != nominal[demand]}
             for scenario, moved in zip(self.instance.scenarios[1:], tunnels[1:], strict=True)
         }
-        return Design(self._cost(equipment), links, nominal, failures)
+        return Design(cost_of(self.instance, links), links, nominal, failures)
 
-    def _fibres_under(self, equipment: Mapping[str, Technology]) -> set[str]:
-        return {fibre for link in equipment for fibre in self.lightpaths[link].fibres}
-
-    def _cost(self, equipment: Mapping[str, Technology]) -> float:
-        used = self._fibres_under(equipment)
-        leases = sum(fibre.use_cost for fibre in self.instance.fibres if fibre.id in used)
-        return float(leases + sum(each.cost(self.lightpaths[link].km) for link, each in equipment.items()))
+    def _links(self, equipment: Mapping[str, Technology]) -> list[Link]:
+        return [
+            Link(link.id, equipment[link.id].id or None, self.lightpaths[link.id].fibres)
+            for link in self.indexed.links
+            if link.id in equipment
+        ]
