@@ -10,12 +10,13 @@ from rich import box
 from rich.console import Console
 from rich.table import Column, Table
 
+from pipeline.readers.text.units import Unit
 from pipeline.report.words import amount, counted, percent
 from solvers.resilient.whatif.findings import Finding, Findings, Headroom, Verdict
 
 WHATIF_FORMAT = "overlay-whatif/1"
 
-_VERDICTS = {
+VERDICTS = {
     Verdict.FITS: "fits",
     Verdict.PROVEN_NOT_TO_FIT: "proven not to fit",
     Verdict.NO_ROUTING_FOUND: "no routing found",
@@ -39,18 +40,27 @@ def whatif_document(findings: Findings, traffic: float) -> dict[str, Any]:
     }
 
 
-def print_findings(findings: Findings, traffic: float, top: int) -> None:
+def print_findings(findings: Findings, traffic: float, top: int, unit: Unit, routing: str) -> None:
     console = Console(markup=False, emoji=False, highlight=False)
     if not console.is_terminal:
         console.width = 200  # one line for each trial, for grep
-    trials = findings.trials
+    trials = ranked(findings, routing)
     if trials:
         growth = trials[0].trial.growth
         grown = "" if growth == 1 else f", {growth:g} times the instance's"
-        console.print(f"Traffic: {amount(traffic)} Mbit/s{grown}.")
-        console.print(_table(trials[:top], traffic))
-    for line in [*_remarks(findings, top), *_headroom_lines(findings.headroom)]:
+        console.print(f"Traffic: {amount(traffic / unit.factor)} {unit.name}{grown}.")
+        for each in trials[top:]:
+            if not (each.trial.cuts or each.trial.sites):
+                console.print(f"With nothing cut: {verdict_words(each)}; {each.reason}.")
+        console.print(_table(trials[:top], traffic, unit, routing))
+    for line in [*_remarks(findings, top, unit, routing), *headroom_lines(findings.headroom)]:
         console.print(line)
+
+
+def verdict_words(finding: Finding) -> str:
+    return (
+        "the rest fits" if finding.excused and finding.verdict is Verdict.FITS else VERDICTS[finding.verdict]
+    )
 
 
 def _entry(finding: Finding) -> dict[str, Any]:
@@ -58,43 +68,55 @@ def _entry(finding: Finding) -> dict[str, Any]:
     return {**vars(finding.trial), **rest}
 
 
-def _table(trials: Sequence[Finding], traffic: float) -> Table:
-    figures = [Column(name, justify="right", no_wrap=True) for name in ("Lost", "Share", "At least")]
+def ranked(findings: Findings, routing: str) -> Sequence[Finding]:
+    """On shortest paths `lost` only adds up the overloads, so what is proven lost says more."""
+    if routing != "igp":
+        return findings.trials
+    return sorted(findings.trials, key=lambda each: (each.verdict is Verdict.FITS, -each.lost_at_least))
+
+
+def loss_words(unit: str, routing: str) -> str:
+    if routing == "igp":
+        return f"Lost at least is the traffic with no route plus the largest overload, in {unit}."
+    return f"Lost is by the best routing found, in {unit}. At least is proven for any routing."
+
+
+def _table(trials: Sequence[Finding], traffic: float, unit: Unit, routing: str) -> Table:
+    names = ("Lost at least", "Share") if routing == "igp" else ("Lost", "Share", "At least")
+    figures = [Column(name, justify="right", no_wrap=True) for name in names]
     words = [Column(name, overflow="fold") for name in ("Failure", "Verdict", "Why")]
     table = Table(*words[:2], *figures, words[2], box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for each in trials:
-        verdict = (
-            "the rest fits" if each.excused and each.verdict is Verdict.FITS else _VERDICTS[each.verdict]
-        )
-        share = percent(each.lost / traffic if traffic else 0.0)
-        table.add_row(
-            each.trial.name, verdict, amount(each.lost), share, amount(each.lost_at_least), each.reason
-        )
+        lost = each.lost_at_least if routing == "igp" else each.lost
+        share = percent(lost / traffic if traffic else 0.0)
+        cells = amount(lost / unit.factor), share, amount(each.lost_at_least / unit.factor)
+        table.add_row(each.trial.name, verdict_words(each), *cells[: len(names)], each.reason)
     return table
 
 
-def _remarks(findings: Findings, top: int) -> list[str]:
+def _remarks(findings: Findings, top: int, unit: Unit, routing: str) -> list[str]:
     trials, lines = findings.trials, []
     if len(trials) != 1:
         verdicts = Counter(each.verdict for each in trials)
-        counts = ", ".join(f"{words} {verdicts[verdict]:,}" for verdict, words in _VERDICTS.items())
+        counts = ", ".join(f"{words} {verdicts[verdict]:,}" for verdict, words in VERDICTS.items())
         more = f" The worst {top} are shown; --top and --json give more." if len(trials) > top else ""
         lines.append(f"{counted(len(trials), 'trial')}: {counts}.{more}")
     else:
         (only,) = trials
-        lines.append(
-            f"Links down: {', '.join(only.links_down) or 'none'}. Tunnels moved: {len(only.tunnels)}."
-        )
+        moved = "" if routing == "igp" else f" Tunnels moved: {len(only.tunnels)}."
+        lines.append(f"Links down: {', '.join(only.links_down) or 'none'}.{moved}")
     if findings.untried:
         lines.append(f"Interrupted, with {counted(findings.untried, 'trial')} left untried.")
     if any(each.lost for each in trials):
-        lines.append("Lost is by the best routing found, in Mbit/s. At least is proven for any routing.")
+        lines.append(loss_words(unit.name, routing))
     if any(each.excused for each in trials):
-        lines.append("Traffic of a site that is down, or that is excused as severed, counts as lost.")
+        lines.append(
+            "Best effort, traffic of a router that is down, and what is excused as severed count as lost."
+        )
     return lines
 
 
-def _headroom_lines(headroom: Headroom | None) -> list[str]:
+def headroom_lines(headroom: Headroom | None) -> list[str]:
     if headroom is None:
         return []
     fits, limit, proof = headroom.fits_up_to, headroom.limit, headroom.proof
@@ -103,7 +125,7 @@ def _headroom_lines(headroom: Headroom | None) -> list[str]:
     if fits == 0:
         lines = ["Headroom: none. Even a thousandth of the traffic does not fit."]
     elif fits < 1:
-        lines = [f"Headroom: none. A routing was found for only {fits:.1%} of the instance's traffic."]
+        lines = [f"Headroom: none. Only {fits:.1%} of the instance's traffic was found to fit."]
     elif fits == 1:
         lines = ["Headroom: none. The instance's traffic fits, but no routing was found for 0.1% more."]
     else:
@@ -112,5 +134,5 @@ def _headroom_lines(headroom: Headroom | None) -> list[str]:
     for each in [limit] if proof in (None, limit) else [limit, proof]:
         assert each
         trial = each.trial
-        lines.append(f"At {trial.growth:.3f} ({trial.name}): {_VERDICTS[each.verdict]}; {each.reason}.")
+        lines.append(f"At {trial.growth:.3f} ({trial.name}): {VERDICTS[each.verdict]}; {each.reason}.")
     return lines

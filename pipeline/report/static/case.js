@@ -18,7 +18,7 @@ function showSummary(data) {
   fill(byId("warnings"), data.warnings.map((warning) => html("p", {}, html("b", {}, warning)))).hidden = !data.warnings.length;
   fill(byId("brief"),
     data.highlights.length > 0 && section(data.highlightsTitle, "", factList(data.highlights)),
-    data.notes.length > 0 && section("Assumed or left out", "", html("ul", { class: data.notes.length > 6 && "many" }, data.notes.map((note) => html("li", {}, note)))),
+    data.notes.length > 0 && section("Assumed or left out", "", html("ul", { class: data.notes.join("").length > 700 && "many" }, data.notes.map((note) => html("li", {}, note)))),
   );
   const { cause, cure } = data.diagnosis ?? { cause: data.reason };
   fill(byId("diagnosis"), html("p", {}, html("b", {}, "Why: "), cause), cure ? html("p", {}, html("b", {}, "What would help: "), cure) : null).hidden = !cause;
