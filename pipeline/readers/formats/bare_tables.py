@@ -140,7 +140,7 @@ def _list_as_fibres(grid: Grid, draft: Draft) -> Grid:
         records = [_dictionary(cells[2], Spot(grid, index), draft) for index, cells in rows]
         keys = list(dict.fromkeys(key for record in records for key in record))
         limits.enforce(len(keys) * len(rows), limits.CELLS, "cells")
-        body = [
+        body: list[list[Cell]] = [
             [*cells[:2], *map(record.get, keys)] for (_, cells), record in zip(rows, records, strict=True)
         ]
         table: list[list[Cell]] = [["from", "to", *keys], *body]
