@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass
 
 from pipeline.readers.building.draft import DemandEntry, Draft, FibreEntry, SiteEntry
+from pipeline.readers.formats.attributes import read_rules
 from pipeline.readers.formats.graph_attributes import Item, add_nodes
 from pipeline.readers.tables.headings import is_ignored
 from pipeline.readers.text.names import Names, counted, fold, listed, made_unique, tidy
@@ -14,6 +15,8 @@ from pipeline.readers.text.units import GBPS, Unit, unit_named
 from pipeline.readers.text.xml_tree import Element
 from solvers.resilient.instance import Site
 
+# The attributes that Net2Plan's own libraries set have names such as linkWeight, or prefixes.
+_STANDARD = r"(?-i:.*[a-z][A-Z].*|[A-Z]{3}.*_.*)|level|timezone|weight"
 _OPTICAL = re.compile(r"wdm|optic|fib(re|er)|physical|ots", re.IGNORECASE)
 
 
@@ -40,11 +43,13 @@ def read_n2p(root: Element, draft: Draft) -> None:
     couplings = root.all("layercouplingdemand") + root.all("samelayercouplingdemand")
     plant = _fibre_layer(layers, couplings, draft)
     known = Names(names)
-    fibres = {}
+    fibres, items = {}, []
     for index, link in enumerate(plant.links):
         if ends := _ends(link, ("originnodeid", "destinationnodeid"), known, names, draft):
             fibres[link.get("id") or str(index)] = fibre = _fibre(link, ends, draft)
             draft.fibres.append(fibre)
+            items.append(_item(link, index))
+    read_rules(draft.fibres, items, (), _STANDARD, draft)
     for layer, demands in _traffic(layers, plant, couplings, draft):
         unit = _unit(layer, GBPS if virtual else None, draft)
         for demand in demands:
@@ -60,7 +65,7 @@ def read_n2p(root: Element, draft: Draft) -> None:
 
 
 def _add_sites(nodes: list[Element], draft: Draft) -> dict[str, str]:
-    items = [Item((node.get("id") or str(index),), node.line) for index, node in enumerate(nodes)]
+    items = [_item(node, index) for index, node in enumerate(nodes)]
     labels = [
         tidy(node.get("name")) or f"Node {item.keys[0]}" for node, item in zip(nodes, items, strict=True)
     ]
@@ -74,7 +79,13 @@ def _add_sites(nodes: list[Element], draft: Draft) -> dict[str, str]:
             for key in ("xcoord", "ycoord")
         )
         draft.sites.append(SiteEntry(Site(name, x=x, y=y, weight=people if is_weighted else None), node.line))
+    read_rules(draft.sites, items, ("population",), _STANDARD, draft)
     return names
+
+
+def _item(element: Element, index: int) -> Item:
+    attributes = {each.get("key"): each.get("value") for each in element.all("attribute")}
+    return Item((element.get("id") or str(index),), element.line, attributes)
 
 
 def _population(node: Element, draft: Draft) -> float:

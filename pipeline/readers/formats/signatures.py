@@ -57,7 +57,7 @@ def json_kind(document: dict[str, Any]) -> str:
 
 def is_map_json(data: bytes) -> bool:
     """Told without parsing it, since a map may be large. The design that we write as a map is no plant."""
-    return bool(_MAP_JSON.search(data[:100_000])) and not is_ours(data)
+    return bool(_MAP_JSON.search(data[:100_000] + data[-1000:])) and not is_ours(data)
 
 
 def is_ours(data: bytes) -> bool:

@@ -2,7 +2,10 @@
 
 import json
 
+import numpy as np
 import pytest
+import shapely
+from pyogrio.raw import write
 from pytest import approx
 
 from tests.pipeline.readers.files import (
@@ -107,6 +110,26 @@ def test_every_form_gives_one_network(tmp_path):
     assert content(read(folder)) == expected
 
 
+def test_a_geopackage_refers_to_nodes_by_their_rows(tmp_path):
+    layers = {
+        "nodes": (shapely.points(list(TOWNS.values())), {"ofds_id": ["n0", "n1", "n2", "n3"], "name": NAMES}),
+        "spans": (
+            [shapely.LineString(route) for route in RING],
+            {
+                "ofds_id": ["s0", "s1", "s2", "s3"],
+                "start": [1, 2, 3, 4],
+                "end": [2, 3, 4, 1],
+                "capacity": [9] * 4,
+            },
+        ),
+    }
+    for layer, (shapes, fields) in layers.items():
+        columns = [np.array(each, object if isinstance(each[0], str) else int) for each in fields.values()]
+        options = {"layer": layer, "geometry_type": shapes[0].geom_type, "crs": "EPSG:4326", "FID": "id"}
+        write(tmp_path / "net.gpkg", shapely.to_wkb(shapes), columns, list(fields), **options)
+    assert content(read(tmp_path / "net.gpkg")) == content(read(save_package(tmp_path, network())))
+
+
 def test_a_fibre_length_is_in_km_unless_it_is_plainly_in_metres(tmp_path):
     for scale in (1, 1000):
         source = network()
@@ -152,7 +175,7 @@ def test_microwave_is_no_fibre_and_two_directions_are_one(tmp_path):
             "spans[0]: its end is 'n9', and no node has that id",
         ),
         ({"spans": [{"id": "s", "start": "n0"}]}, "neither a route nor two ends"),
-        ({"nodes": [{"id": "n0"}, {"id": "n0"}]}, "'n0' is given twice"),
+        ({"nodes": [{"id": "n0"}, {"id": "n0", "name": "other"}]}, "'n0' is given twice"),
         ({"spans": []}, "nodes and no spans"),
         ({"spans": None, "nodes": None, "links": [{"href": "spans.jsonl"}]}, "never followed"),
     ],

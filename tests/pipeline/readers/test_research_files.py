@@ -198,6 +198,14 @@ def test_net2plans_populations_are_weights(text, people):
     assert [site.weight for site in read(path, ignore="population").sites] == [None, None]
 
 
+def test_a_net2plan_links_own_attribute_is_asked_about(text):
+    attributes = '<attribute key="price" value="70"/><attribute key="maxUtilization" value="0.5"/>'
+    link = f'<layer><link originNodeId="0" destinationNodeId="1" lengthInKm="5">{attributes}</link></layer>'
+    path = text(f'<network><node id="0"/><node id="1"/>{link}</network>', "net.n2p")
+    assert "looks like a price" in refusal(path)
+    assert read(path, columns={"price": "use cost"}).fibres[0].use_cost == 70
+
+
 def test_a_word_after_an_sndlib_node(text):
     content = "NODES (\n A ( 10 50 ) EDGE\n B ( 10.5 50 )\n)\nLINKS (\n L1 ( A B )\n)"
     assert pairs(read(text(content))) == ["A-B"]

@@ -12,6 +12,7 @@ from pipeline.readers.formats.maps.features import Feature, Positions
 from pipeline.readers.formats.maps.routes import gap_km
 from pipeline.readers.formats.maps.spans import Node, Span, one_line
 from pipeline.readers.tables import schema
+from pipeline.readers.tables.vocabulary import year_in
 from pipeline.readers.text.names import fold, listed
 
 # Two ends of one name are different sites if they are this many times the snapping distance apart.
@@ -34,10 +35,15 @@ def name_ends(
     for at, value in enumerate(values.get(key, ())):
         by_name[value].append(at)
     is_named = any(draft.options.role(end or "", schema.FIBRES.name) for end in ends)
-    if nodes and 2 * len(wanted & by_name.keys()) < len(wanted) and all(each is not None for each in tips):
+    if nodes:
+        are_sites = 2 * len(wanted & by_name.keys()) >= len(wanted) or any(each is None for each in tips)
+    else:
+        are_sites = is_named or _agree_with_drawing(names, tips)
+    if not are_sites and all(map(year_in, wanted)):
         return []
-    if not nodes and not is_named and not _agree_with_drawing(names, tips):
-        return []
+    if not are_sites:
+        draft.note(f"The lines' {ends[0]} and {ends[1]} do not name the sites, so they were joined as drawn.")
+        return list(ends)
     if not nodes:
         _add_named_places(nodes, by_name, spans, names, tips, flat, _FAR * snap_km)
     unknown = {}

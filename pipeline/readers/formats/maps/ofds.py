@@ -65,7 +65,7 @@ def add_package(document: dict[str, Any], file: Path, chart: Map) -> None:
 
 
 def plant_of_ofds(features: list[Feature], chart: Map, draft: Draft) -> Plant:
-    """An id holds within its network. A feature that comes again in another file is read once."""
+    """An id holds within its network. A feature that comes again, or in another file, is read once."""
     # With one network, it does not matter which features name it.
     if len({_network(each) for each in features} - {""}) == 1:
         for each in features:
@@ -76,7 +76,7 @@ def plant_of_ofds(features: list[Feature], chart: Map, draft: Draft) -> Plant:
         kind = each.attributes.get("featureType", "")
         known = kinds.get(kind, kinds["span" if is_span else "node"])
         other = known.setdefault((_network(each), value_of(each, "id") or f"{each.file} {each.where}"), each)
-        if other is not each and other.file == each.file:
+        if other is not each and other.file == each.file and _content(other) != _content(each):
             draft.complain(each, f"the id {value_of(each, 'id')!r} is given twice", "Give each its own id.")
     if not kinds["span"]:
         raise draft.fail(
@@ -112,6 +112,10 @@ def plant_of_ofds(features: list[Feature], chart: Map, draft: Draft) -> Plant:
     }
     snap_km = snapping_km(features, chart.flat, draft)
     return Plant(nodes, spans, chart.flat, snap_km, length_attribute(lines, own, draft), "", [*used, *unused])
+
+
+def _content(feature: Feature) -> tuple[dict[str, str], list[bytes]]:
+    return feature.attributes, [array.tobytes() for array in (*feature.points, *feature.lines)]
 
 
 def _network(feature: Feature) -> str:
