@@ -145,7 +145,8 @@ def _list_as_fibres(grid: Grid, draft: Draft) -> Grid:
         ]
         table: list[list[Cell]] = [["from", "to", *keys], *body]
     else:
-        table = [[*_header(grid, rows, draft)], *([*cells] for _, cells in rows)]
+        table = [[*_header(grid, rows, draft)]]
+        table += [[*cells] for _, cells in rows]
     return table_of_fibres(grid, table, [Spot(grid, index) for index, _ in rows])
 
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
+from pipeline.geography import great_circle_km
 from pipeline.readers import limits
 from pipeline.readers.building.draft import DemandEntry, Draft
 from pipeline.readers.formats.attributes import flattened, text_of_value
@@ -30,6 +32,7 @@ def read_json(document: dict[str, Any], draft: Draft) -> None:
     limits.enforce(len(records), limits.FIBRES, "fibres")
     edges = [_edge(record, f"{key}[{at}]", draft) for at, record in enumerate(records)]
     _resolve_indexes(nodes, edges)
+    _forget_lengths_of_pixels(nodes, edges, draft)
     names = add_graph(nodes, edges, draft)
     about = document["graph"] if isinstance(document.get("graph"), dict) else {}
     for holder in (about, document):
@@ -102,6 +105,26 @@ def _resolve_indexes(nodes: list[Item], edges: list[Item]) -> None:
     if ends <= by_index.keys() and not any(node.keys[0].isdigit() for node in nodes):
         for edge in edges:
             edge.keys = tuple(by_index[end] for end in edge.keys)
+
+
+def _forget_lengths_of_pixels(nodes: list[Item], edges: list[Item], draft: Draft) -> None:
+    """TopoHub's `dist` is a great-circle distance, even between positions that are pixels."""
+    try:
+        spots = {node.keys[0]: (float(node.attributes["x"]), float(node.attributes["y"])) for node in nodes}
+        are_pixels = any(abs(x) > 180 or abs(y) > 90 for x, y in spots.values())
+        is_misled = are_pixels and all(
+            math.isclose(float(edge.attributes["dist"]), great_circle_km(*spots[a], *spots[b]), rel_tol=0.01)
+            for edge in edges
+            for a, b in [edge.keys]
+        )
+    except (KeyError, ValueError):
+        return
+    if is_misled and edges and not draft.options.role("dist"):
+        for edge in edges:
+            del edge.attributes["dist"]
+        draft.note(
+            "The file's dist takes pixels for degrees, so it was not read (read.columns={dist:length} reads it)."
+        )
 
 
 def _add_demands(demands: object, names: dict[str, str], draft: Draft) -> None:

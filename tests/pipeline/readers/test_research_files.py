@@ -90,8 +90,9 @@ def test_d3_names_a_node_by_its_place(text):
     assert pairs(read(text(json.dumps(graph), "graph.json"))) == ["A-B"]
 
 
-def test_topohub_has_demands():
-    network, built_in = read(files("topohub") / "data/sndlib/polska.json"), sndlib_network("polska")
+@pytest.mark.parametrize("name", ["polska", "atlanta"])
+def test_topohub_has_demands_and_some_positions_in_pixels(name):
+    network, built_in = read(files("topohub") / f"data/sndlib/{name}.json"), sndlib_network(name)
     assert (network.sites, network.demands) == (built_in.sites, built_in.demands)
     assert total_km(network) == approx(total_km(built_in), rel=1e-3)
 
