@@ -122,9 +122,7 @@ def _forget_lengths_of_pixels(nodes: list[Item], edges: list[Item], draft: Draft
     if is_misled and edges and not draft.options.role("dist"):
         for edge in edges:
             del edge.attributes["dist"]
-        draft.note(
-            "The file's dist takes pixels for degrees, so it was not read (read.columns={dist:length} reads it)."
-        )
+        draft.note("Its dist takes pixels for degrees, and was not read (read.columns={dist:length} does).")
 
 
 def _add_demands(demands: object, names: dict[str, str], draft: Draft) -> None:
