@@ -10,12 +10,14 @@ from solvers.core.result import Result
 from solvers.core.runner import Runner, Task
 from solvers.core.schedule import Job, Schedule
 from solvers.resilient.auto import tasks
+from solvers.resilient.auto.igp_jobs import IgpJobs
 from solvers.resilient.auto.jobs import Board, BoundJob, ExactJob, SearchJob
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.complete import model_size
 from solvers.resilient.complete.task import without_traffic
 from solvers.resilient.design import Design
 from solvers.resilient.diagnosis import diagnose
+from solvers.resilient.igp.job import seconds_to_verify
 from solvers.resilient.instance import Instance
 from solvers.resilient.verifier import verify
 
@@ -36,9 +38,10 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
     board = Board(instance, options, hub, 0.5 if runner.workers == 1 else 1.0)
     tunnels = len(instance.scenarios) * len(instance.demands)
     tidying = _time_to_tidy(instance, options.work_limit or options.time_limit)
-    handover = 0.1 + 1.2e-6 * tunnels
+    handover = 0.1 + (seconds_to_verify(instance) if instance.routing == "igp" else 1.2e-6 * tunnels)
     schedule = Schedule(hub, options, runner, handover + max(0.02 * options.time_limit, tidying + handover))
-    schedule.run(_Jobs(board, runner, with_traffic).by_need, lambda: bool(board.proof_of_no_design))
+    jobs = (IgpJobs if instance.routing == "igp" else _Jobs)(board, runner, with_traffic)
+    schedule.run(jobs.by_need, lambda: bool(board.proof_of_no_design))
     if board.proof_of_no_design:
         return hub.infeasible(board.proof_of_no_design)
     remarks = schedule.remarks()

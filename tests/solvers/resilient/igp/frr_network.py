@@ -1,7 +1,7 @@
 """Runs FRRouting's OSPF on a network read from standard input, and prints the next hops after each step.
 
-It must be the first process of new process, mount and network namespaces. Its routers then have no way out, and
-the kernel ends their daemons when it ends.
+It must be the first process of new process, mount and network namespaces. Its routers then have no way out,
+and the kernel ends their daemons when it ends.
 """
 
 import json
@@ -18,7 +18,9 @@ PATIENCE = 60  # seconds for one step; an idle machine needs about one
 def ip(*commands, router=None):
     place = [] if router is None else ["-n", router]
     text = "\n".join(commands)
-    run = subprocess.run(["ip", "-j", *place, "-batch", "-"], input=text, text=True, stdout=subprocess.PIPE, check=True)
+    run = subprocess.run(
+        ["ip", "-j", *place, "-batch", "-"], input=text, text=True, stdout=subprocess.PIPE, check=True
+    )
     return run.stdout
 
 
@@ -33,20 +35,35 @@ def make_private_folders():
 
 def start_router(name, address, ports):
     """`ports` has each interface's address and metric."""
-    commands, config = ["link set lo up", f"address add {address}/32 dev lo"], ["interface lo", " ip ospf area 0"]
+    commands, config = (
+        ["link set lo up", f"address add {address}/32 dev lo"],
+        ["interface lo", " ip ospf area 0"],
+    )
     for port, (port_address, metric) in ports.items():
         commands += [f"address add {port_address}/30 dev {port}", f"link set {port} up"]
-        settings = ["area 0", "network point-to-point", f"cost {metric}", "hello-interval 1", "dead-interval 120"]
-        config += [f"interface {port}", *(f" ip ospf {each}" for each in [*settings, "retransmit-interval 3"])]
+        settings = [
+            "area 0",
+            "network point-to-point",
+            f"cost {metric}",
+            "hello-interval 1",
+            "dead-interval 120",
+        ]
+        config += [
+            f"interface {port}",
+            *(f" ip ospf {each}" for each in [*settings, "retransmit-interval 3"]),
+        ]
     config += ["router ospf", f" ospf router-id {address}", " timers throttle spf 0 50 200"]
     config += [" timers throttle lsa all 0", " timers lsa min-arrival 0"]
     ip(*commands, router=name)
     folder = Path("/run/frr", name)
     folder.mkdir()
-    for daemon, lines in (("zebra", []), ("ospfd", config)):
+    # With the kernel's next-hop groups, FRR 8.4 does not put back a next hop whose link has been down.
+    for daemon, lines in (("zebra", ["no zebra nexthop kernel enable"]), ("ospfd", config)):
         (folder / f"{daemon}.conf").write_text("\n".join([*lines, ""]))
         options = ["-d", "-N", name, "-u", "root", "-g", "root", "-P", "0", "-f", folder / f"{daemon}.conf"]
-        subprocess.run(["ip", "netns", "exec", name, DAEMONS / daemon, *options], stdout=sys.stderr, check=True)
+        subprocess.run(
+            ["ip", "netns", "exec", name, DAEMONS / daemon, *options], stdout=sys.stderr, check=True
+        )
 
 
 def next_hops(addresses):
@@ -72,6 +89,12 @@ def settled(addresses, expected):
     return found
 
 
+def describe(routers):
+    for router in routers:
+        questions = ["-c", "show ip ospf neighbor", "-c", "show ip ospf route", "-c", "show ip route ospf"]
+        subprocess.run(["vtysh", "-N", router, *questions], stdout=sys.stderr, check=False)
+
+
 def main():
     if os.getpid() != 1 or any(json.loads(ip("address show up"))):
         sys.exit("this must run in namespaces of its own")
@@ -94,6 +117,7 @@ def main():
         down = set(step["down"])
         answers.append(settled(addresses, step["next_hops"]))
         if answers[-1] != step["next_hops"]:
+            describe(addresses)
             break
     json.dump(answers, sys.stdout)
 

@@ -82,7 +82,10 @@ def test_ospf_chooses_our_next_hops_in_every_failure(unshare):
         "steps": steps,
     }
     command = [*unshare, sys.executable, frr_network.__file__]
-    run = subprocess.run(command, input=json.dumps(network), env=ENVIRONMENT, text=True, capture_output=True, timeout=300)
-    assert run.returncode == 0, run.stderr
+    run = subprocess.run(
+        command, input=json.dumps(network), env=ENVIRONMENT, text=True, capture_output=True, timeout=300
+    )
+    print(run.stderr)
+    assert run.returncode == 0
     for state, step, theirs in zip(states, steps, json.loads(run.stdout), strict=True):
         assert theirs == step["next_hops"], state.scenario.name
