@@ -32,7 +32,9 @@ class Board:
     hub: Hub[Design]
     # Of what is left, for one task on a proof. A lone worker must come back to the search.
     proof_share: float = 1.0
+    start: tuple[Design, bool] | None = None  # the user's design, and whether it is valid
     best_plan: bytes | None = None
+    plan_cost: float = math.inf
     provers: list[BoundJob] = field(default_factory=list)
     proof_of_no_design: str = ""
 
@@ -66,7 +68,10 @@ class SearchJob(Job):
         seed = (board.options.seed, self._number, self._stages)
         if board.best_plan is None:
             amount = min(left, _LONGEST_STAGE, _SHORTEST_STAGE * 2**self._stages)
-            return self._task(SearchOrder(board.allowance(amount), seed, checkpoint=self._checkpoint))
+            start = None if self._checkpoint else board.start
+            return self._task(
+                SearchOrder(board.allowance(amount), seed, checkpoint=self._checkpoint, start=start)
+            )
         if self._phase >= 1.0:
             self._cycles, self._phase, adopt = self._cycles + 1, 0.0, board.best_plan
             # With a wide gap the run will not end early, and a large network gains more from one long cycle.
@@ -89,7 +94,7 @@ class SearchJob(Job):
             seed,
             begin,
             self._phase,
-            board.hub.cost,
+            board.plan_cost,
             self._checkpoint,
             adopt,
             hints,
@@ -102,8 +107,9 @@ class SearchJob(Job):
 
     def absorb(self, report: SearchReport) -> float:
         self._checkpoint = report.checkpoint
-        if report.design is not None and self._board.hub.offer(report.design):
-            self._board.best_plan = report.plan
+        if report.design is not None and report.design.cost < self._board.plan_cost:
+            self._board.hub.offer(report.design)
+            self._board.best_plan, self._board.plan_cost = report.plan, report.design.cost
         return report.spent
 
 

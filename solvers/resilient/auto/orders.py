@@ -19,6 +19,7 @@ class SearchOrder:
     checkpoint: bytes | None = None
     adopt: bytes | None = None  # a plan to go on from
     hints: tuple[bytes, ...] = ()  # or relaxations to start from
+    start: tuple[Design, bool] | None = None  # or the user's design, and whether it is valid
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from solvers.core.allowance import Allowance, Effort
@@ -15,7 +17,8 @@ from solvers.resilient.routing.arrays import flatten
 from solvers.resilient.routing.checker import new_checker, try_refuser_first
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.links import no_links
-from solvers.resilient.routing.obstacles import overload_metric
+from solvers.resilient.routing.relief import relief
+from solvers.resilient.routing.stable import check_stable
 from solvers.resilient.routing.survival import check, keep
 from solvers.resilient.routing.tidy import tidy
 from solvers.resilient.routing.triangle import TRIANGLE
@@ -33,7 +36,12 @@ def router() -> None:
     check(arrays, checker, no_links(arrays), 0, np.inf)
     keep(checker)
     try_refuser_first(checker)
-    overload_metric(checker.routing.graph, arrays.mesh.ends)
+    relief(checker, arrays.mesh.ends)
+
+
+def stable() -> None:
+    arrays = flatten(Indexed(replace(TRIANGLE, routing="stable")))
+    check_stable(arrays, new_checker(arrays, new_random(0)), no_links(arrays), 0, np.inf)
 
 
 def search() -> None:

@@ -15,7 +15,7 @@ from solvers.resilient.instance import Instance, Technology
 from solvers.resilient.routing.arrays import Arrays, flatten
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.links import Links, links_in_service
-from solvers.resilient.routing.plan import take_plan, to_design
+from solvers.resilient.routing.plan import plan_of, take_plan, to_design
 from solvers.resilient.search.stage import Checkpoint, Stage
 from solvers.resilient.search.starts import along_fibres, from_counts, from_fractions
 
@@ -34,6 +34,8 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
         checkpoint = replace(
             checkpoint, unrouted=take_plan(arrays, _rounded_links(instance, arrays, provers, order.seed))
         )
+    if order.start:
+        checkpoint = Checkpoint(unrouted=plan_of(indexed, arrays, *order.start))
     if checkpoint.routed is None and checkpoint.unrouted is None:
         checkpoint = Checkpoint(unrouted=take_plan(arrays, along_fibres(arrays)))
     stage = Stage(arrays, checkpoint, order.begin, order.end, effort, *order.seed)

@@ -16,7 +16,8 @@ from solvers.resilient.routing.lightpaths import find_lightpath, new_pathfinder
 from solvers.resilient.routing.links import UNBUILT, no_links
 from solvers.resilient.routing.negotiation import FITS
 from solvers.resilient.routing.plan import Plan, take_plan
-from solvers.resilient.routing.survival import check, keep
+from solvers.resilient.routing.stable import check_for
+from solvers.resilient.routing.survival import keep
 
 # In the units in which the kernels count their work.
 _WORK_PER_SECOND = 5e7
@@ -104,4 +105,4 @@ class State:
 
     def _check(self) -> int:
         self._calls += 1
-        return check(self.arrays, self._checker, self.links, 0, math.inf)
+        return check_for(self.arrays)(self.arrays, self._checker, self.links, 0, math.inf)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.array_types import Ints, Records, record, records
+from solvers.core.array_types import Floats, Ints, Records, record, records
 from solvers.core.compiled import Random, kernel
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays
@@ -24,10 +24,20 @@ class StoredTunnels(Struct):
     kept: Ints  # by scenario: which copy
 
 
+class Congestion(Struct):
+    """What the failures tell the nominal state under `stable`. Tolls are in hops, and loads in Mbit/s."""
+
+    toll: Floats  # [scenario, edge]
+    spare: Floats  # [edge, scenario]; infinite where the edge is down
+    overload: Floats  # by scenario, over all edges
+    price: Floats  # by edge: what the tolls come to for a nominal tunnel
+
+
 class _State:
     passed: int  # how many of `order` the last check passed
     resumed: int
-    revisions: int  # under `stable`, how often a check may change nominal tunnels to suit a failure
+    written: int  # how many of them it left in the trial copy
+    reads_trial: bool  # whether it goes on from that copy
     straightening: float  # the share of nominal tunnels with a detour that a check routes anew
     tidiness: float  # the share of failures in which tunnels go back to their nominal paths if there is room
 
@@ -39,6 +49,7 @@ class Checker(Struct):
     nominal_edges: Records[Edge]
     nominal_signature: Ints  # by demand
     down: Ints  # [scenario, 1 + index]: a count of edges, then the edges
+    congestion: Congestion
     state: _State
 
 
@@ -57,13 +68,16 @@ def new_checker(arrays: Arrays, random: Random) -> Checker:
         np.zeros(scenarios, dtype=np.int64),
     )
     state = record(_State)
-    state.tidiness, state.revisions = 0.3, 6
+    state.tidiness = 0.3
     # Under `stable` every failure is built on the nominal tunnels, so those are left alone more.
     state.straightening = 0.002 if arrays.rules.stable else 0.02
     routing = new_routing(arrays, arrays.scenarios.due, random)
     # A nominal tunnel that also meets the limit of a failure need not move just for that.
     limits, protected = routing.graph.max_km, arrays.scenarios.due[arrays.scenarios.failure_row]
     limits[0, protected] = limits[:, protected].min(axis=0)
+    edges = len(arrays.mesh.ends) if arrays.rules.stable else 0
+    tolls, spare = np.zeros((scenarios, edges)), np.zeros((edges, scenarios))
+    congestion = Congestion(tolls, spare, np.zeros(scenarios), np.zeros(edges))
     return Checker(
         routing,
         stored,
@@ -71,6 +85,7 @@ def new_checker(arrays: Arrays, random: Random) -> Checker:
         records(len(arrays.mesh.ends), Edge),
         np.zeros(demands, dtype=np.int64),
         np.zeros((scenarios, len(arrays.mesh.ends) + 1), dtype=np.int32),
+        congestion,
         state,
     )
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.array_types import Floats, Ints, Mask, record
+from solvers.core.array_types import Floats, Mask, record
 from solvers.core.compiled import Random, inlined, inner, kernel, pop, push, uniform, whole
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Traffic
@@ -101,13 +101,3 @@ def spread(graph: LinkGraph, lengths: Floats, between: Floats, distances: Floats
             while here != source and between[source, target] > 0.0 and distances[source, target] < np.inf:
                 flows[source, graph.labels[here].edge] += between[source, target]
                 here = whole(graph.labels[here].previous)
-
-
-def overload_metric(graph: LinkGraph, ends: Ints) -> Floats:
-    """The distance between each two `ends`, where only the edges most often overloaded have a length."""
-    edges, routers = graph.edges[: graph.state.edge_count], len(graph.labels)
-    often = edges["overloads"] / edges["overloads"].max(initial=1.0)
-    lengths = np.where(edges["toll"] < DOWN, np.maximum(0.0, often - 0.3), np.inf)
-    distances = np.zeros((routers, routers))
-    spread(graph, lengths, np.zeros_like(distances), distances, np.zeros((0, 0)))
-    return np.minimum(distances[ends[:, 0], ends[:, 1]], 8.0)

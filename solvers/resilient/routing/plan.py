@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solvers.core.array_types import Ints
 from solvers.resilient.design import Design, Link, Tunnels
+from solvers.resilient.instance import Scenario
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import StoredTunnels
 from solvers.resilient.routing.costs import cost_of, with_free_links
 from solvers.resilient.routing.indexed import Indexed
-from solvers.resilient.routing.links import KEPT, UNBUILT, Links, no_links, total_cost
+from solvers.resilient.routing.links import (
+    KEPT,
+    UNBUILT,
+    Links,
+    cheapest_technology,
+    links_in_service,
+    no_links,
+    total_cost,
+)
+from solvers.resilient.routing.scenarios import demands_due
 
 
 @dataclass(frozen=True)
 class Plan:
-    """With no `tunnels`, its links are not routed, and may not survive."""
+    """Links, and the tunnels over them if there are any."""
 
     cost: float
     candidates: Ints
@@ -48,9 +58,59 @@ def restore_plan(arrays: Arrays, plan: Plan, stored: StoredTunnels) -> Links:
     """The plan's links; its tunnels become those that are kept."""
     stored.kept[:], stored.size[:] = 0, 0
     for scenario, entries in enumerate(plan.tunnels):
+        if len(entries) > stored.start[scenario + 1] - stored.start[scenario]:
+            continue  # only in a design from elsewhere, which is routed again
         stored.entries[0, stored.start[scenario] :][: len(entries)] = entries
         stored.size[0, scenario] = len(entries)
     return links_of(arrays, plan)
+
+
+def plan_of(indexed: Indexed, arrays: Arrays, design: Design, is_valid: bool) -> Plan:
+    """A design from elsewhere. Of one that is not valid it takes no tunnel, and only the links that can be."""
+    links, capacities = (
+        links_in_service(arrays),
+        {each.id: each.capacity for each in indexed.instance.technologies},
+    )
+    links.technology[~arrays.rules.always_kept] = UNBUILT
+    for link in design.links:
+        row = indexed.link_number[link.id]
+        if arrays.rules.in_service[row]:
+            links.technology[row] = KEPT
+        elif not _lay_fibres(indexed, links, row, [indexed.fibre_number[fibre] for fibre in link.fibres]):
+            continue
+        if link.technology is not None:
+            technology = cheapest_technology(arrays.catalogue, capacities[link.technology], links.km[row])
+            if technology != UNBUILT:
+                links.technology[row] = technology
+
+    def entries(scenario: Scenario) -> Ints:
+        tunnels = design.nominal if scenario.failure is None else design.failures.get(scenario.name, {})
+        listed = [
+            [indexed.demand_number[demand.id], len(tunnel), *map(indexed.link_number.__getitem__, tunnel)]
+            for demand in demands_due(indexed, scenario)
+            if (tunnel := tunnels.get(demand.id))
+        ]
+        return np.array([entry for run in listed for entry in run], dtype=np.int32)
+
+    tunnels = tuple(map(entries, indexed.instance.scenarios)) if is_valid and design.nominal else ()
+    return replace(take_plan(arrays, links), tunnels=tunnels)
+
+
+def _lay_fibres(indexed: Indexed, links: Links, row: int, fibres: list[int]) -> bool:
+    """False unless they are a simple path between the link's sites, from either end."""
+    start, end = indexed.home[list(indexed.routers.ends[row])].tolist()
+    if fibres and start not in indexed.sites.ends[fibres[0]]:
+        fibres.reverse()
+    sites = indexed.sites.nodes_along(fibres, start)
+    joined = all(site in indexed.sites.ends[fibre] for site, fibre in zip(sites, fibres, strict=False))
+    if joined and sites[-1] == end and len(set(sites)) == len(sites):
+        links.fibres[row, : len(fibres)], links.hops[row], links.km[row] = (
+            fibres,
+            len(fibres),
+            indexed.km[fibres].sum(),
+        )
+        return True
+    return False
 
 
 def to_design(indexed: Indexed, plan: Plan) -> Design:

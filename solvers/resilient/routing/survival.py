@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from solvers.core.array_types import Ints, Records
-from solvers.core.compiled import flag, inlined, inner, kernel, uniform, whole
+from solvers.core.compiled import inlined, inner, kernel, uniform, whole
 from solvers.resilient.routing.arrays import Arrays, Traffic
-from solvers.resilient.routing.checker import Checker, StoredTunnels, try_refuser_first
+from solvers.resilient.routing.checker import Checker
 from solvers.resilient.routing.graph import (
     DOWN,
     Edge,
@@ -31,83 +31,56 @@ def check(arrays: Arrays, checker: Checker, links: Links, resumed: int, most_wor
 
     It skips the failures before `order[resumed]`: they are passed and kept, and links only added since.
     """
-    graph, state, position, revisions = checker.routing.graph, checker.state, 0, checker.state.revisions
-    state.resumed, pause_at, revised = resumed, graph.state.work + most_work, flag(False)
+    graph, state = checker.routing.graph, checker.state
+    state.resumed, pause_at = resumed, graph.state.work + most_work
     lay_out(arrays, graph, links)
-    _list_down_edges(arrays, checker, links)
-    while position < len(checker.order):
-        state.passed, scenario = position, checker.order[position]
-        if position > max(1, state.resumed) and graph.state.work > pause_at:
+    list_down_edges(arrays, checker, links)
+    for position, scenario in enumerate(checker.order):
+        state.passed = state.written = position
+        if 0 < position < resumed:
+            continue
+        if position > max(1, resumed) and graph.state.work > pause_at:
             return PAUSED
-        verdict = _route_scenario(arrays, checker, scenario, revised)
-        if verdict == STUCK and scenario != 0 and arrays.rules.stable and revisions > 0:
-            revised, revisions = _revise_nominal(arrays.traffic, checker), revisions - 1
-            if revised:
-                try_refuser_first(checker)
-                state.resumed = position = 0
-                continue
+        verdict = _route_scenario(arrays, checker, scenario)
         if verdict != FITS:
             return verdict
-        position = max(position + 1, state.resumed)
-    state.passed = position
+    state.passed = state.written = len(checker.order)
     return FITS
 
 
 @inner
-def _route_scenario(arrays: Arrays, checker: Checker, scenario: int, revised: bool) -> int:
+def _route_scenario(arrays: Arrays, checker: Checker, scenario: int) -> int:
     """And store its tunnels. Failures inherit what the nominal state wastes, so there thrift comes first."""
-    routing, traffic, rules, verdict = checker.routing, arrays.traffic, arrays.rules, STUCK
-    if scenario != 0 and checker.down[scenario, 0] == 0 and rules.ceiling[1] >= rules.ceiling[0]:
+    routing, traffic, ceiling, verdict = checker.routing, arrays.traffic, arrays.rules.ceiling, STUCK
+    if scenario != 0 and checker.down[scenario, 0] == 0 and ceiling[1] >= ceiling[0]:
         checker.stored.size[1 - checker.stored.kept[scenario], scenario] = 0
         return FITS
-    routing.state.keeps_nominal, routing.state.pins = scenario != 0, scenario != 0 and rules.stable
-    routing.state.due_row = arrays.scenarios.due_row[scenario]
-    if scenario == 0:
-        set_room(arrays, routing.graph, whole(0))
+    routing.state.keeps_nominal, routing.state.due_row = scenario != 0, arrays.scenarios.due_row[scenario]
     for attempt in range(2):
         if verdict == STUCK:
-            if scenario:
-                waiting = _enter_failure(traffic, checker, scenario)
-            else:
-                waiting = _enter_nominal(traffic, checker, revised)
+            waiting = (
+                enter_failure(traffic, checker, scenario) if scenario else enter_nominal(traffic, checker)
+            )
             verdict = negotiate(
                 traffic, routing, waiting, HASTY if (attempt == 0) == (scenario != 0) else THRIFTY
             )
-    if verdict == FITS and not _store(traffic, checker, scenario):
+    if verdict == FITS and not store(traffic, checker, scenario):
         return STUCK
     if verdict == FITS and scenario == 0:
-        _leave_nominal(arrays, checker)
+        leave_nominal(arrays, checker)
     return verdict
-
-
-@inner
-def _revise_nominal(traffic: Traffic, checker: Checker) -> bool:
-    """If the failure can be routed by moving whole tunnels too, make their new ways their nominal ones."""
-    routing, graph = checker.routing, checker.routing.graph
-    routing.state.pins = False
-    if negotiate(traffic, routing, whole(0), THRIFTY) != FITS:
-        return False
-    for demand in routing.moved[: routing.state.moved_count]:
-        if (
-            graph.signature[demand]
-            and not _is_broken(graph, demand)
-            and not _move_back(traffic, graph, demand)
-        ):
-            for hop in range(graph.tunnels[graph.row[demand], 0] + 1):
-                graph.tunnels[demand, hop] = graph.tunnels[graph.row[demand], hop]
-    return True
 
 
 @kernel
 def keep(checker: Checker) -> None:
-    """Keep the tunnels of the scenarios that the last check passed."""
-    for position in range(checker.state.passed):
+    """Keep the tunnels of the scenarios that the last check got through."""
+    for position in range(checker.state.written):
         if position == 0 or position >= checker.state.resumed:
             checker.stored.kept[checker.order[position]] ^= 1
 
 
 @inner
-def _list_down_edges(arrays: Arrays, checker: Checker, links: Links) -> None:
+def list_down_edges(arrays: Arrays, checker: Checker, links: Links) -> None:
     down, graph = checker.down, checker.routing.graph
     down[:, 0] = 0
     for edge in range(graph.state.edge_count):
@@ -131,9 +104,10 @@ def _recall(graph: LinkGraph, entries: Ints, position: int, row: int) -> bool:
 
 
 @inlined
-def _kept(stored: StoredTunnels, scenario: int) -> tuple[int, slice]:
+def _kept(checker: Checker, scenario: int) -> tuple[int, slice]:
     """Where in `entries` the scenario's kept tunnels are."""
-    copy, start = stored.kept[scenario], stored.start[scenario]
+    stored = checker.stored
+    copy, start = stored.kept[scenario] ^ checker.state.reads_trial, stored.start[scenario]
     return copy, slice(start, start + stored.size[copy, scenario])
 
 
@@ -144,17 +118,14 @@ def _copy_edges(source: Records[Edge], target: Records[Edge], count: int) -> Non
 
 
 @inner
-def _enter_nominal(traffic: Traffic, checker: Checker, revised: bool) -> int:
-    """Put the kept tunnels on the network, or the `revised` ones in their rows. Returns how many wait."""
+def enter_nominal(traffic: Traffic, checker: Checker) -> int:
+    """Put the kept tunnels on the network. Returns how many demands are left waiting."""
     routing, graph = checker.routing, checker.routing.graph
-    entries = checker.stored.entries[_kept(checker.stored, whole(0))]
+    entries = checker.stored.entries[_kept(checker, whole(0))]
     clear(graph)
     for edge in graph.edges[: graph.state.edge_count]:
         edge.toll = 0.0
-    routing.state.moved_count, position = 0, len(entries) if revised else 0
-    for demand in range(len(graph.row) if revised else 0):
-        if not is_too_long(graph, demand, demand):
-            carry(graph, traffic, demand, 1.0)
+    routing.state.moved_count, position = 0, 0
     while position < len(entries):
         demand, count = whole(entries[position]), entries[position + 1]
         if _recall(graph, entries, position, demand):
@@ -175,10 +146,10 @@ def _enter_nominal(traffic: Traffic, checker: Checker, revised: bool) -> int:
 
 
 @inner
-def _enter_failure(traffic: Traffic, checker: Checker, scenario: int) -> int:
+def enter_failure(traffic: Traffic, checker: Checker, scenario: int) -> int:
     """From the nominal state, apply the failure and its kept tunnels. Returns how many demands wait."""
     routing, graph = checker.routing, checker.routing.graph
-    entries = checker.stored.entries[_kept(checker.stored, scenario)]
+    entries = checker.stored.entries[_kept(checker, scenario)]
     _copy_edges(checker.nominal_edges, graph.edges, graph.state.edge_count)
     for demand in routing.moved[: routing.state.moved_count]:
         graph.row[demand], graph.signature[demand] = demand, checker.nominal_signature[demand]
@@ -228,7 +199,7 @@ def _move_back(traffic: Traffic, graph: LinkGraph, demand: int) -> bool:
 
 
 @inner
-def _store(traffic: Traffic, checker: Checker, scenario: int) -> bool:
+def store(traffic: Traffic, checker: Checker, scenario: int) -> bool:
     """Write the scenario's tunnels into the trial copy. False if they do not fit there."""
     routing, graph, stored = checker.routing, checker.routing.graph, checker.stored
     copy, size, tidy = 1 - stored.kept[scenario], 0, uniform(routing.random) < checker.state.tidiness
@@ -250,7 +221,7 @@ def _store(traffic: Traffic, checker: Checker, scenario: int) -> bool:
 
 
 @inner
-def _leave_nominal(arrays: Arrays, checker: Checker) -> None:
+def leave_nominal(arrays: Arrays, checker: Checker) -> None:
     """Keep what every failure starts from: the protected demands' tunnels, under the ceiling of a failure."""
     graph, protected = checker.routing.graph, arrays.scenarios.due[arrays.scenarios.failure_row]
     set_room(arrays, graph, whole(1))

@@ -20,7 +20,7 @@ from solvers.resilient.routing.negotiation import THRIFTY
 from solvers.resilient.routing.single import NO_OVERLOADS, named_tunnels, tunnel_rows
 
 _BRIEF, _PATIENT = THRIFTY._replace(rounds=8), THRIFTY._replace(rounds=40)
-_MOST_RELEASES = 25
+_MOST_RELEASES = 12
 # The longest link's length in hops, so that hops only break ties.
 _HOPS_PER_LONGEST = 1e5
 _WORK_PER_SECOND, _WORK_PER_CALL = 2.5e7, 2e3
@@ -124,12 +124,14 @@ class _Tunnels:
         broken = single.lay(self.nominal)
         single.pinned[:] = ~broken
         single.route(np.flatnonzero(broken), THRIFTY)
-        for _ in range(_MOST_RELEASES):
+        for attempt in range(_MOST_RELEASES):
             if single.negotiate(_BRIEF):
                 return single.rows()
             self._go_on()
-            self._release()
-        return None
+            for _ in range(1 + attempt // 2):
+                self._release()
+        single.pinned[:] = False
+        return single.rows() if single.negotiate(_PATIENT._replace(rounds=150)) else None
 
     def _release(self) -> None:
         """On each overloaded link, unpin the smallest tunnel that ends the overload, or else the largest."""

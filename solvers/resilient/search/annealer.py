@@ -13,9 +13,11 @@ from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import new_checker, try_passed_last, try_refuser_first
 from solvers.resilient.routing.links import fits_channels
 from solvers.resilient.routing.negotiation import FITS, TOO_LONG
-from solvers.resilient.routing.obstacles import Obstacle, overload_metric
-from solvers.resilient.routing.plan import Plan, restore_plan, take_plan
-from solvers.resilient.routing.survival import PAUSED, check, keep
+from solvers.resilient.routing.obstacles import Obstacle
+from solvers.resilient.routing.plan import Plan, links_of, restore_plan, take_plan
+from solvers.resilient.routing.relief import congested_links, relief
+from solvers.resilient.routing.stable import check_for
+from solvers.resilient.routing.survival import PAUSED, keep
 from solvers.resilient.search.settings import Settings
 from solvers.resilient.search.shortcuts import buy_shortcut
 from solvers.resilient.search.state import SearchState
@@ -33,7 +35,7 @@ class Annealer:
         self._arrays, self._settings = arrays, settings
         self._random = new_generator(*seed)
         random = new_random(*seed)
-        self._checker = new_checker(arrays, random)
+        self._checker, self._check = new_checker(arrays, random), check_for(arrays)
         self.state = SearchState(arrays, margin, random)
         self.routed: Plan | None = None
         self.best: Plan | None = None
@@ -49,6 +51,13 @@ class Annealer:
         self.routed, self.state.may_overuse = routed, False
         mark_routed(self._stepper, self.state.walker)
 
+    def start_from(self, plan: Plan) -> None:
+        """Links that are still to be routed, from the plan's own tunnels if it has any."""
+        stored = self._checker.stored
+        self.state.move_to(
+            restore_plan(self._arrays, plan, stored) if plan.tunnels else links_of(self._arrays, plan)
+        )
+
     def record(self) -> None:
         """Take a plan of the links that were routed last."""
         self.routed = take_plan(self._arrays, self._stepper.routed, self._checker.stored)
@@ -61,13 +70,10 @@ class Annealer:
     def route(self, go_on: Callable[[], bool]) -> bool:
         """Route every scenario over the current links, and buy what they lack. False if that fails."""
         state, checker, resumed = self.state, self._checker, 0
-        checker.state.tidiness, checker.state.revisions = (
-            1.0,
-            self._settings.persistence * self._settings.revisions,
-        )
+        checker.state.tidiness = 1.0
         checker.routing.state.persistence = 1 if self.routed is None else self._settings.persistence
         while go_on():
-            verdict = check(self._arrays, checker, state.walker.links, resumed, _WORK_BETWEEN_LOOKS)
+            verdict = self._check(self._arrays, checker, state.walker.links, resumed, _WORK_BETWEEN_LOOKS)
             keep(checker)
             state.walker.state.work += 5 * _CALL
             if verdict == FITS:
@@ -108,7 +114,10 @@ class Annealer:
         state.raise_need_if_tight(cut)
         if state.slack(cut) < 0:
             return state.buy_until_met(cut)
-        span = overload_metric(checker.routing.graph, self._arrays.mesh.ends)
+        # A large demand that a failure breaks needs its room on one link, not on a new one beside it.
+        if self._arrays.rules.stable and state.buy(congested_links(checker) ** 2, 0.0, math.inf, scenario):
+            return True
+        span = relief(checker, self._arrays.mesh.ends)
         return state.buy(span, 0.0, float(self._arrays.catalogue.usable[0]), scenario)
 
     def step(self, heat: float, strict: bool) -> None:
@@ -117,7 +126,6 @@ class Annealer:
         self._refocus()
         stepper.state.heat, stepper.state.strict = heat, strict
         self._checker.state.tidiness, self._checker.routing.state.persistence = 0.2, 1
-        self._checker.state.revisions = self._settings.revisions
         state.walker.state.work += 5 * _CALL
         while (left := end - self.work) > 0:
             verdict = take_steps(*state.parts, stepper, self._settings, self._focus, left)
@@ -131,7 +139,7 @@ class Annealer:
     def _confirm(self) -> None:
         """Route the current links, and go back to those that were routed last if that fails."""
         checker, walker = self._checker, self.state.walker
-        verdict = check(self._arrays, checker, walker.current, 0, math.inf)
+        verdict = self._check(self._arrays, checker, walker.current, 0, math.inf)
         is_record = note_routing(self._stepper, walker, verdict == FITS)
         if verdict != FITS:
             try_refuser_first(checker)

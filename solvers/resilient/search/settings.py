@@ -26,7 +26,6 @@ class Settings(NamedTuple):
     walking_per_routing: float = 5.0
     # How much longer routing tries when giving up means buying a link.
     persistence: int = 4
-    revisions: int = 6  # see `Checker`
     # Capacity that the cuts keep free, so that routing seldom has to pack tightly: at first, and always.
     fading_margin: float = 0.0
     lasting_margin: float = 0.0
@@ -36,9 +35,9 @@ def settings_for(arrays: Arrays) -> Settings:
     """The more tunnels there are to route, the more the search must trust the cuts."""
     tunnels = len(arrays.scenarios.due_row) * len(arrays.traffic.volume)
     if tunnels <= 25_000:
-        return Settings()
+        return Settings(hot=0.06, forgetting=0.1) if arrays.rules.stable else Settings()
     huge = tunnels > 150_000  # strict steps are then too slow to win a margin back
-    return Settings(
+    settings = Settings(
         hot=0.05,
         cold=0.01,
         searches=40,
@@ -49,3 +48,6 @@ def settings_for(arrays: Arrays) -> Settings:
         fading_margin=0.02 if huge else 0.035,
         lasting_margin=0.035 * min(1.0, tunnels / 1e6),
     )
+    if arrays.rules.stable:  # whole tunnels cannot make way, so the cuts must keep more free
+        return settings._replace(loose_share=0.9 if huge else 0.5, fading_margin=0.06, lasting_margin=0.07)
+    return settings

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from solvers.core.allowance import Effort
 from solvers.core.array_types import Mask, Singles
 from solvers.resilient.routing.arrays import Arrays
-from solvers.resilient.routing.plan import Plan, links_of, take_plan
+from solvers.resilient.routing.plan import Plan, take_plan
 from solvers.resilient.search.annealer import Annealer
 from solvers.resilient.search.settings import settings_for
 
@@ -40,7 +40,7 @@ class Stage:
         if checkpoint.routed is not None:
             annealer.resume(checkpoint.routed)
         if checkpoint.unrouted is not None:
-            annealer.state.move_to(links_of(arrays, checkpoint.unrouted))
+            annealer.start_from(checkpoint.unrouted)
         for inside, least in zip(*checkpoint.cuts, strict=True):
             cut = annealer.state.learn(inside, least)
             if not self._strict and self._end > self._begin:
