@@ -34,5 +34,6 @@ def warm_up() -> None:
     from solvers.resilient.auto import warm_ups
 
     warm_ups.router()
+    warm_ups.stable()
     warm_ups.search()
     warm_ups.bounds()

@@ -66,7 +66,7 @@ def restore_plan(arrays: Arrays, plan: Plan, stored: StoredTunnels) -> Links:
 
 
 def plan_of(indexed: Indexed, arrays: Arrays, design: Design, is_valid: bool) -> Plan:
-    """A design from elsewhere. Of one that is not valid it takes no tunnel, and only the links that can be."""
+    """A design from elsewhere. Of an invalid one it takes no tunnel, and only the links that can be built."""
     links, capacities = (
         links_in_service(arrays),
         {each.id: each.capacity for each in indexed.instance.technologies},

@@ -28,9 +28,12 @@ _MOST_EXACT_SIZE = 20_000
 
 
 class Attempt:
-    """Making one runs the quick search, whose work is bounded."""
+    """Making one runs the quick search, whose work is bounded.
 
-    def __init__(self, built: BuiltNetwork, trial: Trial) -> None:
+    Under `stable`, working tunnels that are `provisional` prove nothing, since others might do better.
+    """
+
+    def __init__(self, built: BuiltNetwork, trial: Trial, provisional: bool = False) -> None:
         self._built, self.trial = built, trial
         scenario = scenario_of(built.instance, trial)
         self._single = single = built.single(scenario)
@@ -38,15 +41,20 @@ class Attempt:
         rows = tunnel_rows(
             built.indexed, nearest_tunnels(built.instance, built.design, scenario), built.nominal
         )
-        if built.instance.routing == "stable":
+        if built.instance.routing == "stable" and (single.failed or not provisional):
             single.pinned[:] = are_whole(built.nominal, single.up)
             rows[single.pinned] = built.nominal[single.pinned]
+        self._pins_are_guesses = provisional and bool(single.pinned.any())
         single.lay(rows * single.pinned[:, None])
-        self._refuted_exactly = bool((single.edges["spare"] < -1e-8 * built.capacity).any())
+        self._refuted_exactly = not provisional and bool(
+            (single.edges["spare"] < -1e-8 * built.capacity).any()
+        )
         self._lay(rows)
         # These have no short enough path of links that are up and large enough, or may not move to one.
         self._stranded = single.due & (single.graph.signature == 0)
+        self._guessed_out = self._stranded & single.pinned & provisional
         single.due[self._stranded] = False
+        self._stranded &= ~self._guessed_out
         self._first = self._best = self._single.rows()
         self._lost, self._loads = np.inf, np.zeros(len(built.capacity))
         self._shortfall: Shortfall | None = None
@@ -66,7 +74,7 @@ class Attempt:
     def verdict(self) -> Verdict:
         if self._stranded.any() or self._shortfall or self._refuted_exactly:
             return Verdict.PROVEN_NOT_TO_FIT
-        return Verdict.NO_ROUTING_FOUND if self._lost else Verdict.FITS
+        return Verdict.NO_ROUTING_FOUND if self._lost or self._guessed_out.any() else Verdict.FITS
 
     def relax(self, budget: Budget) -> Floats:
         """Look for a proof with the solver. Returns tolls that show where room is short."""
@@ -112,7 +120,8 @@ class Attempt:
     def _solve_exactly(self, budget: Budget) -> None:
         from solvers.resilient.whatif.exact import route_exactly  # Pyomo, which most trials do without
 
-        self._refuted_exactly, tunnels = route_exactly(self._built, self._single, budget)
+        refuted, tunnels = route_exactly(self._built, self._single, budget)
+        self._refuted_exactly = refuted and not self._pins_are_guesses
         if tunnels is not None:
             self._lay(tunnel_rows(self._built.indexed, tunnels, self._first))
             self._negotiate(1)
@@ -184,6 +193,8 @@ class Attempt:
             return links, f"no choice of {tunnels} fits; room is short on {named}"
         if self._lost:
             return links, f"the search found too little room on {named}"
+        if count := np.count_nonzero(self._guessed_out):
+            return (), f"no working tunnel was found for {count} of the demands"
         use = self._loads / np.maximum(built.capacity, 1e-300)
         if not use.any():
             return (), "no link carries traffic"

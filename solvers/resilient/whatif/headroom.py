@@ -12,15 +12,17 @@ from solvers.resilient.instance import Instance
 from solvers.resilient.routing.built import BuiltNetwork
 from solvers.resilient.whatif.attempt import Attempt
 from solvers.resilient.whatif.findings import GROWTH_STEPS, MOST_STEPS, Finding, Headroom, Trial, Verdict
-from solvers.resilient.whatif.judging import verified_findings
+from solvers.resilient.whatif.judging import verified_findings, working_tunnels
 
 # The part of the time left that one trial may take.
 _SHARE = 0.25
 
 
-def find_headroom(instance: Instance, design: Design, states: Sequence[Trial], seconds: float) -> Headroom:
+def find_headroom(
+    instance: Instance, design: Design, states: Sequence[Trial], seconds: float, provisional: bool = False
+) -> Headroom:
     """The quick search runs to its end; the rest of `seconds` goes into narrowing what it leaves open."""
-    search = _Search(instance, design, states, Budget(seconds))
+    search = _Search(instance, design, states, Budget(seconds), provisional)
     search.lower_to_fit(insist=False)
     search.tighten_proof()
     search.lower_to_fit(insist=True)
@@ -28,8 +30,16 @@ def find_headroom(instance: Instance, design: Design, states: Sequence[Trial], s
 
 
 class _Search:
-    def __init__(self, instance: Instance, design: Design, states: Sequence[Trial], budget: Budget) -> None:
-        self._built = lru_cache(maxsize=2)(lambda steps: BuiltNetwork(instance, design, steps / GROWTH_STEPS))
+    def __init__(
+        self, instance: Instance, design: Design, states: Sequence[Trial], budget: Budget, provisional: bool
+    ) -> None:
+        @lru_cache(maxsize=2)
+        def built(steps: int) -> BuiltNetwork:
+            growth = steps / GROWTH_STEPS
+            nominal = working_tunnels(instance, design, growth, 0.0) if provisional else design.nominal
+            return BuiltNetwork(instance, replace(design, nominal=nominal), growth)
+
+        self._built, self._provisional = built, provisional
         self._budget = budget
         self._fitted = dict.fromkeys(states, 0)
         self._failed: dict[tuple[int, Trial | None], Finding] = {}
@@ -81,7 +91,7 @@ class _Search:
         return self._note(attempt, state, steps) is Verdict.FITS
 
     def _attempt(self, state: Trial, steps: int) -> Attempt:
-        return Attempt(self._built(steps), replace(state, growth=steps / GROWTH_STEPS))
+        return Attempt(self._built(steps), replace(state, growth=steps / GROWTH_STEPS), self._provisional)
 
     def _note(self, attempt: Attempt, state: Trial, steps: int) -> Verdict:
         (finding,) = verified_findings(self._built(steps), [attempt])

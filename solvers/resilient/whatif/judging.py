@@ -16,20 +16,25 @@ from solvers.resilient.whatif.trials import scenario_of
 
 
 def judge(
-    instance: Instance, design: Design, trials: Sequence[Trial], seconds: float | None, detailed: bool
+    instance: Instance,
+    design: Design,
+    trials: Sequence[Trial],
+    seconds: float | None,
+    detailed: bool,
+    provisional: bool = False,
 ) -> list[Finding]:
     """The trials share one growth. Each gets the quick search; with `seconds`, a retry and that much more."""
     built = BuiltNetwork(instance, design, trials[0].growth)
-    attempts = [Attempt(built, trial) for trial in trials]
+    attempts = [Attempt(built, trial, provisional) for trial in trials]
     if seconds is not None:
         for attempt in attempts:
             attempt.insist(Budget(seconds), to_lose_less=True)
     return verified_findings(built, attempts, detailed)
 
 
-def working_tunnels(instance: Instance, design: Design, seconds: float) -> Tunnels:
+def working_tunnels(instance: Instance, design: Design, growth: float, seconds: float) -> Tunnels:
     """The design's own where they fit, and new ones for the other demands. What finds no room gets none."""
-    attempt = Attempt(BuiltNetwork(replace(instance, routing="free"), design), Trial())
+    attempt = Attempt(BuiltNetwork(replace(instance, routing="free"), design, growth), Trial())
     attempt.insist(Budget(seconds), to_lose_less=True)
     return {name: tunnel for name, tunnel in {**design.nominal, **attempt.moved_tunnels()}.items() if tunnel}
 

@@ -26,7 +26,7 @@ from solvers.resilient.whatif.trials import scenario_of
 
 
 def judge(
-    instance: Instance, design: Design, trials: Sequence[Trial], _: float | None, detailed: bool
+    instance: Instance, design: Design, trials: Sequence[Trial], _: float | None, detailed: bool, *__: bool
 ) -> list[Finding]:
     """The trials share one growth.
 
@@ -35,7 +35,7 @@ def judge(
     instance = grown(instance, trials[0].growth)
     sold = {demand.id: demand.committed + demand.excess for demand in instance.demands}
     capacity = {name: link.capacity for name, link in built_links(instance, design).items()}
-    findings = []
+    findings, listed = [], ", ".join if len(trials) == 1 and detailed else some
     for trial, state in zip(trials, _states(instance, design, trials), strict=True):
         unrouted = list(dict.fromkeys(fault.demand for fault in state.faults if fault.demand))
         use = {link: load / (capacity[link] or 1e-300) for link, load in state.loads.items()}
@@ -47,7 +47,7 @@ def judge(
         }
         reasons = [str(fault).partition(", ")[2] for fault in state.faults if fault.demand][:1]
         reasons += [f"{len(unrouted) - 1} more have no route within their limits"] * (len(unrouted) > 1)
-        reasons += [f"too full: {some([f'{link} at {use[link]:.1%}' for link in over])}"] * bool(over)
+        reasons += [f"too full: {listed([f'{link} at {use[link]:.1%}' for link in over])}"] * bool(over)
         excused = sum(sold[demand] for demand in state.not_due)
         gone = excused + sum(sold[demand] for demand in unrouted)
         if not reasons:
@@ -69,7 +69,7 @@ def judge(
     return findings
 
 
-def find_headroom(instance: Instance, design: Design, trials: Sequence[Trial], _: float) -> Headroom:
+def find_headroom(instance: Instance, design: Design, trials: Sequence[Trial], *_: object) -> Headroom:
     """Routes do not depend on the traffic, so each link's load can simply be scaled."""
     last = [_last_fitting_step(instance, state) for state in _states(instance, design, trials)]
     if (steps := min(last)) == MOST_STEPS:

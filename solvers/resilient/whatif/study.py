@@ -44,11 +44,12 @@ def try_design(
     refuse(_complaints(instance, design, asked, must_be_valid))
     by_metrics = instance.routing == "igp"
     judging, searching = ("shortest_paths",) * 2 if by_metrics else ("judging", "headroom")
+    # For `stable` routing: the working tunnels are ours, and not the design's own.
+    provisional = instance.routing == "stable" and not must_be_valid and bool(verify(instance, design))
     if not (must_be_valid or by_metrics):
-        [working] = runner.run_all(
-            [Task(_call, ("judging:working_tunnels", instance, design, time_limit / 8))]
-        )
-        design = replace(design, nominal=working.unwrap() or {})
+        growth = asked.growth if provisional else 1.0
+        task = Task(_call, ("judging:working_tunnels", instance, design, growth, time_limit / 8))
+        design = replace(design, nominal=runner.run_all([task])[0].unwrap() or {})
     scenarios = [replace(asked, cuts=(s.failure,) if s.failure else ()) for s in instance.scenarios]
     states = [asked] if asked.cuts or asked.sites else scenarios
     trials = list(_pairs(instance, asked)) if pairs else states
@@ -62,13 +63,16 @@ def try_design(
             return
         batches = [some[first : first + batch] for first in range(0, len(some), batch)]
         tasks = [
-            Task(_call, (f"{judging}:judge", *shared, each, seconds, detailed or alone)) for each in batches
+            Task(_call, (f"{judging}:judge", *shared, each, seconds, detailed or alone, provisional))
+            for each in batches
         ]
         for finding in _findings(runner, list(map(runner.submit, tasks)), until):
             found[finding.trial] = finding
             on_progress(len(found), len(trials))
 
-    headroom = runner.submit(Task(_call, (f"{searching}:find_headroom", *shared, states, time_limit / 4)))
+    headroom = runner.submit(
+        Task(_call, (f"{searching}:find_headroom", *shared, states, time_limit / 4, provisional))
+    )
     judge(trials, _BATCH, None, None)
     if not (alone or by_metrics):
         judge(_open_trials(found.values(), len(found)), _BATCH // 4, 0.0, time_limit)

@@ -1,5 +1,6 @@
 """The search and the tidying under each of an operator's rules, against the verifier and the brute force."""
 
+import random
 from collections import Counter
 from dataclasses import replace
 
@@ -13,8 +14,8 @@ from solvers.resilient.instance import ExistingLink, Fibre, Technology
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.tidy import tidy
 from solvers.resilient.verifier import verify
-from tests.solvers.resilient.brute_force import optimum
-from tests.solvers.resilient.operator_rules import RULES, with_rules
+from tests.solvers.resilient.brute_force import cheapest_design, optimum
+from tests.solvers.resilient.operator_rules import RULES, random_design, with_rules
 from tests.solvers.resilient.tiny import ring_instance, sketch, small_instance
 
 
@@ -96,3 +97,18 @@ def test_tidying_moves_fewer_whole_tunnels():
     design = searched(instance, 0.3)
     assert verify(instance, tidied(instance, design)) == []
     assert 2 * needless(tidied(instance, design)) < needless(design)
+
+
+@pytest.mark.parametrize("routing", ["free", "stable"])
+def test_the_search_goes_on_from_any_design(routing):
+    same = 0
+    for seed in range(30):
+        instance = with_rules(small_instance(seed), seed, routing=routing)
+        if Indexed(instance).demands and (best := cheapest_design(instance)):
+            for start in (best, True), (random_design(random.Random(seed), instance), False):
+                design = search(instance, SearchOrder(Allowance(0.02, True), (0,), start=start)).design
+                assert design is None or verify(instance, design) == []
+                if start[1]:
+                    assert design.cost == pytest.approx(best.cost)
+                    same += 1
+    assert same > 8

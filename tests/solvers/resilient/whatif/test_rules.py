@@ -92,3 +92,12 @@ def test_a_router_that_is_down_excuses_its_traffic_and_a_double_cut_does_not(rou
     assert (dead.verdict, dead.excused, set(dead.links_down)) == (Verdict.FITS, 1, {"AB", "BC"})
     (parted,) = ask(instance, design, cuts=("FBC", "FCD")).trials
     assert (parted.verdict, parted.lost_demands, parted.lost) == (Verdict.PROVEN_NOT_TO_FIT, ("DAC",), 8)
+
+
+def test_working_tunnels_of_our_own_choice_prove_nothing():
+    instance, design = square_in_service("stable")
+    findings = ask(grown(instance, 2), design)
+    found = {each.trial.name: each.verdict for each in findings.trials}
+    assert found.pop("nominal") is Verdict.PROVEN_NOT_TO_FIT
+    assert set(found.values()) == {Verdict.NO_ROUTING_FOUND}
+    assert findings.headroom.fits_up_to == 0.555
