@@ -2,36 +2,43 @@
 
     python -m benchmarks.report [DIR ...]
 
-Each DIR is a folder of `overlay solve` or `overlay sweep`. With none, it makes germany50 and a sweep of 1,000
-tiny cases under outputs/bench/report, once.
+Each DIR is a folder of `overlay solve` or `overlay sweep`. With none, it makes germany50, nobel-germany with
+protect=pairs, and a sweep of 1,000 tiny cases under outputs/bench/report, once.
 """
 
 from __future__ import annotations
 
 import argparse
 import json
+import random
 import subprocess
 import sys
+import tempfile
 import time
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from statistics import median
 from typing import Any
 
 from benchmarks.browser import headless_browser
+from pipeline.case_folder import read_case
+from pipeline.report.case import write_case_report
 
 Figure = tuple[str, str]
 
 _OUT = Path("outputs/bench/report")
 _DEFAULTS = {
     "germany50": ["solve", "network=germany50", "technologies=coherent", "time_limit=30"],
+    "pairs": ["solve", "network=nobel-germany", "technologies=coherent", "protect=pairs", "time_limit=30"],
     "sweep-1000": [
         *("sweep", "network=tiny", "traffic=random", "topology=copy", "method=two_step", "work_limit=0.01"),
         *("dem=low,high", "zq=low,high", f"seed={','.join(map(str, range(250)))}", "tracking=off"),
     ],
 }
 _MOST_CUTS = 40
+_ROUTE_POINTS = (100_000, 1_000_000)
 # A task that is queued in a frame's callback runs once that frame is painted.
 _PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(() => done(performance.now()))))"
 _TIMED_CUT = f"""async (index) => {{
@@ -48,10 +55,10 @@ _TIMED_CLICK = f"""async (node) => {{
 _TIMED_WRITE = """import sys, time
 from pathlib import Path
 from pipeline.case_folder import read_case
-case, start = read_case(folder := Path(sys.argv[1])), time.perf_counter()
+case, start = read_case(folder := Path(sys.argv[1])), time.process_time()
 from pipeline.report.case import write_case_report
 write_case_report(folder, case.problem, case.instance, case.result.design, case.record)
-print(time.perf_counter() - start)"""
+print(time.process_time() - start)"""
 
 
 def _python(*arguments: object) -> tuple[float, str]:
@@ -79,12 +86,38 @@ def _opened(browser: Any, folder: Path) -> tuple[Any, list[Figure]]:
 
 
 def _case_figures(browser: Any, folder: Path) -> Iterator[Figure]:
-    yield "page, map and workbook written", f"{float(_python('-c', _TIMED_WRITE, folder)[1]):.2f} s"
+    yield (
+        "page, maps and workbook written, in CPU time",
+        f"{float(_python('-c', _TIMED_WRITE, folder)[1]):.2f} s",
+    )
     page, figures = _opened(browser, folder)
     yield from figures
     count = page.locator("#pick-failure option").count()
     if cuts := [page.evaluate(_TIMED_CUT, index) for index in range(1, count, 1 + count // _MOST_CUTS)]:
         yield "shows a cut, median and worst", f"{median(cuts):.0f} ms, {max(cuts):.0f} ms"
+
+
+def _route_figures(browser: Any, folder: Path) -> Iterator[Figure]:
+    """The same case with a winding route for each fibre."""
+    case, rng = read_case(folder), random.Random(0)
+    places = {site.id: complex(site.lon, site.lat) for site in case.instance.sites if site.lon is not None}
+
+    def winding(fibre: Any, count: int) -> Any:
+        if not places.keys() >= {fibre.a, fibre.b}:
+            return fibre
+        a, b, walk = places[fibre.a], places[fibre.b], [0j]
+        for _ in range(count):
+            walk.append(walk[-1] + complex(rng.gauss(), rng.gauss()) * abs(b - a) / count**0.5 / 8)
+        route = (a + step + (b - a - walk[-1]) * at / count for at, step in enumerate(walk))
+        return replace(fibre, geometry=tuple((round(p.real, 6), round(p.imag, 6)) for p in route))
+
+    for points in _ROUTE_POINTS:
+        fibres = tuple(winding(fibre, points // len(case.instance.fibres)) for fibre in case.instance.fibres)
+        with tempfile.TemporaryDirectory() as name:
+            start, instance = time.process_time(), replace(case.instance, fibres=fibres)
+            write_case_report(Path(name), case.problem, instance, case.result.design, case.record)
+            yield f"routes of {points:,} points: written, in CPU time", f"{time.process_time() - start:.1f} s"
+            yield from ((f"routes of {points:,} points: {a}", b) for a, b in _opened(browser, Path(name))[1])
 
 
 def _pair_figures(folder: Path) -> Iterator[Figure]:
@@ -114,7 +147,9 @@ def _sweep_figures(browser: Any, folder: Path) -> Iterator[Figure]:
 def _take_picture(folder: Path, cut: str) -> None:
     with headless_browser() as browser:
         page, _ = _opened(browser, folder)
+        page.set_viewport_size({"width": 1366, "height": 1180})
         page.select_option("#pick-failure", cut)
+        page.evaluate(_PAINTED)
         page.screenshot(path="docs/images/report.png")
 
 
@@ -132,17 +167,21 @@ def main() -> None:
     parser.add_argument("folders", nargs="*", type=Path, metavar="DIR")
     parser.add_argument("--no-pairs", action="store_true", help="leave out `overlay whatif --pairs`")
     parser.add_argument(
-        "--picture", metavar="CUT", help="only take the README's picture of DIR, with this cut"
+        "--picture", metavar="CUT", help="only take the README's picture of DIR, with this cut or ''"
     )
     args = parser.parse_args()
-    if args.picture:
+    if args.picture is not None:
         _take_picture(args.folders[0], args.picture)
         return
     for folder in args.folders or _default_folders():
         swept = (folder / "results.parquet").exists()
+        # Pairs of failures that are pairs themselves would be too many.
+        plain = not swept and "protect" not in read_case(folder).record["axes"]
         with headless_browser() as browser:
             figures = list((_sweep_figures if swept else _case_figures)(browser, folder))
-        if not (swept or args.no_pairs):
+            if plain and read_case(folder).problem.name == "resilient":
+                figures += _route_figures(browser, folder)
+        if plain and not args.no_pairs:
             figures += _pair_figures(folder)
         print(
             f"\n| {folder.name} | |\n| --- | --- |",

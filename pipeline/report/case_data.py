@@ -8,7 +8,7 @@ from typing import Any
 from pipeline.report.layout import Layout
 from pipeline.report.stress import Stress
 from pipeline.report.view import Facts, FailureView, LayerView, LinkView, Route, Table, View
-from pipeline.report.words import STATUS_WORDS, amount, currency_of, percent, verdict, with_unit
+from pipeline.report.words import STATUS_WORDS, amount, currency_of, notes_of, percent, verdict, with_unit
 
 
 def network_data(view: View, layout: Layout) -> dict[str, Any]:
@@ -83,7 +83,7 @@ def summary_data(view: View, record: Mapping[str, Any]) -> dict[str, Any]:
         "reason": "" if designed else record.get("reason") or "",
         "figures": figures,
         "axes": list(record.get("axes", {}).items()),
-        "notes": record.get("notes", []),
+        "notes": notes_of(view, record),
         "seconds": record.get("seconds"),
         "course": [(p["seconds"], p["cost"], p["lower_bound"]) for p in record.get("course", ())],
         "diagnosis": record.get("diagnosis"),

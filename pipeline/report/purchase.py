@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pipeline.report.view import Cell, Table, View
-from pipeline.report.words import STATUS_WORDS, currency_of, verdict
+from pipeline.report.words import STATUS_WORDS, currency_of, notes_of, verdict
 from pipeline.writers.spreadsheet import Sheet, write_sheets
 
 PURCHASE_FORMAT = "overlay-purchase/1"
@@ -35,7 +35,7 @@ def _summary(view: View, record: Mapping[str, Any]) -> list[Sequence[Cell]]:
         ("Protection", view.promise),
         *([("Relies on", view.relies_on)] if view.relies_on else []),
         *view.highlights.items(),
-        *(("Assumed", note) for note in record.get("notes", ())),
+        *(("Assumed", note) for note in notes_of(view, record)),
         *record.get("axes", {}).items(),
         *((f"Sheet {table.title}", table.note) for table in view.sheets if table.note),
         ("Format", PURCHASE_FORMAT),

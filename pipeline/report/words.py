@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from pipeline.report.view import View
+
 STATUS_WORDS = {
     "optimal": "Proven cheapest",
     "feasible": "Verified design",
@@ -18,6 +20,8 @@ AXIS_WORDS = {
     "int": "the share of traffic that goes abroad",
     "nap": "two networks (low) or one merged network (high)",
 }
+# How the remarks begin that sum up a table of the report.
+TO_BUY, TO_LEASE, UNPROTECTED = "To buy:", "To lease or build:", "Unprotected:"
 
 
 def amount(value: float) -> str:
@@ -56,6 +60,16 @@ def listed(names: Sequence[str], word: str = "and") -> str:
     return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def notes_of(view: View, record: Mapping[str, Any]) -> list[str]:
+    """What was assumed, and those remarks on the run that the view does not make itself."""
+    said = " ".join([view.promise, *view.warnings, *(table.note for table in view.tables)])
+    remarks = (record.get("details") or {}).get("remarks", ())
+    new = [
+        each for each in remarks if each not in said and not each.startswith((TO_BUY, TO_LEASE, UNPROTECTED))
+    ]
+    return [*new, *record.get("notes", ())]
+
+
 def verdict(record: Mapping[str, Any]) -> str:
     """What the cost, the bound and the gap of a case's record mean."""
     status, cost, bound = record["status"], record.get("cost"), record.get("lower_bound")
@@ -70,7 +84,7 @@ def verdict(record: Mapping[str, Any]) -> str:
     costs = f"This design costs {money(cost, currency)}"
     if status == "optimal" or not cost:
         return f"{costs}, and it is proven that none is cheaper (to within 0.01%)."
-    if bound is None:
+    if not bound:
         return f"{costs}. The run proved no bound, so a much cheaper one may exist."
     saving = round(cost) - round(bound) if bound >= 1000 else cost - bound  # the three figures add up
     return (

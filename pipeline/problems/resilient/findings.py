@@ -7,8 +7,7 @@ from typing import Any
 from pipeline.problems.resilient.orders import Orders
 from pipeline.problems.resilient.refitting import refitted as refitted
 from pipeline.problems.resilient.units import traffic_unit
-from pipeline.readers.text.units import Unit
-from pipeline.report.words import amount
+from pipeline.report.words import TO_BUY, TO_LEASE, UNPROTECTED, amount
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
 from solvers.resilient.verifier import scenario_states
@@ -58,14 +57,14 @@ def details(instance: Instance, design: Design) -> dict[str, Any]:
     remarks = []
     if instance.existing or "use_cost" in instance.rules:
         orders = Orders(instance, design)
-        remarks.append(f"To buy: {orders.units_in_words()}. Links: {orders.actions_in_words()}.")
+        remarks.append(f"{TO_BUY} {orders.units_in_words()}. Links: {orders.actions_in_words()}.")
         if leased := [fibre.id for fibre in orders.leased]:
-            remarks.append(f"To lease or build: {', '.join(leased)}.")
+            remarks.append(f"{TO_LEASE} {', '.join(leased)}.")
     if instance.excuse_severed:
         found["unprotected"] = rows = _unprotected(instance, design)
-        remarks += [_remark(row, traffic_unit(instance)) for row in rows[:_MOST_REMARKS]]
+        remarks += [_remark(instance, row) for row in rows[:_MOST_REMARKS]]
         if len(rows) > _MOST_REMARKS:
-            remarks.append(f"Unprotected: {len(rows) - _MOST_REMARKS} more failures, listed in result.json.")
+            remarks.append(f"{UNPROTECTED} {len(rows) - _MOST_REMARKS} more failures, listed in result.json.")
     return {**found, "remarks": remarks} if remarks or instance.excuse_severed else found
 
 
@@ -85,8 +84,11 @@ def _unprotected(instance: Instance, design: Design) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: -(row["committed"] + instance.zq(row["excess"])))
 
 
-def _remark(row: dict[str, Any], unit: Unit) -> str:
-    lost = row["demands"]
+def _remark(instance: Instance, row: dict[str, Any]) -> str:
+    lost, unit = row["demands"], traffic_unit(instance)
     names = ", ".join(lost[:3]) + (f" and {len(lost) - 3} more" if len(lost) > 3 else "")
     amounts = [f"{amount(row[k] / unit.factor)} {unit.name} {k}" for k in ("committed", "excess") if row[k]]
-    return f"Unprotected: a cut of {row['failure']} takes down {names}: {' and '.join(amounts)}."
+    event = (
+        "a failure" if any(g.id == row["failure"] and g.routers for g in instance.risk_groups) else "a cut"
+    )
+    return f"{UNPROTECTED} {event} of {row['failure']} takes down {names}: {' and '.join(amounts)}."

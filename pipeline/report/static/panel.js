@@ -42,7 +42,10 @@ class Panel {
     const moved = sum([...scenario.moved.keys()].map((demand) => network.demand.get(demand).traffic));
     const dropped = sum(network.data.demands.filter((demand) => scenario.drops(demand)).map((demand) => demand.traffic));
     const loss = lost > 0 && `✕ ${amount(lost)} ${this.unit} of ${counted(scenario.lost.size, "demand")} are lost`;
-    const faults = [loss && html("p", { class: "outcome bad" }, loss), this.overload()].filter(Boolean);
+    const endsThere = (demand) => scenario.sitesHit.has(demand.a) || scenario.sitesHit.has(demand.b);
+    const unavoidable = loss && [...scenario.lost.keys()].every((demand) => endsThere(network.demand.get(demand)));
+    const why = unavoidable && html("p", { class: "note" }, `All of it begins or ends at ${[...scenario.sitesHit].join(" or ")}.`);
+    const faults = [loss && html("p", { class: "outcome bad" }, loss), why, this.overload()].filter(Boolean);
     return [
       html("h2", {}, `${routers.length ? "Down:" : "Cut"} ${network.cutName(id)}`),
       faults.length ? faults : html("p", { class: "outcome good" }, `✓ No ${dropped ? "protected " : ""}traffic is lost`),

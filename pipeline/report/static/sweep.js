@@ -68,7 +68,7 @@ class Sweep {
       return [name || title, ...years.map((year) => (numbers.has(year) ? this.costCell(numbers.get(year), scale) : null)), cases[last].cost === null ? null : total];
     });
     const table = new SortableTable({ title: "Spending by year", columns: ["Plan", ...years.map(yearName), "In all"], rows }).node;
-    const card = section("Spending by year", note, table, html("p", { class: "note" }, "Click a year to see what it buys. ", this.data.glossary), spendingChart(this));
+    const card = section("Spending by year", note, table, html("p", { class: "note" }, "Click a year to see what it buys; `overlay report` on its folder writes its purchase.xlsx. ", this.data.glossary), spendingChart(this));
     card.classList.add("grid");
     return card;
   }

@@ -41,7 +41,11 @@ def test_broken_tunnels_are_told_from_those_that_make_room(visit, tmp_path):
     instance = operator_instance()
     design = operator_design(instance)
     design = replace(design, failures={**design.failures, "GM": {**design.failures["GM"], "big": ("IP2",)}})
-    page = visit(case_folder(tmp_path, instance, Result(Status.FEASIBLE, design), brief=True))
+    result = Result(Status.FEASIBLE, design, details={"remarks": ["Some take detours."]})
+    page = visit(case_folder(tmp_path, instance, result, brief=True))
+    notes = page.get_by_role("region", name="Assumed or left out").inner_text()
+    assert "Some take detours." in notes
+    assert "To buy" not in notes
     page.select_option("#pick-failure", "GM")
     moves = table(page, "Demands that move with GM cut")
     assert {row["Demand"]: row["Why"] for row in moves} == {"big": "to make room", "north": "broken"}
