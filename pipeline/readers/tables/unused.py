@@ -70,7 +70,10 @@ def _is_of_ip_links(frame: Frame, heading: Heading) -> bool:
 
 def looks_like(heading: Heading, cells: Sequence[Cell], of_fibres: bool = False) -> str | None:
     """What a column seems to hold, if that could change the design."""
-    uses = Counter(text for cell in cells if (text := _shown(cell)).casefold() not in _BLANKS)
+    uses = Counter[str]()
+    for cell, count in Counter(cells).items():
+        if (text := _shown(cell)).casefold() not in _BLANKS:
+            uses[text] += count
     if not uses:
         return None
     texts = list(uses)[:2000]
