@@ -14,6 +14,7 @@ from typing import Any
 from pipeline.documents import write_atomically
 from pipeline.readers.limits import SHEET_ROWS
 from pipeline.readers.tables import long_cells
+from pipeline.readers.tables.cells import HELP_MARK
 from pipeline.readers.tables.long_cells import CELL_LENGTH
 from solvers.core.errors import Complaint, InputError, cure_of
 
@@ -30,7 +31,7 @@ class Sheet:
     name: str
     header: Sequence[str]
     rows: Iterable[Sequence[Value]]
-    # A line above the header.
+    # A line beside the header, which stays in the first row for the programs that read it.
     help: str = ""
 
 
@@ -50,14 +51,16 @@ def write_sheets(path: str | Path, sheets: Iterable[Sheet]) -> None:
         wrapped = workbook.add_format(
             {"italic": True, "font_color": "#555555", "text_wrap": True, "valign": "top"}
         )
+        bold_wrapped = workbook.add_format({"bold": True, "text_wrap": True})
         pieces: list[Sequence[Value]] = []
         for sheet in chain(sheets, _sheet_of(pieces)):
             worksheet = workbook.add_worksheet(re.sub(r"[\\/*?:\[\]']", " ", sheet.name)[:31])
-            rows, top = iter(sheet.rows), int(bool(sheet.help))
+            rows = iter(sheet.rows)
             first = list(islice(rows, 200))
             _lay_out(worksheet, sheet, first, wrapped)
-            _write_row(worksheet, top, _fitted(sheet.header, worksheet.name, top, pieces), bold, bold)
-            for index, row in enumerate(chain(first, rows), top + 1):
+            style = bold_wrapped if sheet.help else bold
+            _write_row(worksheet, 0, _fitted(sheet.header, worksheet.name, 0, pieces), style, style)
+            for index, row in enumerate(chain(first, rows), 1):
                 if index == SHEET_ROWS:
                     cause = f"{sheet.name} has more rows than the {SHEET_ROWS:,} that a sheet holds"
                     raise InputError(Complaint(cause, "Write JSON instead.", file=str(path)))
@@ -99,16 +102,20 @@ def _sheet_of(pieces: Sequence[Sequence[Value]]) -> Iterator[Sheet]:
 
 
 def _lay_out(worksheet: Any, sheet: Sheet, rows: Sequence[Sequence[Value]], wrapped: Any) -> None:
-    worksheet.freeze_panes(1 + bool(sheet.help), 0)
-    widths = []
-    for column in range(len(sheet.header)):
-        widest = max(len(str(row[column])) for row in (sheet.header, *rows) if column < len(row))
-        widths.append(min(max(widest + 2, 10), 60))
-        worksheet.set_column(column, column, widths[-1])
+    worksheet.freeze_panes(1, 0)
+    for column, title in enumerate(sheet.header):
+        # Beside a line of help, the headings wrap, so that it stays in sight.
+        heading = max(title.split() or [""], key=len) if sheet.help else title
+        widest = max(
+            len(str(text)) for text in (heading, *(row[column] for row in rows if column < len(row)))
+        )
+        worksheet.set_column(column, column, min(max(widest + 2, 10), 60))
     if sheet.help:
-        last = max(min(len(widths), 8), 2) - 1
-        worksheet.set_row(0, 15 * math.ceil(1.1 * len(sheet.help) / sum(widths[: last + 1])))
-        worksheet.merge_range(0, 0, 0, last, sheet.help, wrapped)
+        column = len(sheet.header)
+        worksheet.set_column(column, column, 2)
+        worksheet.set_column(column + 1, column + 1, 70)
+        worksheet.set_row(0, 48)
+        worksheet.write_string(0, column + 1, HELP_MARK + sheet.help, wrapped)
 
 
 def _write_row(worksheet: Any, index: int, row: Sequence[Value], plain: Any, quoted: Any) -> None:

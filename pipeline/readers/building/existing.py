@@ -11,11 +11,11 @@ from itertools import groupby, pairwise
 
 from pipeline.readers.building.draft import Draft, FibreEntry, LinkEntry
 from pipeline.readers.building.risk_groups import fibre_names
-from pipeline.readers.text.names import Names, skeleton
+from pipeline.readers.text.names import Names
 from solvers.resilient.instance import LARGEST_METRIC, ExistingLink
 
 _SEPARATORS = (r"\s*(?:[,;|+\n\u2192]|-*>)\s*", r"\s+[-/\u2013\u2014]\s+", r"\s*[-/\u2013\u2014]\s*", r"\s+")
-_UNSTATED = {"", "na", "unknown", "shortest", "tbd", "none"}
+_UNSTATED = {"", "na", "n/a", "unknown", "shortest", "tbd", "none"}
 
 
 class _NoPathError(Exception):
@@ -72,9 +72,11 @@ class _Plant:
     def path(self, link: LinkEntry) -> list[FibreEntry]:
         """From its fibres in any order, or from the sites along it, with or without its own ends."""
         start, goal = (self._site_of.get(end, end) for end in (link.a, link.b))
-        if skeleton(link.path) in _UNSTATED and not (link.path and self._names.find(link.path)):
+        if link.path.casefold().strip("-\u2013\u2014?") in _UNSTATED and not (
+            link.path and self._names.find(link.path)
+        ):
             return []
-        if skeleton(link.path) == "direct" and not self._names.find(link.path):
+        if link.path.casefold() == "direct" and not self._names.find(link.path):
             return self._through([start, goal])
         splits = list(_splits(link.path))
         for parts in splits:

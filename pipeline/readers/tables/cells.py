@@ -32,6 +32,8 @@ _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "on", "si", "sí", "sim", "ja", "oui", "✓", "✔"), True),
     **dict.fromkeys(("no", "n", "false", "0", "off", "nein", "non", "não"), False),
 }
+# Starts the line of help that we write beside a header.
+HELP_MARK = "Note: "
 # The unit of a number that its format shows as a percentage: 0.3 shows as 30%.
 PERCENT = "percent"
 

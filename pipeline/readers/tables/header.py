@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice, product
 
-from pipeline.readers.tables.cells import Book, Cell, Grid, is_empty, is_rule, text_of
+from pipeline.readers.tables.cells import HELP_MARK, Book, Cell, Grid, is_empty, is_rule, text_of
 from pipeline.readers.tables.headings import HINTED, NAMED, Column, Heading, Table, is_ignored, named_heading
 from pipeline.readers.text.answers import columns_option
 from pipeline.readers.text.money import money_in
@@ -69,7 +69,7 @@ class Frame:
     @cached_property
     def headings(self) -> dict[int, Heading]:
         cells = self.grid.rows[self.header][:_WIDEST_HEADER]
-        return {position: self.heading(position) for position, cell in enumerate(cells) if not is_empty(cell)}
+        return {position: self.heading(position) for position, cell in enumerate(cells) if _is_heading(cell)}
 
     def is_passed_over(self, position: int) -> bool:
         """Whether the user leaves this column out, or it is a standard field that the user has not named."""
@@ -194,6 +194,10 @@ def unit_positions(frame: Frame, column: Column) -> list[int]:
     ]
 
 
+def _is_heading(cell: Cell) -> bool:
+    return not is_empty(cell) and not text_of(cell).startswith(HELP_MARK)
+
+
 def _columns_named(frame: Frame) -> int:
     return sum(not frame.table.column(name).is_rule for name in frame.rivals)
 
@@ -212,7 +216,7 @@ def columns_in(book: Book, table: Table, grid: Grid, header: int) -> dict[str, l
     rivals: dict[str, list[tuple[int, int]]] = defaultdict(list)
     longest = 0
     for position, cell in enumerate(row[:_WIDEST_HEADER]):
-        if isinstance(cell, str) and cell.strip() and not is_ignored(cell, book.options, grid.name):
+        if isinstance(cell, str) and _is_heading(cell) and not is_ignored(cell, book.options, grid.name):
             heading = named_heading(cell, book.options, grid.name)
             is_standard = not heading.role and skeleton(cell) in map(skeleton, grid.standard)
             fits = [

@@ -23,7 +23,7 @@ def read_row_years(frame: Frame, draft: Draft) -> list[int | None] | None:
     rivals = frame.rivals.get("year", [])
     if (years := read_years(frame, "year", draft)) is None:
         return None
-    position = next(at for _, at in rivals if at in frame.taken)
+    position = [at for _, at in rivals if at in frame.taken][-1]
     pairs = defaultdict(set)
     for year, *ends in zip(
         years, frame.cells(frame.position("a")), frame.cells(frame.position("b")), strict=True

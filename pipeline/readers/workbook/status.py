@@ -6,7 +6,7 @@ from datetime import date
 
 from pipeline.readers.building.draft import Draft, Service
 from pipeline.readers.tables import schema
-from pipeline.readers.tables.cells import Cell, Unreadable, flag_of, text_of
+from pipeline.readers.tables.cells import Cell, Unreadable, flag_of, is_empty, text_of
 from pipeline.readers.tables.header import Frame
 from pipeline.readers.tables.headings import Heading, heading_of
 from pipeline.readers.tables.quantities import is_blank
@@ -41,6 +41,8 @@ def read_years(frame: Frame, name: str, draft: Draft) -> list[int | None] | None
         if frame.heading(position).role or any(map(_has_year, set(frame.cells(position)))):
             frame.taken.add(position)
             return read_column(frame, frame.table.column(name), position, draft)
+        if all(map(is_empty, frame.cells(position))):
+            frame.taken.add(position)
     return None
 
 

@@ -173,9 +173,9 @@ def test_a_rule_raises_the_version_and_each_sheet_has_its_help(tmp_path, use_cos
         tmp_path / "out.xlsx", Network("plan", (Site("A"), Site("B")), (Fibre("F0", "A", "B", 1, use_cost),))
     )
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")
-    assert book["Settings"]["B3"].value == version
+    assert book["Settings"]["B2"].value == version
     assert "Links in service" in book.sheetnames
-    assert all(sheet["A1"].value.endswith(".") for sheet in book)
+    assert all(sheet[1][-1].value.startswith("Note: ") for sheet in book)
 
 
 def test_a_text_too_long_for_a_cell_is_kept_whole(tmp_path):
@@ -184,7 +184,7 @@ def test_a_text_too_long_for_a_cell_is_kept_whole(tmp_path):
     link = ExistingLink("E", "S0", "S60", 1.0, tuple(fibre.id for fibre in fibres))
     network = Network("plan", sites, fibres, existing=(link,))
     assert written(network, tmp_path / "out.xlsx") == network
-    assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Links in service"]["E3"].value.endswith(
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx")["Links in service"]["E2"].value.endswith(
         "Long cells)"
     )
 
