@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Set
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -29,6 +30,7 @@ class _Arcs:
         self.head: Ints = ends.reshape(-1, 2)[:, ::-1].reshape(-1)
         self.metric: Floats = np.repeat([float(each.metric or 0) for each in links.values()], 2)
         self.km: Floats = np.repeat([each.km for each in links.values()], 2)
+        self._in_order = np.lexsort((self.metric, self.head, self.tail))
 
     def up(self, down: Set[str]) -> Mask:
         return np.repeat(np.array([link not in down for link in self.links], bool), 2)
@@ -38,11 +40,12 @@ class _Arcs:
         from scipy.sparse import csr_array  # slow to import, and only igp needs it
         from scipy.sparse.csgraph import dijkstra
 
-        size = len(self.routers)
-        least = np.full((size, size), np.inf)
-        np.minimum.at(least, (self.tail[up], self.head[up]), self.metric[up])
-        least[np.isinf(least)] = 0.0
-        return dijkstra(csr_array(least), indices=targets).reshape(len(targets), size)
+        size, arcs = len(self.routers), self._in_order[up[self._in_order]]
+        # A sparse matrix has one entry for two routers: the first arc, which has the least metric.
+        arcs = arcs[np.diff(self.tail[arcs] * size + self.head[arcs], prepend=-1) > 0]
+        starts = np.searchsorted(self.tail[arcs], np.arange(size + 1)).astype(np.int32)
+        graph = csr_array((self.metric[arcs], self.head[arcs].astype(np.int32), starts), shape=(size, size))
+        return dijkstra(graph, indices=targets).reshape(len(targets), size)
 
 
 class _Forwarding:
@@ -190,5 +193,12 @@ class _Routes:
         return hops
 
     def rerouted(self) -> dict[str, float]:
-        broken = self._riders(np.flatnonzero(~self._up))
-        return {name: km for name in broken if (km := self.km(name)) is not None}
+        names = [name for name in self._riders(np.flatnonzero(~self._up)) if name not in self._excused]
+        number, demands = self._arcs.number, [self._demands[name] for name in names]
+        sources = np.array([number[demand.a] for demand in demands], int)
+        targets, rows = np.unique(
+            np.array([number[demand.b] for demand in demands], int), return_inverse=True
+        )
+        forwarding = _Forwarding(self._arcs, self._up, targets)
+        reached, km = forwarding.distance[rows, sources] < np.inf, forwarding.longest[rows, sources]
+        return dict(compress(zip(names, km.tolist(), strict=True), reached))

@@ -114,7 +114,9 @@ class _Network:
         ]
         zq, allowed, loads = self._instance.zq, self._allowed[failed], {}
         for link, directions in carried.traffic.items():
-            loads[link] = load = max([committed + zq(excess) for committed, excess in directions])
+            loads[link] = load = max(
+                [committed + (excess and zq(excess)) for committed, excess in directions]
+            )
             if load > allowed[link] * (1 + TOLERANCE):
                 capacity = self._links[link].capacity
                 message = f"{when}, link {link} carries {load:,.8g} on a capacity of {capacity:,.8g}"
