@@ -15,7 +15,8 @@ _PROOF_SHARE = 0.25
 class IgpJobs:
     def __init__(self, board: Board, runner: Runner, with_traffic: list[Instance]) -> None:
         shared, board.proof_share = runner.share(board.instance), _PROOF_SHARE
-        self._searches = [IgpJob(board, shared, number) for number in range(runner.workers)]
+        links = board.start[0].links if board.start else ()
+        self._searches = [IgpJob(board, shared, number, links) for number in range(runner.workers)]
         self._provers = [BoundJob(board, runner.share(part)) for part in with_traffic]
 
     def by_need(self) -> list[Job]:

@@ -27,10 +27,9 @@ class Board(Protocol):
 class IgpJob(Job):
     """First any design, and then annealing cycles: one for all the time, unless the network is small."""
 
-    def __init__(self, board: Board, shared: Instance, number: int) -> None:
-        self._board, self._shared, self._number = board, shared, number
-        # The links of a design for `free` routing, if there is one. The next cycle may start from them.
-        self.links: tuple[Link, ...] = ()
+    def __init__(self, board: Board, shared: Instance, number: int, links: tuple[Link, ...] = ()) -> None:
+        """It starts from `links`, those of an earlier design for any routing, if they look cheapest."""
+        self._board, self._shared, self._number, self._links = board, shared, number, links
         self._checkpoint: bytes | None = None
         self._stages, self._phase, self._cycle = 0, 1.0, 0.0
         self._next_offer = 0.0  # in what the job has spent
@@ -39,10 +38,7 @@ class IgpJob(Job):
 
     def next_task(self, left: float) -> tuple[Task[IgpReport], float]:
         board, begin = self._board, 0.0
-        links: tuple[Link, ...] = ()
         self._stages += 1
-        if self._phase >= 1.0:
-            links, self.links = self.links, ()
         if self._stages == 1 and board.hub.design is None:
             amount = self._cycle = min(left, self._ample, _LONGEST_STAGE)
             end = 0.0
@@ -59,7 +55,7 @@ class IgpJob(Job):
         # Workers wait while a design is verified, so on a large network not every stage hands one in.
         if end < 1.0 and board.hub.design and self.spent + amount < self._next_offer:
             to_beat = 0.0
-        order = IgpOrder(allowance, seed, begin, end, self._cycle, to_beat, self._checkpoint, links)
+        order = IgpOrder(allowance, seed, begin, end, self._cycle, to_beat, self._checkpoint, self._links)
         return Task(search, (self._shared, order), allowance.seconds, _memory_mb(board.instance)), amount
 
     def absorb(self, report: IgpReport) -> float:

@@ -18,7 +18,7 @@ class IgpOrder:
     cycle: float = 1.0  # its length, in seconds or work
     to_beat: float = math.inf
     checkpoint: bytes | None = field(default=None, repr=False)
-    links: tuple[Link, ...] = ()  # of a design for another routing, which a new cycle may start from
+    links: tuple[Link, ...] = ()  # of an earlier design, which the first stage may start from
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,14 @@ import numpy as np
 
 from solvers.core.allowance import Allowance, Effort
 from solvers.core.array_types import Floats
+from solvers.resilient.design import Link
 from solvers.resilient.igp import moves
 from solvers.resilient.igp.layout import Layout
 from solvers.resilient.igp.orders import IgpOrder, IgpReport
 from solvers.resilient.igp.search import Search
 from solvers.resilient.igp.sizing import sized_design
 from solvers.resilient.igp.starts import USUAL_METRIC, first_layouts, layouts_like
-from solvers.resilient.instance import Instance
+from solvers.resilient.instance import LARGEST_METRIC, Instance
 from solvers.resilient.routing.arrays import flatten
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.triangle import TRIANGLE
@@ -66,7 +67,8 @@ def run_stage(instance: Instance, order: IgpOrder, effort: Effort) -> IgpReport:
 
 def warm_up() -> None:
     allowance = Allowance(0.001, True)
-    run_stage(replace(TRIANGLE, routing="igp"), IgpOrder(allowance, (0,), 0.0, 1.0), Effort(allowance))
+    order = IgpOrder(allowance, (0,), 0.0, 1.0, links=(Link("AB", "small", ("AB",)),))
+    run_stage(replace(TRIANGLE, routing="igp"), order, Effort(allowance))
 
 
 def _next_penalty(penalty: float, before: float, violation: float) -> float:
@@ -84,7 +86,7 @@ class _Stage:
         arrays = flatten(indexed)
         saved: Checkpoint | None = pickle.loads(order.checkpoint) if order.checkpoint else None
         starts = [saved.current] if saved else list(first_layouts(indexed, arrays))
-        if order.links:
+        if order.links and not saved:
             starts.extend(layouts_like(indexed, arrays, order.links))
         layouts = [*starts, saved.best] if saved and saved.best else starts
         self._search = Search(indexed, arrays, max(len(each.rows) for each in layouts), *order.seed)
@@ -107,7 +109,8 @@ class _Stage:
             search.reshape(0.0, SETTINGS.first_jump, 0.0, penalty * price_step)
             energies.append(search.energy)
         chosen = starts[int(np.argmin(energies))]
-        metric_step = max(1, int(np.median(chosen.metrics)) // (USUAL_METRIC + 1)) if len(chosen.rows) else 1
+        drawing = chosen.metrics[chosen.metrics < LARGEST_METRIC]
+        metric_step = max(1, int(np.median(drawing)) // (USUAL_METRIC + 1)) if len(drawing) else 1
         return Checkpoint(chosen, price_step, metric_step, penalty, saved.cycles if saved else 0)
 
     def _go_on(self) -> bool:

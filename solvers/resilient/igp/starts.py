@@ -7,13 +7,15 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from solvers.core.array_types import Floats, Mask
-from solvers.resilient.design import Link
+from solvers.resilient.design import Design, Link
 from solvers.resilient.igp.layout import Layout, some_links
 from solvers.resilient.instance import LARGEST_METRIC
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.lightpaths import find_lightpath, new_pathfinder
 from solvers.resilient.routing.links import Links, no_links
+from solvers.resilient.routing.plan import links_of, plan_of
+from solvers.resilient.routing.rules import UNBUILT
 
 # Small whole metrics make the ties that ECMP needs.
 USUAL_METRIC = 4
@@ -31,13 +33,14 @@ def first_layouts(indexed: Indexed, arrays: Arrays) -> Iterator[Layout]:
 
 
 def layouts_like(indexed: Indexed, arrays: Arrays, built: Sequence[Link]) -> Iterator[Layout]:
-    """With the links and lightpaths of a design for another routing."""
-    links, chosen = no_links(arrays), np.zeros(len(indexed.links), bool)
-    for link in built:
-        row, hops = indexed.link_number[link.id], len(link.fibres)
-        links.fibres[row, :hops] = [indexed.fibre_number[fibre] for fibre in link.fibres]
-        chosen[row], links.hops[row], links.km[row] = True, hops, indexed.lightpath(link.fibres).km
-    return _with_metrics(indexed, arrays, links, chosen)
+    """With those links of an earlier design that can be built; first with their own metrics, if any."""
+    links = links_of(arrays, plan_of(indexed, arrays, Design(0.0, tuple(built), {}, {}), False))
+    metrics = np.full(len(indexed.links), -1)
+    metrics[[indexed.link_number[link.id] for link in built]] = [link.metric or 0 for link in built]
+    chosen = (metrics >= 0) & (links.technology != UNBUILT)
+    if metrics[rows := np.flatnonzero(chosen)].all():
+        yield Layout(rows, metrics[rows], np.full(len(rows), np.inf), some_links(links, rows))
+    yield from _with_metrics(indexed, arrays, links, chosen)
 
 
 def _along_fibres(arrays: Arrays) -> tuple[Links, Mask]:

@@ -23,8 +23,7 @@ def search(instance, work=0.25, seed=0, links=()):
     """The hub raises if the verifier refuses a design."""
     options, runner = Options(work_limit=work, seed=seed), SerialRunner()
     hub = Hub(partial(verify, instance), options, runner)
-    job = IgpJob(SimpleNamespace(instance=instance, options=options, hub=hub), instance, 0)
-    job.links = links
+    job = IgpJob(SimpleNamespace(instance=instance, options=options, hub=hub), instance, 0, links)
     schedule = Schedule(hub, options, runner, handover=0.0)
     schedule.run(lambda: [job])
     assert not schedule.faults
@@ -83,6 +82,14 @@ def test_a_work_limit_repeats_exactly_and_more_work_pays():
     first = search(instance, 0.005)
     assert search(instance, 0.3) == (design := search(instance, 0.3))
     assert design.cost < 0.95 * first.cost
+
+
+def test_it_goes_on_from_an_earlier_design_and_passes_over_links_that_do_not_fit():
+    instance = grid(4, 3)
+    good = search(instance, 0.3)
+    assert search(instance, 0.002, links=good.links).cost <= good.cost
+    astray = tuple(replace(link, fibres=(instance.fibres[0].id,)) for link in good.links)
+    assert search(instance, 0.002, links=astray).cost > good.cost
 
 
 def test_the_job_imports_no_numba():

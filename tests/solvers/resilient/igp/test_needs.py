@@ -31,15 +31,15 @@ def compare(instance, designs, dtype, tolerance):
     network, ecmp = new_network(indexed, arrays, size), new_ecmp(new_destinations(arrays, dtype), size)
     need = np.zeros(size, dtype)
     for design in designs:
-        given = {indexed.link_number[link.id]: link for link in design.links}
         layout = next(layouts_like(indexed, arrays, design.links))
-        put_layout(
-            arrays, network, replace(layout, metrics=np.array([given[row].metric for row in layout.rows]))
-        )
+        put_layout(arrays, network, layout)
         metrics = network.slots["metric"][: len(layout.rows)].tolist()
-        slots = {given[row].id: slot for slot, row in enumerate(layout.rows) if metrics[slot]}
+        slots = {indexed.links[row].id: slot for slot, row in enumerate(layout.rows) if metrics[slot]}
+        fixed = {link.id: link.fibres for link in instance.existing}
         links = tuple(
-            replace(link, metric=metrics[slots[link.id]]) for link in design.links if link.id in slots
+            replace(link, fibres=fixed.get(link.id, link.fibres), metric=metrics[slots[link.id]])
+            for link in design.links
+            if link.id in slots
         )
         for scenario, state in enumerate(scenario_states(instance, replace(design, links=links))):
             faulty.append(measure(ecmp, network, scenario, need) > 0)
