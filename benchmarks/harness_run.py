@@ -5,13 +5,13 @@ from __future__ import annotations
 import hashlib
 import json
 import os
-import pkgutil
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,10 @@ import psutil
 
 from pipeline.documents import write_atomically
 from pipeline.problem import problem_named
+from pipeline.solving import available_cores
+from solvers.core.kernel_loading import call
 from solvers.core.process_runner import ProcessRunner
+from solvers.core.runner import Task
 
 Record = dict[str, Any]
 FORMAT = "overlay-bench/1"
@@ -51,8 +54,16 @@ def saved(run: Run, out: Path) -> Record | None:
 
 
 def warm_up(run: Run) -> None:
-    if function := problem_named(run.problem).methods[run.method].warm_up:
-        pkgutil.resolve_name(function)()
+    """Fill the cache of kernels, which the run's own workers then load on its clock."""
+    problem = problem_named(run.problem)
+    _compile(problem.methods[run.method].warm_ups(problem.parse_instance(run.instance)))
+
+
+@cache
+def _compile(names: tuple[str, ...]) -> None:
+    with ProcessRunner(available_cores()) as runner:
+        for outcome in runner.run_all(Task(call, (name,)) for name in names):
+            outcome.unwrap()
 
 
 def measure(run: Run, out: Path) -> Record:

@@ -1,13 +1,13 @@
-"""Compiles every method's kernels into the cache, so that no later run waits for that."""
+"""Compiles every method's kernels into the cache, on all cores, so that no later run waits for that."""
 
 from __future__ import annotations
 
-import pkgutil
 import sys
 
 from pipeline.problem import PROBLEM_NAMES, problem_named
 from pipeline.solving import available_cores
 from solvers.core.kernel_cache import kernel_folder
+from solvers.core.kernel_loading import call
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.runner import Task
 
@@ -16,21 +16,15 @@ def main() -> int:
     if (folder := kernel_folder()) is None:
         print("error: there is no cache folder to write to. Set NUMBA_CACHE_DIR.", file=sys.stderr)
         return 1
-    problems = [problem_named(name) for name in PROBLEM_NAMES]
-    # A problem's methods share kernels, so they take turns, and the problems go side by side.
-    tasks = [Task(_warm_up, ([each.warm_up for each in problem.methods.values()],)) for problem in problems]
+    methods = [method for name in PROBLEM_NAMES for method in problem_named(name).methods.values()]
+    names = list(dict.fromkeys(name for method in methods for name in method.warm_ups()))
     with ProcessRunner(available_cores()) as runner:
-        for problem, outcome in zip(problems, runner.run_all(tasks), strict=True):
+        for name, outcome in zip(names, runner.run_all(Task(call, (name,)) for name in names), strict=True):
             outcome.unwrap()
-            print(f"{problem.name}: {outcome.seconds:.0f} s")
+            print(f"{outcome.seconds:4.0f} s  {name}")
     print(f"The kernels are in {folder}")
     return 0
 
 
-def _warm_up(names: list[str]) -> None:
-    for name in dict.fromkeys(filter(None, names)):
-        pkgutil.resolve_name(name)()
-
-
 if __name__ == "__main__":
-    sys.exit(pkgutil.resolve_name("pipeline.compile_kernels:main")())  # by a name that the workers can import
+    sys.exit(main())

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import os
-import pkgutil
 import signal
 import tempfile
 import threading
@@ -18,16 +17,14 @@ from pipeline.case_folder import DESIGN_FILE, INSTANCE_FILE, RESULT_FILE, VIEW_F
 from pipeline.cases import Case
 from pipeline.documents import Document, write_atomically
 from pipeline.kept_files import keep_files
+from pipeline.warm_up import WarmRunner
 from solvers.core.errors import Complaint, InputError
 from solvers.core.method import Options
-from solvers.core.process_runner import ProcessRunner
 from solvers.core.result import Progress, Result, Status
-from solvers.core.runner import Runner, Task
+from solvers.core.runner import Runner
 
 # A run under a work limit repeats only with as many workers, so their number must not depend on the machine.
 _REPEATABLE_WORKERS = 2
-# Loading compiled kernels takes less than this and counts as the case's time. Compiling them does not.
-_LOADING_SECONDS = 3.0
 # As shares of the time limit.
 _OVERRUN_ALLOWED, _MOST_RESERVED = 0.04, 0.25
 _CASE_FILES = (INSTANCE_FILE, DESIGN_FILE, RESULT_FILE, *VIEW_FILES)
@@ -45,42 +42,6 @@ def workers_for(case: Case) -> int:
     return case.workers or (available_cores() if case.options.work_limit is None else _REPEATABLE_WORKERS)
 
 
-class _WarmRunner(ProcessRunner):
-    _off_the_clock = 0.0
-
-    def elapsed(self) -> float:
-        return super().elapsed() - self._off_the_clock
-
-    def warm_up(
-        self, function: str, on_compiling: Callable[[], None], is_hopeless: Callable[[], object]
-    ) -> None:
-        """Compiling in a timed task would use up the limit, or be ended before it filled the cache."""
-        tickets = [self.submit(Task(_Named(function), ())) for _ in range(self.workers)]
-        compiling = False
-        while (pending := [ticket for ticket in tickets if not ticket.outcome]) and not self.interrupted:
-            if not self.wait(pending, None if compiling else _LOADING_SECONDS) and not self.interrupted:
-                compiling = True
-                if is_hopeless():  # the method will say why at once, with no kernel
-                    break
-                on_compiling()
-        self.cancel(tickets)
-        if compiling:
-            self._off_the_clock = super().elapsed()
-
-
-class _Named:
-    """A function sent by its name: this process need not import numba, nor a worker the pipeline."""
-
-    def __init__(self, name: str) -> None:
-        self._name = name
-
-    def __call__(self) -> None:
-        pkgutil.resolve_name(self._name)()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return pkgutil.resolve_name, (self._name,)
-
-
 def solve_case(
     case: Case,
     on_progress: Callable[[Progress], None] | None = None,
@@ -88,18 +49,17 @@ def solve_case(
 ) -> Result[Any]:
     """On Ctrl-C, the best so far. A fault of the method is a result too, with the status `error`."""
     instance, result = case.instance(), None
-    runner = _WarmRunner(workers_for(case), on_progress)
+    runner = WarmRunner(workers_for(case), on_progress)
     try:
         with runner, interruptible(runner):
-            if case.method.warm_up:
-                runner.warm_up(case.method.warm_up, on_compiling, lambda: case.problem.obstacles(instance))
+            runner.warm_up(case, available_cores(), on_compiling)
             result = case.method.run(instance, _leaving_time_to_store(case), runner)
     except InputError:
         raise
     except Exception as fault:  # one in stopping the workers leaves the result as it is
         reason = f"{type(fault).__name__}: {fault}"
-        return result or Result(Status.ERROR, reason=reason, seconds=runner.elapsed())
-    return result
+        result = result or Result(Status.ERROR, reason=reason, seconds=runner.elapsed())
+    return runner.with_first_design(case, result)
 
 
 def _leaving_time_to_store(case: Case) -> Options:

@@ -60,11 +60,11 @@ class RayRunner(Runner):
         scheduler: Scheduler,
         workers: int,
         on_progress: Callable[[Progress], None] | None = None,
-        warm_up: str = "",
+        warm_ups: tuple[str, ...] = (),
         patience: float = 3600.0,
     ) -> None:
         super().__init__(workers, on_progress)
-        self._scheduler, self._warm_up, self._patience = scheduler, warm_up, patience
+        self._scheduler, self._warm_ups, self._patience = scheduler, warm_ups, patience
         self._lock = threading.RLock()
         self._news = threading.Event()
         self._queue: deque[tuple[Ticket[Any], Job]] = deque()
@@ -145,7 +145,7 @@ class RayRunner(Runner):
     def _job(self, task: Task[Any]) -> Job:
         stored = {arg.digest: arg.reference for arg in task.args if isinstance(arg, Shared)}
         args = tuple(Stored(arg.digest) if isinstance(arg, Shared) else arg for arg in task.args)
-        call = Call(cloudpickle.dumps((task.function, args)), stored, self._warm_up)
+        call = Call(cloudpickle.dumps((task.function, args)), stored, self._warm_ups)
         name = getattr(task.function, "__name__", "task")
         key = None if task.key is None else f"{task.function.__module__}.{name}:{task.key}"
         return Job(call, name, task.seconds, task.patience or self._patience, task.memory_mb, key)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import importlib
 import os
 import pickle
-import pkgutil
 import socket
 from collections import OrderedDict
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
@@ -16,9 +16,10 @@ from pathlib import Path
 from typing import Any
 
 import ray
-from filelock import FileLock  # Ray itself depends on it
+from filelock import FileLock, Timeout  # Ray itself depends on it
 
 from solvers.core.kernel_cache import kernel_folder
+from solvers.core.kernel_loading import compile_or_load
 from solvers.core.runner import Outcome, perform
 
 SOLVER_PACKAGES = ("highspy", "networkx", "numba", "numpy", "pyomo", "scipy")
@@ -40,7 +41,7 @@ class Call:
 
     pickled: bytes  # of (function, args)
     stored: Mapping[str, Any]  # the object reference for each `Stored`
-    warm_up: str = ""
+    warm_ups: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,7 @@ def run_task(call: Call, wanted: Mapping[str, str]) -> Iterator[Greeting | Outco
 
 def _load(call: Call) -> tuple[Callable[..., Any], tuple[Any, ...]]:
     _choose_kernel_folder()
-    if call.warm_up:
-        _warm_up(call.warm_up)
+    _warm_up(call.warm_ups)
     function, args = pickle.loads(call.pickled)
     return function, tuple(_fetch(call, arg) if isinstance(arg, Stored) else arg for arg in args)
 
@@ -120,15 +120,17 @@ def _choose_kernel_folder() -> None:
 
 
 @cache
-def _warm_up(name: str) -> None:
-    """The first worker of a node compiles. The others wait for it, and then load its cache side by side."""
-    context, warm_up = ray.get_runtime_context(), pkgutil.resolve_name(name)
-    done = (
-        _session_folder() / f"overlay-{context.get_job_id()}-{context.get_node_id()}-{name.replace(':', '.')}"
-    )
-    with FileLock(f"{done}.lock"):
-        if not done.exists():
-            warm_up()
-            done.touch()
-            return
-    warm_up()
+def _warm_up(names: tuple[str, ...]) -> None:
+    """A node's workers share out the compiling. Each then loads what the others have compiled."""
+    context = ray.get_runtime_context()
+    prefix = _session_folder() / f"overlay-{context.get_job_id()}-{context.get_node_id()[:8]}"
+    left = list(names)
+    for waiting in (False, True):
+        for name in list(left):
+            done = Path(f"{prefix}-{name.replace(':', '.')}")
+            with suppress(Timeout), FileLock(f"{done}.lock").acquire(blocking=waiting):
+                if not done.exists():
+                    compile_or_load([name])
+                    done.touch()
+                    left.remove(name)
+    compile_or_load(left)

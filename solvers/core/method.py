@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import pkgutil
 import warnings
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from solvers.core.errors import Unsound
@@ -33,10 +34,22 @@ class Method:
     options: str = "solvers.core.method:Options"
     # Whether a sweep may hand it a cheaper design from a neighbouring case; never for a paper's method.
     learns: bool = False
-    # A function of no arguments that compiles or loads the method's kernels, to be run off the clock.
-    warm_up: str = ""
+    # Functions of no arguments that compile or load the method's kernels, side by side and off the clock.
+    warm_up: str | tuple[str, ...] = ()
     # The rules, out of `Instance.rules`, that it cannot honour.
     refuses: tuple[str, ...] = ()
+    # By rule: the functions that take the place of `warm_up` under it.
+    warm_up_under: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # A function of the instance that soon returns a design, or None. It is shown while the kernels compile.
+    first_design: str = ""
+
+    def warm_ups(self, instance: Any = None) -> tuple[str, ...]:
+        """Those for the instance, or all."""
+        usual = (self.warm_up,) if isinstance(self.warm_up, str) else self.warm_up
+        under = self.warm_up_under
+        if instance is None:
+            return (*usual, *(name for names in under.values() for name in names))
+        return next((names for rule, names in under.items() if rule in instance.rules), usual)
 
     @property
     def options_type(self) -> type[Options]:

@@ -127,6 +127,12 @@ class ProcessRunner(Runner):
         for worker in list(self._pool):
             self._dismiss(worker)
 
+    def shrink_to(self, workers: int) -> None:
+        """End the processes beyond that many. None may have a task."""
+        self.workers = workers
+        for worker in self._pool[workers:]:
+            self._dismiss(worker)
+
     def share(self, value: T) -> T:
         self._shared_count += 1
         return Shared(self._shared_count, pickle.dumps(value))  # type: ignore[return-value]

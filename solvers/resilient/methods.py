@@ -3,10 +3,14 @@
 from solvers.core.method import Method
 
 _ROUTER = "solvers.resilient.complete.task:warm_up"
+_AUTO = "solvers.resilient.auto.warm_ups"
 
 METHODS = {
     "auto": Method(
-        "solvers.resilient.auto.method:solve", learns=True, warm_up="solvers.resilient.auto.tasks:warm_up"
+        "solvers.resilient.auto.method:solve",
+        learns=True,
+        warm_up=(f"{_AUTO}:search", f"{_AUTO}:router", f"{_AUTO}:bounds"),
+        first_design="solvers.resilient.auto.first_design:first_design",
     ),
     "complete": Method(
         "solvers.resilient.complete:solve",

@@ -179,6 +179,6 @@ def test_workers_keep_their_kernels_in_the_users_cache_though_their_home_is_anot
 
 
 def test_a_worker_warms_up_once_and_off_the_clock(runner):
-    case = runner(1, warm_up="tests.pipeline.cluster.chores:slow_warm_up", patience=2.5)
+    case = runner(1, warm_ups=("tests.pipeline.cluster.chores:slow_warm_up",), patience=2.5)
     assert values(case.run_all([Task(chores.warm_ups, ())] * 3)) == ["x"] * 3
     assert case.elapsed() < 3

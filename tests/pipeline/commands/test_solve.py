@@ -77,7 +77,7 @@ def test_time_is_kept_for_storing_a_large_design(tmp_path, monkeypatch, storing,
 
 
 def test_compiling_is_off_the_clock(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr("pipeline.solving._LOADING_SECONDS", 0.0)
+    monkeypatch.setattr("pipeline.warm_up._LOADING_SECONDS", 0.0)
     monkeypatch.setitem(
         METHODS, "two_step", Method(f"{SLOW}:read_the_clock", warm_up=f"{SLOW}:compile_slowly")
     )
@@ -88,7 +88,7 @@ def test_compiling_is_off_the_clock(tmp_path, monkeypatch, capsys):
 
 
 def test_nobody_waits_for_the_compiler_to_hear_of_a_spur(tmp_path, monkeypatch):
-    monkeypatch.setattr("pipeline.solving._LOADING_SECONDS", 0.0)
+    monkeypatch.setattr("pipeline.warm_up._LOADING_SECONDS", 0.0)
     slow = Method(f"{SLOW}:read_the_clock", warm_up=f"{SLOW}:compile_slowly")
     monkeypatch.setitem(METHODS, "auto", slow)
     solve_case(plan_case(write_triangle(tmp_path, **WITH_SPUR), ["workers=1"]))

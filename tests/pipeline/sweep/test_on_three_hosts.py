@@ -7,7 +7,7 @@ from pipeline.cluster.loopback import LOOPBACK_ONLY
 from pipeline.results.tables import read_table
 from tests.pipeline.cluster.chores import wait_for
 from tests.pipeline.cluster.hosts import hosts_on_a_switch
-from tests.pipeline.cluster.local_cluster import RAY, LocalCluster, family, kill_family
+from tests.pipeline.cluster.local_cluster import LocalCluster, family, kill_family
 from tests.pipeline.sweep.sweeps import overrides, whole_table
 from tests.pipeline.sweep.test_on_a_cluster import started
 
@@ -23,11 +23,22 @@ methods.gated = functools.partial(methods.waits_for_files, pathlib.Path.cwd())
 METHODS["two_step"] = Method("tests.pipeline.sweep.methods:gated")
 sys.exit(main())
 """
+# `ray start --head` looks for a route to the internet to learn its own address, even when it is told it.
+RAY_ON_HOST = """
+import sys
+from ray._private import services
+from ray.scripts.scripts import main
+
+address = sys.argv.pop(1)
+services.node_ip_address_from_perspective = lambda _: address
+main()
+"""
 
 
 def join(cluster, host, *options):
     return cluster.start(
-        *(*host.prefix, *RAY, "start", "--block", "--num-cpus=1", "--object-store-memory=100000000"),
+        *(*host.prefix, sys.executable, "-c", RAY_ON_HOST, host.address),
+        *("start", "--block", "--num-cpus=1", "--object-store-memory=100000000"),
         *(f"--node-ip-address={host.address}", *options),
     )
 
