@@ -13,6 +13,7 @@ from solvers.core.kernel_loading import compile_or_load, load
 from solvers.core.method import Method
 from solvers.core.process_runner import ProcessRunner
 from solvers.core.runner import Task
+from solvers.resilient.auto import first_design
 from solvers.resilient.methods import METHODS
 from tests.pipeline.triangle import DESIGN, write_triangle
 
@@ -77,3 +78,12 @@ def test_a_rule_chooses_its_own_warm_ups(tmp_path):
     instance = plan_case(write_triangle(tmp_path), []).instance()
     assert method.warm_ups(instance) == ("usual",) and method.warm_ups() == ("usual", "other")
     assert method.warm_ups(replace(instance, routing="stable")) == ("other",)
+
+
+@pytest.mark.parametrize(
+    "words", [[], ["protect=routers", "max_utilisation=80%"], ["traffic=matrix", "topology=copy"]]
+)
+def test_autos_first_design_is_valid_and_waits_for_no_kernel(words, monkeypatch):
+    monkeypatch.setattr(first_design, "quick_design", lambda *_: pytest.fail("it needs the router's kernels"))
+    case = plan_case(None, ["network=tiny", *words])
+    assert not case.problem.verify(case.instance(), first_design.first_design(case.instance()))
