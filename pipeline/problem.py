@@ -165,6 +165,10 @@ class Problem(ABC, Generic[InstanceT, DesignT]):
         """The instance once an earlier design is in service. Only a problem with `existing=` is asked."""
         raise NotImplementedError
 
+    def carried_design(self, instance: InstanceT, earlier: Earlier) -> DesignT:
+        """The earlier design in terms of the instance that `carried_forward` made. It may not be valid."""
+        raise NotImplementedError
+
     def network_of(self, instance: InstanceT) -> Network | None:
         """The instance as a network that other problems can be built on, if it is one."""
         return None

@@ -83,7 +83,16 @@ class Case:
 
     def after(self, instance: Any, design: Any) -> Case:
         """This case, with the design of the year before in service."""
-        return replace(self, recipe=self.recipe.after(Earlier(instance, design)))
+        return replace(self, recipe=self.recipe.after(Earlier(instance, design))).with_earlier_start()
+
+    def with_earlier_start(self) -> Case:
+        """If the design in service still does, the method starts from it: its tunnels are hard to find."""
+        if not self.recipe.earlier or getattr(self.options, START, False) is not None:
+            return self
+        design = self.problem.carried_design(self.instance(), self.recipe.earlier)
+        if self.problem.verify(self.instance(), design):
+            return self
+        return replace(self, options=replace(self.options, **{START: design}))
 
     @property
     def problem(self) -> Problem[Any, Any]:

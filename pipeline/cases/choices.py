@@ -92,7 +92,8 @@ class Choices:
         words = [self._source.name, self._method, *(f"{name}={config[name]}" for name in unusual)]
         folder = f"{_safe(words)}_{digest([recipe.key, by_content(self._problem, of_method)])[:10]}"
         label = " ".join(words)
-        return Case(recipe, self._method, options, of_method["workers"], {}, config, folder, label, previous)
+        case = Case(recipe, self._method, options, of_method["workers"], {}, config, folder, label, previous)
+        return case.with_earlier_start()
 
     def _recipe(
         self, telling: Config, config: Config, recipes: dict[str, Recipe], previous: Case | None

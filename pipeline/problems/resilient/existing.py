@@ -15,7 +15,7 @@ from pipeline.problem import Earlier
 from pipeline.problems.common.plant import FreshIds, fibre_graph, routers_of
 from solvers.core.errors import Complaint, InputError, refuse
 from solvers.resilient.checks import check_instance
-from solvers.resilient.design import Design
+from solvers.resilient.design import Design, Link, Tunnels
 from solvers.resilient.instance import ExistingLink, Fibre, Instance, Technology
 
 
@@ -80,6 +80,20 @@ def carried_forward(instance: Instance, earlier: Earlier) -> Instance:
         cure = "The earlier result must be one of this network, with the same region and nap."
         raise InputError(*(replace(each, cure=cure) for each in error.complaints)) from None
     return carried
+
+
+def carried_design(instance: Instance, earlier: Earlier) -> Design:
+    """The earlier design in the instance that `carried_forward` made: all is kept, and nothing bought."""
+    design: Design = earlier.design
+    renamed = {old.id: link.id for old, link in zip(design.links, instance.existing, strict=True)}
+
+    def moved(tunnels: Tunnels) -> Tunnels:
+        return {demand: tuple(renamed.get(link, link) for link in path) for demand, path in tunnels.items()}
+
+    is_igp = instance.routing == "igp"
+    links = tuple(Link(e.id, None, e.fibres, e.metric if is_igp else None) for e in instance.existing)
+    failures = {failure: moved(tunnels) for failure, tunnels in design.failures.items()}
+    return Design(0.0, links, {}, {}) if is_igp else Design(0.0, links, moved(design.nominal), failures)
 
 
 def _in_service(instance: Instance, before: Instance, design: Design) -> Iterator[ExistingLink]:

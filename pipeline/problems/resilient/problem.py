@@ -39,6 +39,7 @@ class ResilientProblem(Problem[Instance, Design]):
     meanings = staticmethod(meanings.meanings)
     idle_values = staticmethod(settings.idle_values)
     periods = staticmethod(years.periods)
+    carried_design = staticmethod(existing.carried_design)
     carried_forward = staticmethod(existing.carried_forward)
     parse_instance = staticmethod(formats.parse_instance)
     instance_document = staticmethod(formats.instance_document)

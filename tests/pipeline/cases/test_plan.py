@@ -10,7 +10,6 @@ from pipeline.cases import plan_case, plan_sweep
 from pipeline.config import tree
 from pipeline.problems.resilient.formats import parse_design
 from solvers.core.errors import InputError
-from solvers.resilient.methods import METHODS
 from tests.pipeline.triangle import DESIGN, write_triangle
 
 
@@ -154,9 +153,7 @@ def test_a_callers_own_hydra_is_left_as_it_was(tmp_path):
         assert compose("theirs").answer == 42
 
 
-def test_a_start_is_read_checked_and_named_by_its_content(tmp_path, monkeypatch):
-    auto = replace(METHODS["auto"], options="solvers.resilient.auto.options:AutoOptions")
-    monkeypatch.setitem(METHODS, "auto", auto)
+def test_a_start_is_read_checked_and_named_by_its_content(tmp_path):
     path, design = write_triangle(tmp_path), parse_design(DESIGN)
     (tmp_path / "design.json").write_text(json.dumps(DESIGN))
     starts = (str(tmp_path), design, replace(design, links=design.links[:2]), None)

@@ -25,6 +25,17 @@ def read_the_clock(instance, options, runner):
     return Result(Status.NO_DESIGN, seconds=runner.elapsed(), details={"limit": options.time_limit})
 
 
+def known_design(instance, options, runner):
+    """The triangle's design if it will do, with no worker to start."""
+    from pipeline.problems.resilient.formats import parse_design
+
+    design = parse_design(DESIGN)
+    return Result(Status.NO_DESIGN) if verify(instance, design) else Result(Status.FEASIBLE, design)
+
+
+KNOWN_DESIGN = Method(f"{__name__}:known_design")
+
+
 def design_then_wait(instance, options, runner):
     from pipeline.problems.resilient.formats import parse_design
 

@@ -9,6 +9,8 @@ from pipeline.cli import main
 from pipeline.config.overrides import parse_overrides
 from pipeline.config.studies import load_study
 from pipeline.problems.resilient.problem import ResilientProblem
+from solvers.resilient.methods import METHODS
+from tests.pipeline.commands.slow_method import KNOWN_DESIGN
 from tests.pipeline.triangle import WITH_SPUR, write_triangle
 
 QUICK = ["method=two_step", "workers=1"]
@@ -17,6 +19,7 @@ QUICK = ["method=two_step", "workers=1"]
 @pytest.fixture(autouse=True)
 def in_scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(METHODS, "two_step", KNOWN_DESIGN)
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ from solvers.resilient.instance import (
     Utilisation,
 )
 from solvers.resilient.methods import METHODS
+from tests.pipeline.commands.slow_method import KNOWN_DESIGN
 from tests.pipeline.triangle import DESIGN, INSTANCE, write_triangle
 
 RING = Network(
@@ -232,12 +233,15 @@ def test_a_plan_follows_the_files_years_and_then_grows():
             plan_case(network, [keys]).instance()
 
 
-def test_an_earlier_result_is_in_service_and_its_content_names_the_case(tmp_path):
+def test_an_earlier_result_is_in_service_and_its_content_names_the_case(tmp_path, monkeypatch):
+    monkeypatch.setitem(METHODS, "two_step", KNOWN_DESIGN)
     path, out = write_triangle(tmp_path), tmp_path / "year 1,5"
     op.solve(path, out=out, method="two_step", workers=1)
     later = plan_case(path, {"existing": [str(out)]})
     assert [link.capacity for link in later.instance().existing] == [10_000] * 3
-    op.solve(path, out=out, method="two_step", workers=1, growth=3, bundle=2)
+    assert op.verify(later.instance(), later.options.start) == [] and later.options.start.cost == 0
+    assert plan_case(path, {"existing": [str(out)], "growth": [3]}).options.start is None
+    op.solve(path, out=out, method="two_step", workers=1, growth=1.1)
     assert plan_case(path, {"existing": [str(out)]}).folder != later.folder
     with pytest.raises(InputError, match="must be one of this network"):
         op.load(network="tiny", existing=out)
