@@ -27,13 +27,3 @@ def tidy(instance: Instance, design: Design, allowance: Allowance) -> Design:
     from solvers.resilient.routing import tidy
 
     return tidy.tidy(instance, design, effort)
-
-
-def warm_up() -> None:
-    """Compile or load every kernel."""
-    from solvers.resilient.auto import warm_ups
-
-    warm_ups.router()
-    warm_ups.stable()
-    warm_ups.search()
-    warm_ups.bounds()

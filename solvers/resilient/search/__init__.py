@@ -1,6 +1,7 @@
 """Simulated annealing over the links, for `method=auto`.
 
 A walk (`walk`, `moves`, `proposals`) tries changes against a pool of cuts (`pool`, `learning`, `needs`).
+It also pays for `transit` and `fibres`.
 Where it ends, `separation` looks for further cuts, and then the traffic is routed. `steps` is that loop,
 `state` and `purchase` repair what it cannot, and `annealer` and `stage` cool it, from `starts`.
 

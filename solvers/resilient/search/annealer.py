@@ -8,10 +8,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solvers.resilient.search.walk import link_unit
 from solvers.core.compiled import new_generator, new_random
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import new_checker, try_passed_last, try_refuser_first
-from solvers.resilient.routing.links import fits_channels
+from solvers.resilient.routing.links import UNBUILT, fits_channels
 from solvers.resilient.routing.negotiation import FITS, TOO_LONG
 from solvers.resilient.routing.obstacles import Obstacle
 from solvers.resilient.routing.plan import Plan, links_of, restore_plan, take_plan
@@ -124,6 +125,8 @@ class Annealer:
         """Take steps for a few milliseconds."""
         state, stepper, end = self.state, self._stepper, self.work + _WORK_OF_STEPS
         self._refocus()
+        built = np.count_nonzero(state.walker.current.technology != UNBUILT)
+        state.walker.transit.state.price = self._settings.transit * link_unit(state.walker) * built
         stepper.state.heat, stepper.state.strict = heat, strict
         self._checker.state.tidiness, self._checker.routing.state.persistence = 0.2, 1
         state.walker.state.work += 5 * _CALL

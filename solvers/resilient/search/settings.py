@@ -26,6 +26,8 @@ class Settings(NamedTuple):
     walking_per_routing: float = 5.0
     # How much longer routing tries when giving up means buying a link.
     persistence: int = 4
+    # The share by which the cost may rise to lower the fill by one share; see `transit`.
+    transit: float = 0.0
     # Capacity that the cuts keep free, so that routing seldom has to pack tightly: at first, and always.
     fading_margin: float = 0.0
     lasting_margin: float = 0.0
@@ -43,6 +45,7 @@ def settings_for(arrays: Arrays) -> Settings:
         searches=40,
         forgetting=0.03,
         focus=16,
+        transit=0.25 * bool(arrays.catalogue.fixed_cost.any()),
         persistence=1 if huge else 4,
         loose_share=0.95 if huge else 0.75,
         fading_margin=0.02 if huge else 0.035,

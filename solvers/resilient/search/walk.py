@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from solvers.resilient.search.transit import Transit, added_capacity, log_fill, new_transit
 from solvers.core.array_types import Ints, record
 from solvers.core.compiled import Random, below, flag, inlined, inner, kernel, uniform, whole
 from solvers.core.structs import Struct
@@ -41,6 +42,9 @@ class _State:
     current_overuse: float
     links_cost: float  # without leases and penalties
     least_unit: float
+    transit_cost: float  # of the trial links, less that of the current ones
+    log_fill: float
+    capacity: float
     fingerprint: int
     current_fingerprint: int
     temperature: float
@@ -53,6 +57,7 @@ class Walker(Struct):
     links: Links  # on trial
     current: Links  # where the walk set out from
     mover: Mover
+    transit: Transit
     border: Ints  # routers at a violated cut
     state: _State
 
@@ -67,6 +72,7 @@ def new_walker(arrays: Arrays, random: Random) -> Walker:
         no_links(arrays),
         no_links(arrays),
         new_mover(arrays, random),
+        new_transit(arrays),
         np.zeros(len(arrays.mesh.site), dtype=np.int64),
         state,
     )
@@ -154,6 +160,7 @@ def move_to(arrays: Arrays, walker: Walker, pool: Pool, target: Links) -> None:
             count_change(arrays, pool, walker.links, candidate, target, candidate, 1.0, flag(False))
             _change(arrays, walker, candidate, target, candidate)
     find_worst(pool, whole(0))
+    walker.state.transit_cost = 0.0
     walker.state.work += 0.1 * len(target.technology) + 0.004 * pool.lost.size
 
 
@@ -163,6 +170,7 @@ def accept(walker: Walker) -> None:
     copy_links(walker.links, walker.current)
     state = walker.state
     state.current_cost, state.current_fingerprint = state.cost, state.fingerprint
+    state.transit_cost = 0.0
     state.current_overuse = walker.mover.fibre_use.state.overuse
 
 
@@ -174,13 +182,16 @@ def link_unit(walker: Walker) -> float:
 
 @kernel
 def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Ints, ceiling: float, tries: int) -> bool:
-    """Try moves at the routers in `focus`, by Metropolis's rule on cost and violation.
+    """Try moves at the routers in `focus`, by Metropolis's rule on cost, transit and violation.
 
     True once it has new links that meet the pool, cost at most `ceiling`, and overuse no more channels.
     """
     state, random = walker.state, walker.mover.random
     set_surplus_in_worst(pool, whole(0))
-    violated, aims = 0.0, 0
+    violated, aims, walker.mover.state.count = 0.0, 0, 0
+    if walker.transit.state.price > 0.0:
+        state.log_fill = log_fill(arrays, walker.transit, walker.links, walker.mover)
+        state.capacity = walker.transit.state.capacity
     for attempt in range(tries):
         if attempt % 64 == 0:
             set_surplus_in_worst(pool, whole(0))
@@ -192,15 +203,18 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Ints, ceiling: float
         saving = _propose(
             arrays, walker, walker.border[below(random, aims)] if aimed else focus[below(random, len(focus))]
         )
-        allowance = saving - state.temperature * np.log(1.0 - uniform(random))
-        if allowance + state.penalty * violated < 0.0:
-            continue
-        after = _try_move(arrays, walker, pool, violated + allowance / state.penalty, attempt % 8 == 0)
+        allowance = saving - state.temperature * np.log(1.0 - uniform(random)) + state.penalty * violated
+        after = _try_move(arrays, walker, pool, allowance, attempt % 8 == 0) if saving > -np.inf else -1.0
         if after < 0.0:
             continue
         violated = after
         is_new, overuse = state.fingerprint != state.current_fingerprint, walker.mover.fibre_use.state.overuse
-        if violated == 0.0 and state.cost <= ceiling and is_new and overuse <= state.current_overuse:
+        if (
+            violated == 0.0
+            and state.cost + state.transit_cost <= ceiling
+            and is_new
+            and overuse <= state.current_overuse
+        ):
             return True
     return False
 
@@ -250,14 +264,30 @@ def _count_move(arrays: Arrays, walker: Walker, pool: Pool, sign: float, estimat
 
 
 @inner
-def _try_move(arrays: Arrays, walker: Walker, pool: Pool, most: float, note: bool) -> float:
-    """Take the proposed move and return the new violation, if that is at most `most`; else return -1."""
-    mover = walker.mover
+def _try_move(arrays: Arrays, walker: Walker, pool: Pool, allowance: float, note: bool) -> float:
+    """Take the proposed move and return the new violation, if the `allowance` pays for it and for transit.
+
+    Else return -1. The cheap estimates come first.
+    """
+    mover, state, transit, hoped = walker.mover, walker.state, walker.transit.state, 0.0
+    if transit.price > 0.0:  # what its capacity would save on transit, and a little for fewer hops
+        hoped = (
+            transit.price * added_capacity(arrays, walker.links, mover) / state.capacity
+            + 2.0 * state.temperature
+        )
+    if allowance + hoped < 0.0:
+        return -1.0
     set_surplus_in_worst(pool, whole(0))
     _count_move(arrays, walker, pool, 1.0, flag(True))
-    if violation(pool) > most:
+    estimate = violation(pool)
+    if estimate * state.penalty > allowance + hoped:
         if note:
             note_violated(pool)
+        return -1.0
+    fill = log_fill(arrays, walker.transit, walker.links, mover) if transit.price > 0.0 else state.log_fill
+    state.work, transit.work = state.work + transit.work, 0.0
+    most = (allowance - transit.price * (fill - state.log_fill)) / state.penalty
+    if estimate > most:
         return -1.0
     _count_move(arrays, walker, pool, 1.0, flag(False))
     find_worst(pool, whole(1))
@@ -272,4 +302,6 @@ def _try_move(arrays: Arrays, walker: Walker, pool: Pool, most: float, note: boo
         pool.worst[0, each], pool.worst_scenario[0, each] = pool.worst[1, each], pool.worst_scenario[1, each]
     for row in range(mover.state.count):
         _change(arrays, walker, mover.candidate[row], mover.proposed, row)
+    state.transit_cost += transit.price * (fill - state.log_fill)
+    state.log_fill, state.capacity = fill, transit.capacity
     return after
