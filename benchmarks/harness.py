@@ -56,7 +56,7 @@ def _parser(suite: Suite) -> argparse.ArgumentParser:
         "folder",
         nargs="?",
         type=Path,
-        help=f"JSON instances, compared with a {_REFERENCE_FILE} in or beside it",
+        help=f"JSON instances, compared with a {_REFERENCE_FILE} in it or up to two folders above",
     )
     add("--methods", default=",".join(suite.methods), help="comma-separated (default: %(default)s)")
     add("--instances", help="comma-separated (default: all)")
@@ -111,8 +111,9 @@ def _is_due(run: Run, out: Path) -> bool:
 def _measure_all(suite: Suite, args: argparse.Namespace, due: Sequence[Run], out: Path) -> None:
     minutes = sum(run.options["time_limit"] for run in due) / 60
     print(f"{len(due)} runs to do, in at most about {minutes:.0f} min. Saved in {out}", file=sys.stderr)
-    for run in {run.label: run for run in due}.values():
+    for run in due:
         warm_up(run)
+    for run in {run.label: run for run in due}.values():
         if suite.warm_up:
             document = problem_named(suite.problem).instance_document(suite.warm_up())
             measure(_run(suite, args, run.label, "warm-up", document), out)
@@ -170,12 +171,13 @@ def _read_instance(problem: Problem[Any, Any], path: Path) -> Any:
 
 
 def _references(folder: Path) -> Mapping[str, Any]:
-    """Each instance's `cost` and `lower_bound`, by its name; maybe under the name of its folder."""
+    """Each instance's `cost` and `lower_bound`, by its name; maybe under the path to its folder."""
     folder = folder.resolve()
-    for path in filter(Path.is_file, (folder / _REFERENCE_FILE, folder.parent / _REFERENCE_FILE)):
+    for path in filter(Path.is_file, (each / _REFERENCE_FILE for each in (folder, *folder.parents[:2]))):
+        section = folder.relative_to(path.parent).as_posix().strip(".") or folder.name
         try:
             document = json.loads(path.read_bytes())
-            return {name: dict(entry) for name, entry in document.get(folder.name, document).items()}
+            return {name: dict(entry) for name, entry in document.get(section, document).items()}
         except (ValueError, TypeError, AttributeError) as fault:
             cure = 'Write it as {"NAME": {"cost": 12, "lower_bound": 10}}.'
             raise InputError(Complaint(f"it cannot be read ({fault})", cure, file=str(path))) from None

@@ -15,12 +15,23 @@ Results = Mapping[tuple[str, str], Record]
 
 _COLUMNS = ["Instance", "Method", "Status", "Cost", "Bound", "Gap", "Gap to best bound"]
 _COLUMNS += ["First design (s)", "Time (s)", "Peak memory (MB)"]
+# Further columns, where a reference has the key: the heading, the run's field, and that key.
+_MARKS = (
+    ("Cost vs release", "cost", "released_cost"),
+    ("Bound vs release", "lower_bound", "released_bound"),
+    ("Cost vs no rule", "cost", "free_cost"),
+)
 _NOTHING = "-"
 
 
 def markdown(results: Results, references: Mapping[str, Any]) -> str:
     """Gap is what the method proves itself; the best bound is that of any method, or of the reference."""
-    header = _COLUMNS + ["Cost vs reference", "Bound vs reference"] * bool(references)
+    marks = [mark for mark in _MARKS if any(mark[2] in reference for reference in references.values())]
+    header = (
+        _COLUMNS
+        + ["Cost vs reference", "Bound vs reference"] * bool(references)
+        + [mark[0] for mark in marks]
+    )
     rows = [header, ["---"] * 3 + ["---:"] * (len(header) - 3)]
     for (name, label), record in results.items():
         cost, bound, reference = record.get("cost"), record.get("lower_bound"), references.get(name, {})
@@ -33,6 +44,7 @@ def markdown(results: Results, references: Mapping[str, Any]) -> str:
         row += [_shown(record["peak_mb"], ",.0f")]
         if references:
             row += [_change(cost, reference.get("cost")), _change(bound, _reference_bound(reference))]
+        row += [_change(record.get(field), reference.get(key)) for _, field, key in marks]
         rows.append(row)
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
 

@@ -33,6 +33,7 @@ NETWORKS = (
     "germany50-fm-coherent",
     "gabriel100-near-coherent",
     "gabriel200-near-coherent",
+    "gabriel500-near-coherent",
 )
 _DEMANDS_PER_SITE = 15
 

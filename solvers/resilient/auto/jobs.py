@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from solvers.core.allowance import Allowance
 from solvers.core.hub import Hub
@@ -12,12 +12,14 @@ from solvers.core.result import OPTIMALITY_GAP
 from solvers.core.runner import Task
 from solvers.core.schedule import Job
 from solvers.resilient.auto import tasks
+from solvers.resilient.auto.elite import Elite, Member
 from solvers.resilient.auto.orders import BoundOrder, BoundReport, SearchOrder, SearchReport
 from solvers.resilient.complete import ExactAnswer, exact_task
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
 
 _STAGES_PER_CYCLE = 10
+_PHASE_FOR_A_GOOD_START = 0.45  # more heat would undo it
 _WIDE_GAP = 0.8  # the bound as a share of the cost
 # In seconds or work. The longest stage is what Ctrl-C can lose.
 _SHORTEST_STAGE, _LONGEST_STAGE = 0.4, 8.0
@@ -33,8 +35,7 @@ class Board:
     # Of what is left, for one task on a proof. A lone worker must come back to the search.
     proof_share: float = 1.0
     start: tuple[Design, bool] | None = None  # the user's design, and whether it is valid
-    best_plan: bytes | None = None
-    plan_cost: float = math.inf
+    elite: Elite = field(default_factory=Elite)
     provers: list[BoundJob] = field(default_factory=list)
     proof_of_no_design: str = ""
 
@@ -52,64 +53,70 @@ class Board:
 
 
 class SearchJob(Job):
-    """Annealing cycles of growing length, so an easy case ends early and a hard one gets a long cycle."""
+    """Annealing cycles of growing length, so an easy case ends early and a hard one gets a long cycle.
 
-    def __init__(self, board: Board, shared: Instance, number: int) -> None:
-        self._board, self._shared, self._number = board, shared, number
+    A cycle starts from the best design, from a rounded relaxation, or from two of the elite joined.
+    """
+
+    def __init__(self, board: Board, shared: Instance, number: int, workers: int = 1) -> None:
+        self._board, self._shared, self._number, self._has_partners = board, shared, number, workers > 2
         self._checkpoint: bytes | None = None
-        self._stages, self._cycles, self._phase = 0, 0, 1.0
+        self._best: Member | None = None  # of this cycle
+        self._stages, self._cycles, self._phase, self._first_phase = 0, 0, 1.0, 0.0
         # A cycle shorter than this would end before the search has got anywhere.
         self._length = self._least_length = max(0.4, len(board.instance.routers) ** 2.5 / 1500)
 
     def next_task(self, left: float) -> tuple[Task[SearchReport], float]:
-        board, adopt = self._board, None
-        hints: tuple[bytes, ...] = ()
-        self._stages += 1
+        board, self._stages = self._board, self._stages + 1
         seed = (board.options.seed, self._number, self._stages)
-        if board.best_plan is None:
-            amount = min(left, _LONGEST_STAGE, _SHORTEST_STAGE * 2**self._stages)
-            start = None if self._checkpoint else board.start
+        order = SearchOrder(Allowance(), seed, to_beat=board.elite.cost, checkpoint=self._checkpoint)
+        if not board.elite.members:
+            allowance = board.allowance(min(left, _LONGEST_STAGE, _SHORTEST_STAGE * 2**self._stages))
             return self._task(
-                SearchOrder(board.allowance(amount), seed, checkpoint=self._checkpoint, start=start)
+                replace(order, allowance=allowance, start=None if self._checkpoint else board.start)
             )
         if self._phase >= 1.0:
-            self._cycles, self._phase, adopt = self._cycles + 1, 0.0, board.best_plan
-            # With a wide gap the run will not end early, and a large network gains more from one long cycle.
-            wide = 0 < (board.hub.lower_bound or 0.0) < _WIDE_GAP * board.hub.cost
-            if 3 * self._length > left or (wide and 5 * self._least_length > left):
-                self._length = left
-            if (self._cycles + self._number) % 2 == 0 and all(job.state for job in board.provers):
-                hints = tuple(job.state or b"" for job in board.provers)
-        rest = min(left, (1 - self._phase) * self._length)
+            order = self._begin_cycle(order, left)
+        rest = min(left, (1 - self._phase) / (1 - self._first_phase) * self._length)
         amount = min(max(self._length / _STAGES_PER_CYCLE, _SHORTEST_STAGE), _LONGEST_STAGE)
-        amount = rest if rest < 1.5 * amount else amount
-        begin, self._phase = (
-            self._phase,
-            1.0 if amount == rest else self._phase + (1 - self._phase) * amount / rest,
-        )
-        if self._phase >= 1.0:
+        amount, begin = rest if rest < 1.5 * amount else amount, self._phase
+        self._phase = 1.0 if amount == rest else begin + (1 - begin) * amount / rest
+        allowance = board.allowance(amount, min(left - amount, 3 * amount))
+        return self._task(replace(order, allowance=allowance, begin=begin, end=self._phase))
+
+    def _begin_cycle(self, order: SearchOrder, left: float) -> SearchOrder:
+        board, elite, self._best = self._board, self._board.elite.members, None
+        if self._cycles:
             self._length = min(2 * self._length, max(self._length, left / 4))
-        order = SearchOrder(
-            board.allowance(amount, min(left - amount, 3 * amount)),
-            seed,
-            begin,
-            self._phase,
-            board.plan_cost,
-            self._checkpoint,
-            adopt,
-            hints,
-        )
-        return self._task(order)
+        self._cycles += 1
+        turn, order = self._cycles + self._number, replace(order, adopt=elite[0].plan)
+        # With a wide gap the run will not end early, and a large network gains more from long cycles.
+        wide = 0 < (board.hub.lower_bound or 0.0) < _WIDE_GAP * board.hub.cost
+        short_of_time = 3 * self._length > left or (wide and 5 * self._least_length > left)
+        joins = self._cycles > 1 and len(elite) > 1 and (turn % 3 == 0 or (wide and self._has_partners))
+        if joins:
+            order = replace(order, mate=elite[1 + turn % (len(elite) - 1)].plan)
+        elif turn % 2 == 0 and all(job.state for job in board.provers):
+            order = replace(order, hints=tuple(job.state or b"" for job in board.provers))
+        if (
+            short_of_time
+        ):  # with partners, what is left is halved, so that there is time to join their designs
+            self._length = left / 2 if self._has_partners and left > self._least_length else left
+        is_good = joins or (self._cycles == 1 and board.start is not None and board.start[1])
+        self._phase = self._first_phase = _PHASE_FOR_A_GOOD_START if is_good else 0.0
+        return order
 
     def _task(self, order: SearchOrder) -> tuple[Task[SearchReport], float]:
         task = Task(tasks.search, (self._shared, order), order.allowance.seconds, self._board.memory_mb)
         return task, order.allowance.amount
 
     def absorb(self, report: SearchReport) -> float:
-        self._checkpoint = report.checkpoint
-        if report.design is not None and report.design.cost < self._board.plan_cost:
+        self._checkpoint, elite = report.checkpoint, self._board.elite
+        if report.design is not None:
             self._board.hub.offer(report.design)
-            self._board.best_plan, self._board.plan_cost = report.plan, report.design.cost
+        self._best = min(filter(None, [self._best, report.best]), key=lambda each: each.cost, default=None)
+        if self._best is not None and (self._phase >= 1.0 or self._best.cost < elite.cost):
+            elite.offer(self._best)
         return report.spent
 
 

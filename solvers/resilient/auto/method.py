@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 
 from solvers.core.hub import Hub
@@ -12,6 +13,7 @@ from solvers.core.schedule import Job, Schedule
 from solvers.resilient.auto import tasks
 from solvers.resilient.auto.igp_jobs import IgpJobs
 from solvers.resilient.auto.jobs import Board, BoundJob, ExactJob, SearchJob
+from solvers.resilient.auto.options import AutoOptions
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.complete import model_size
 from solvers.resilient.complete.task import without_traffic
@@ -19,12 +21,14 @@ from solvers.resilient.design import Design
 from solvers.resilient.diagnosis import diagnose
 from solvers.resilient.igp.job import seconds_to_verify
 from solvers.resilient.instance import Instance
+from solvers.resilient.routing.costs import cost_of
 from solvers.resilient.verifier import verify
 
 # Variables of the complete model: up to the first it soon gives a proof, up to the second it may.
 _SMALL_MODEL, _LARGEST_MODEL = 5_000, 25_000
 # Seconds for each demand in each scenario, and the most of the limit that tidying may take.
 _QUICK_TIDYING, _TIDYING_SHARE = 4e-6, 0.05
+_FAST_FALL = 0.02
 
 
 def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design]:
@@ -36,6 +40,10 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
         hub.raise_bound(0.0)
         return hub.result("there is no traffic to carry")
     board = Board(instance, options, hub, 0.5 if runner.workers == 1 else 1.0)
+    if isinstance(options, AutoOptions) and options.start is not None:
+        board.start = _priced_and_checked(instance, options.start)
+        if board.start[1]:
+            hub.offer(board.start[0])
     tunnels = len(instance.scenarios) * len(instance.demands)
     tidying = _time_to_tidy(instance, options.work_limit or options.time_limit)
     handover = 0.1 + (seconds_to_verify(instance) if instance.routing == "igp" else 1.2e-6 * tunnels)
@@ -47,7 +55,25 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
     remarks = schedule.remarks()
     if hub.design is not None and instance.routing != "igp" and not runner.interrupted:
         remarks += _tidy(board, runner, min(2 * tidying, hub.seconds_left - 2 * handover))
-    return hub.result(details={"remarks": remarks})
+    return hub.result(details={"remarks": remarks + _still_improving(hub)})
+
+
+def _priced_and_checked(instance: Instance, design: Design) -> tuple[Design, bool]:
+    priced = replace(design, cost=cost_of(instance, design.links))
+    return priced, not verify(instance, priced)
+
+
+def _still_improving(hub: Hub[Design]) -> list[str]:
+    """A remark, if the time ran out while the cost was falling fast."""
+    if hub.deadline is None or hub.design is None or hub.gap_closed:
+        return []
+    before = [each.cost for each in hub.result().course if each.cost and each.seconds < 0.75 * hub.deadline]
+    if not before or (fall := 1 - hub.cost / before[-1]) < _FAST_FALL:
+        return []
+    return [
+        f"The cost still fell by {fall:.1%} in the last quarter of the run. "
+        "For a cheaper design raise time_limit, or go on from this one with start=."
+    ]
 
 
 def _time_to_tidy(instance: Instance, limit: float) -> float:
@@ -74,7 +100,9 @@ def _tidy(board: Board, runner: Runner, amount: float) -> list[str]:
 class _Jobs:
     def __init__(self, board: Board, runner: Runner, with_traffic: list[Instance]) -> None:
         shared, self._size = runner.share(board.instance), model_size(board.instance)
-        self._searches = [SearchJob(board, shared, number) for number in range(runner.workers)]
+        self._searches = [
+            SearchJob(board, shared, number, runner.workers) for number in range(runner.workers)
+        ]
         self._provers = [BoundJob(board, runner.share(part)) for part in with_traffic]
         self._exact = ExactJob(board)
 

@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, field
 
 from solvers.core.allowance import Allowance
+from solvers.resilient.auto.elite import Member
 from solvers.resilient.design import Design
 
 
@@ -18,6 +19,7 @@ class SearchOrder:
     to_beat: float = math.inf
     checkpoint: bytes | None = None
     adopt: bytes | None = None  # a plan to go on from
+    mate: bytes | None = None  # and another, of which it takes a region
     hints: tuple[bytes, ...] = ()  # or relaxations to start from
     start: tuple[Design, bool] | None = None  # or the user's design, and whether it is valid
 
@@ -27,7 +29,7 @@ class SearchReport:
     checkpoint: bytes
     spent: float
     design: Design | None = None  # only if it beats the order's cost
-    plan: bytes | None = None  # the same design
+    best: Member | None = None  # the task's cheapest plan
 
 
 @dataclass(frozen=True)

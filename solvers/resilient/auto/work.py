@@ -9,13 +9,15 @@ import numpy as np
 
 from solvers.core.allowance import Effort
 from solvers.core.compiled import new_generator
+from solvers.resilient.auto.elite import Member
 from solvers.resilient.auto.orders import BoundOrder, BoundReport, SearchOrder, SearchReport
 from solvers.resilient.bounds.prover import Prover
 from solvers.resilient.instance import Instance, Technology
 from solvers.resilient.routing.arrays import Arrays, flatten
 from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.links import Links, links_in_service
-from solvers.resilient.routing.plan import plan_of, take_plan, to_design
+from solvers.resilient.routing.plan import links_of, plan_of, take_plan, to_design
+from solvers.resilient.search.recombination import recombine
 from solvers.resilient.search.stage import Checkpoint, Stage
 from solvers.resilient.search.starts import along_fibres, from_counts, from_fractions
 
@@ -29,6 +31,10 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
     checkpoint: Checkpoint = pickle.loads(order.checkpoint) if order.checkpoint else Checkpoint()
     if order.adopt:
         checkpoint = replace(checkpoint, routed=pickle.loads(order.adopt), unrouted=None)
+    if order.adopt and order.mate:
+        parents = (links_of(arrays, pickle.loads(plan)) for plan in (order.adopt, order.mate))
+        child = recombine(arrays, next(parents), next(parents), new_generator(*order.seed))
+        checkpoint = replace(checkpoint, unrouted=take_plan(arrays, child))
     if order.hints:
         provers = [pickle.loads(hint) for hint in order.hints]
         checkpoint = replace(
@@ -44,9 +50,11 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
     else:
         stage.find_first()
     report, best = SearchReport(pickle.dumps(stage.checkpoint()), effort.spent), stage.annealer.best
-    if best is None or best.cost >= order.to_beat * (1 - 1e-9):
+    if best is None:
         return report
-    return replace(report, design=to_design(indexed, best), plan=pickle.dumps(best))
+    links = frozenset(zip(best.candidates.tolist(), best.links.technology.tolist(), strict=True))
+    design = to_design(indexed, best) if best.cost < order.to_beat * (1 - 1e-9) else None
+    return replace(report, design=design, best=Member(best.cost, links, pickle.dumps(best)))
 
 
 def _rounded_links(instance: Instance, arrays: Arrays, provers: list[Prover], seed: tuple[int, ...]) -> Links:

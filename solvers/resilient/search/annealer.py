@@ -8,7 +8,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solvers.resilient.search.walk import link_unit
 from solvers.core.compiled import new_generator, new_random
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import new_checker, try_passed_last, try_refuser_first
@@ -23,6 +22,7 @@ from solvers.resilient.search.settings import Settings
 from solvers.resilient.search.shortcuts import buy_shortcut
 from solvers.resilient.search.state import SearchState
 from solvers.resilient.search.steps import ROUTE, SPENT, mark_routed, new_stepper, note_routing, take_steps
+from solvers.resilient.search.walk import link_unit
 
 # In the kernels' units of work: a call from Python, and the stretch between two looks at the clock.
 _CALL, _WORK_BETWEEN_LOOKS = 1000.0, 3e6

@@ -39,16 +39,17 @@ def settings_for(arrays: Arrays) -> Settings:
     if tunnels <= 25_000:
         return Settings(hot=0.06, forgetting=0.1) if arrays.rules.stable else Settings()
     huge = tunnels > 150_000  # strict steps are then too slow to win a margin back
+    has_ports = bool(arrays.catalogue.fixed_cost.any())  # by the kilometre, the cuts alone are nearly exact
     settings = Settings(
         hot=0.05,
-        cold=0.01,
+        cold=0.015 if has_ports else 0.01,
         searches=40,
         forgetting=0.03,
         focus=16,
-        transit=0.25 * bool(arrays.catalogue.fixed_cost.any()),
+        transit=0.28 * has_ports,
         persistence=1 if huge else 4,
         loose_share=0.95 if huge else 0.75,
-        fading_margin=0.02 if huge else 0.035,
+        fading_margin=(0.01 if huge else 0.015) if has_ports else (0.02 if huge else 0.035),
         lasting_margin=0.035 * min(1.0, tunnels / 1e6),
     )
     if arrays.rules.stable:  # whole tunnels cannot make way, so the cuts must keep more free

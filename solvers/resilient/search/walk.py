@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.resilient.search.transit import Transit, added_capacity, log_fill, new_transit
 from solvers.core.array_types import Ints, record
 from solvers.core.compiled import Random, below, flag, inlined, inner, kernel, uniform, whole
 from solvers.core.structs import Struct
@@ -31,6 +30,7 @@ from solvers.resilient.search.pool import (
     violation,
 )
 from solvers.resilient.search.proposals import fill_requests
+from solvers.resilient.search.transit import Transit, added_capacity, log_fill, new_transit
 
 # The share of moves that are made at a violated cut while there is one, and of those that are two in one.
 _AIMED, _DOUBLED = 0.5, 0.2
