@@ -188,6 +188,10 @@ class Program:
         highs.run()
         return self._solution(mixed)
 
+    def row_room(self) -> Floats:
+        """How far each row is above its lower bound, after a solve."""
+        return np.array(self._highs.getSolution().row_value) - self._highs.getLp().row_lower_
+
     def incumbents(self) -> list[Floats]:
         """Each improving point of the last solve. It needs the option `mip_improving_solution_save`."""
         return [np.array(point.col_value) for point in self._highs.getSavedMipSolutions()]

@@ -37,7 +37,7 @@ class Layer:
         self.capacity = np.array([module.capacity for module in self.modules])  # [module]
         self.cost = np.array([module.cost for module in self.modules], dtype=np.float64)  # [module], money
         self.modules_of = [np.flatnonzero(self.edge_of == edge) for edge in range(len(offers))]
-        self.grain = _common_divisor(self.capacity)
+        self.grain = common_divisor(self.capacity)
         self.limit = math.inf
         self.usable = np.ones(len(offers), dtype=bool)
         self.pairs: list[tuple[int, int]] = []
@@ -192,7 +192,7 @@ class Arrays:
         return weights
 
 
-def _common_divisor(capacities: Floats) -> float | None:
+def common_divisor(capacities: Floats) -> float | None:
     """The largest amount of which all are whole multiples, if it is not minute."""
     if not len(capacities):
         return None

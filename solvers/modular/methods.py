@@ -4,7 +4,9 @@ from solvers.core.method import Method
 
 METHODS = {
     "auto": Method(
-        "solvers.modular.auto.method:solve", learns=True, warm_up="solvers.modular.lengths:warm_up"
+        "solvers.modular.auto.method:solve",
+        learns=True,
+        warm_up="solvers.modular.auto.annealing.task:warm_up",
     ),
     "arc": Method("solvers.modular.arc:solve"),
     "benders": Method(

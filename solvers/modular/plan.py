@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.core.array_types import Floats
-from solvers.core.covers import cheapest_cover
+from solvers.core.covers import Cover, cheapest_cover
 from solvers.modular.arrays import Arrays, Layer, Route
 from solvers.modular.design import BuiltLink, Design, Lightpath, Tunnel
 
@@ -108,15 +108,22 @@ def _modules(layer: Layer, load: Floats, given: Floats | None, keep: bool = Fals
     counts = np.zeros(len(layer.modules)) if given is None else given * (load > 0)[layer.edge_of]
     enough = load <= layer.capacities(counts) * (1 + _SLACK)
     for edge in np.flatnonzero(~enough if keep else load > 0).tolist():
-        own, offer, need = layer.modules_of[edge], layer.offers[edge], load[edge] / (1 + _SLACK)
-        choices = [[module] for module in offer if module.capacity >= need] if layer.just_one else [offer]
-        covers = [cheapest_cover(each, need, layer.limit) for each in choices]
-        cover = min(covers, key=lambda cover: cover.cost, default=None)
-        if cover and cover.cost < (layer.cost[own] @ counts[own] if enough[edge] else math.inf):
+        own, offer = layer.modules_of[edge], layer.offers[edge]
+        cover = edge_cover(layer, edge, load[edge] / (1 + _SLACK), layer.limit)
+        if cover.cost < (layer.cost[own] @ counts[own] if enough[edge] else math.inf):
             counts[own] = [cover.counts.get(module.id, 0) for module in offer]
         elif not enough[edge]:
             return None
     return counts
+
+
+def edge_cover(layer: Layer, edge: int, load: float, limit: float) -> Cover:
+    """The cheapest modules for a load. Their cost is infinite if the edge cannot hold it."""
+    offer = layer.offers[edge]
+    if not layer.just_one:
+        return cheapest_cover(offer, load, limit)
+    singles = (cheapest_cover([module], load, limit) for module in offer if module.capacity >= load)
+    return min(singles, key=lambda cover: cover.cost, default=Cover({}, math.inf, math.inf, 0.0))
 
 
 def _whole_lightpaths(arrays: Arrays, counts: Floats, given: Flows, prices: Floats) -> tuple[Floats, Flows]:

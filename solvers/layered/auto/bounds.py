@@ -7,11 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import ITERATIONS_PER_WORK, Allowance
 from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut, add_cuts
 from solvers.core.milp import Ending
 from solvers.layered.arrays import Arrays
+from solvers.layered.auto.degrees import MOST_DEGREE_COLUMNS, Degrees, degree_columns
 from solvers.layered.auto.relaxation import Relaxation
 from solvers.layered.model.answer import Answer
 from solvers.layered.model.capacity import add_wavelengths
@@ -45,13 +46,20 @@ def solve_root(arrays: Arrays, cuts: Sequence[Cut], allowance: Allowance, seed: 
     if last is None or last.values is None:
         return Answer()
     tight = tuple(cut for cut in found if cut.violation(last.values) > -0.2)
-    return Answer(None, last.bound, solved, iterations, tight, _rounded(arrays, relaxation, last.values))
+    return Answer(
+        None,
+        last.bound,
+        solved,
+        iterations / ITERATIONS_PER_WORK,
+        tight,
+        _rounded(arrays, relaxation, last.values),
+    )
 
 
 def _rounded(arrays: Arrays, relaxation: Relaxation, point: Floats) -> Floats:
     """To the nearest unit, and with the fibres that the tree leans on most."""
     capacities, fibres = relaxation.purchases.installed(np.floor(point + 0.5)), len(arrays.fibres)
-    in_tree = point[relaxation.tree].reshape(2, fibres).sum(axis=0)
+    in_tree = point[relaxation.tree.arcs].reshape(2, fibres).sum(axis=0)
     chosen = spanning_forest(arrays, np.where(in_tree > 1e-6, -in_tree, math.inf))
     capacities[:fibres] = np.maximum(capacities[:fibres], chosen)
     return capacities
@@ -66,7 +74,21 @@ def solve_relaxation(
     solution = relaxation.master.solve_below(cutoff, budget, gap, seed)
     capacities = None if solution.values is None else relaxation.purchases.installed(np.rint(solution.values))
     solved = solution.ending is not Ending.STOPPED
-    return Answer(None, solution.bound, solved, solution.iterations, capacities=capacities)
+    return Answer(
+        None, solution.bound, solved, solution.iterations / ITERATIONS_PER_WORK, capacities=capacities
+    )
+
+
+def bound_by_degrees(arrays: Arrays, cuts: Sequence[Cut], allowance: Allowance, seed: int) -> Answer:
+    """One large linear program, on which the interior point method is much the faster."""
+    if degree_columns(arrays) > MOST_DEGREE_COLUMNS:
+        return Answer(solved=True)
+    budget, relaxation = allowance.budget(), Relaxation(arrays, flows=False)
+    relaxation.master.rows += cuts
+    Degrees(arrays, relaxation)
+    solution = relaxation.master.program(seed, solver="ipm", run_crossover="off").solve(budget, relax=True)
+    bound, work = solution.bound * (1 - 1e-6), degree_columns(arrays) / 2000
+    return Answer(None, bound, solution.ending is Ending.OPTIMAL, work)
 
 
 def solve_exactly(
@@ -99,4 +121,9 @@ def solve_exactly(
     design = None
     if solution.values is not None:
         design = realise(arrays, stretches, solution.values[wavelengths], budget, seed)
-    return Answer(design, solution.bound, solution.ending is not Ending.STOPPED, solution.iterations)
+    return Answer(
+        design,
+        solution.bound,
+        solution.ending is not Ending.STOPPED,
+        solution.iterations / ITERATIONS_PER_WORK,
+    )

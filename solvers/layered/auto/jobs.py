@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
-from solvers.core.allowance import ITERATIONS_PER_WORK, Allowance
+from solvers.core.allowance import Allowance
 from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
 from solvers.core.hub import Hub
@@ -14,12 +14,14 @@ from solvers.core.method import Options
 from solvers.core.runner import Task
 from solvers.core.schedule import Job
 from solvers.layered.arrays import Arrays
-from solvers.layered.auto.bounds import solve_exactly, solve_relaxation, solve_root
+from solvers.layered.auto.bounds import bound_by_degrees, solve_exactly, solve_relaxation, solve_root
+from solvers.layered.auto.reach import bound_by_reach
 from solvers.layered.design import Design
 from solvers.layered.model.answer import Answer
+from solvers.layered.model.stretches import arc_forms
 
 # In seconds, or units of work.
-_FIRST_SEARCH, _LONGEST_SEARCH, _FIRST_BOUND, _FIRST_ROOT = 1.5, 24.0, 4.0, 15.0
+_FIRST_SEARCH, _LONGEST_SEARCH, _FIRST_BOUND, _FIRST_LINEAR = 1.5, 24.0, 4.0, 45.0
 # Of what is left. HiGHS must stop early enough for its solution to be read and handed back.
 _SHARE = 0.9
 
@@ -49,19 +51,23 @@ class Board:
 class BoundJob(Job):
     """Ever stronger models. One that is not solved in its time gets a longer try."""
 
-    def __init__(self, board: Board, arc_forms: tuple[bool, ...]) -> None:
+    def __init__(self, board: Board, arrays: Arrays) -> None:
         self._board, self.failed_tries = board, 0
         # The function of each, and its own arguments.
-        self._stages: list[tuple[Any, ...]] = [(solve_root,), (solve_relaxation,)]
-        self._stages += [(solve_exactly, by_arc) for by_arc in arc_forms]
+        self._stages: list[tuple[Any, ...]] = [(solve_root,)]
+        if arrays.commodities:
+            self._stages += [(bound_by_reach,)] * bool(arrays.limits_lightpaths)
+            self._stages += [(bound_by_degrees,)] * (arrays.instance.lightpath_cost > 0)
+        self._stages += [(solve_relaxation,), *((solve_exactly, by_arc) for by_arc in arc_forms(arrays))]
         self._cuts: tuple[Cut, ...] = ()
 
     def next_task(self, left: float) -> tuple[Task[Answer], float]:
         board, (function, *arguments) = self._board, self._stages[0]
         seed, gap = board.options.seed + self.failed_tries, board.options.gap
-        first = _FIRST_ROOT if function is solve_root else _FIRST_BOUND
+        linear = function not in (solve_relaxation, solve_exactly)
+        first = _FIRST_LINEAR if linear else _FIRST_BOUND
         self._allowance = allowance = board.allowance(left, first * 3**self.failed_tries)
-        if function is solve_root:
+        if linear:
             arguments += [self._cuts, allowance, seed]
         else:
             # Only a cheaper design by more than the gap is of interest.
@@ -75,7 +81,7 @@ class BoundJob(Job):
         del self._stages[: report.solved]
         self.finished = report.too_large or not self._stages
         ended_early = report.solved or report.too_large
-        return report.iterations / ITERATIONS_PER_WORK if ended_early else self._allowance.amount
+        return report.work if ended_early else self._allowance.amount
 
 
 class SearchJob(Job):

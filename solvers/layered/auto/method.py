@@ -17,7 +17,6 @@ from solvers.layered.design import Design
 from solvers.layered.diagnosis import diagnose
 from solvers.layered.instance import Instance
 from solvers.layered.model.answer import Answer
-from solvers.layered.model.stretches import arc_forms
 from solvers.layered.verifier import verify
 
 # Up to so many sites, the exact model has a turn before the search, whose kernels may need compiling.
@@ -31,7 +30,7 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
         return hub.infeasible(proof)
     board = Board(runner.share(arrays), options, hub)
     board.take(RunLimit(hub, options, runner).run(opening, board.shared_arrays) or Answer())
-    bound, searches = BoundJob(board, arc_forms(arrays)), [SearchJob(board) for _ in range(runner.workers)]
+    bound, searches = BoundJob(board, arrays), [SearchJob(board) for _ in range(runner.workers)]
 
     def wanted() -> list[Job]:
         if arrays.site_count <= _TINY and not (bound.finished or bound.failed_tries):

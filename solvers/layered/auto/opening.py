@@ -20,7 +20,13 @@ def opening(arrays: Arrays) -> Answer:
     tree = np.where(in_tree, costs, math.inf)
     routings = (along_shortest_paths(arrays, *way) for way in ((tree, True), (tree, False), (costs, False)))
     design = min((assemble(arrays, routing) for routing in routings), key=lambda design: design.cost)
+    return Answer(design, forced_cost(arrays))
+
+
+def forced_cost(arrays: Arrays) -> float:
+    """What every design pays: the sites' own devices and, if traffic joins all sites, the cheapest tree."""
+    costs = arrays.lighting_costs
     joins_all = (
         not Graph(arrays.site_count, [(each.a, each.b) for each in arrays.commodities]).components().any()
     )
-    return Answer(design, arrays.device_floor + (float(costs[in_tree].sum()) if joins_all else 0.0))
+    return arrays.device_floor + (float(costs[spanning_forest(arrays, costs)].sum()) if joins_all else 0.0)

@@ -9,15 +9,14 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
+from solvers.core.arborescence import Arborescence, at_most_bought
 from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns, Cut, Master
-from solvers.core.graphs import Graph, ShortestPaths
+from solvers.core.graphs import ShortestPaths
 from solvers.core.graphs_cuts import connected_sides, crossing, distinct_sides, pair_matrix, tight_sides
 from solvers.layered.arrays import Arrays
 from solvers.layered.model.capacity import Purchases, wavelengths_for
@@ -26,11 +25,11 @@ from solvers.layered.model.stretches import Pair, Stretch
 # Past this the flows are left out, and the cuts alone speak for the fibres.
 _MOST_FLOW_COLUMNS = 120_000
 _SMALL_SIDES, _MOST_CUTS = 3000, 100
-_FLOW_SCALE = 10**6
 
 
 class Relaxation:
-    def __init__(self, arrays: Arrays) -> None:
+    def __init__(self, arrays: Arrays, flows: bool = True) -> None:
+        """The flows' columns come last, so cuts serve the model both with and without them."""
         self._arrays, self.master = arrays, Master()
         self.purchases = Purchases(self.master, arrays)
         graph = arrays.graph
@@ -38,14 +37,14 @@ class Relaxation:
         self._tails, self._heads = np.append(graph.tails, graph.heads), np.append(graph.heads, graph.tails)
         self._into = [np.flatnonzero(self._heads == site) for site in range(arrays.site_count)]
         self._out_of = [np.flatnonzero(self._tails == site) for site in range(arrays.site_count)]
-        self._groomed = self._continuous(arrays.site_count)  # [site], in wavelengths
+        self.groomed = self.continuous(arrays.site_count)  # [site], in wavelengths
         self._add_wavelengths()
         self._add_grooming()
-        if 2 * arrays.site_count * len(self._tails) <= _MOST_FLOW_COLUMNS:
-            self._add_flows()
         self._add_tree()
+        if flows and 2 * arrays.site_count * len(self._tails) <= _MOST_FLOW_COLUMNS:
+            self._add_flows()
 
-    def _continuous(self, *shape: int, upper: float | Floats = math.inf) -> Columns:
+    def continuous(self, *shape: int, upper: float | Floats = math.inf) -> Columns:
         return self.master.add_columns(np.zeros(shape), upper, integer=False)
 
     def _add_wavelengths(self) -> None:
@@ -61,10 +60,10 @@ class Relaxation:
             np.where(joined, hops, 0) / arrays.max_hops, np.where(joined, km, 0) / arrays.max_km
         )
         self._fewest_legs = np.ceil(needed - 1e-9)
-        self.wavelengths = self._continuous(
+        self.wavelengths = self.continuous(
             count, count, upper=np.where(self._fewest_legs == 1, math.inf, 0.0)
         )
-        for site, groomed in enumerate(self._groomed.tolist()):
+        for site, groomed in enumerate(self.groomed.tolist()):
             for columns, own in (
                 (self.wavelengths[site], arrays.sent),
                 (self.wavelengths[:, site], arrays.received),
@@ -81,7 +80,7 @@ class Relaxation:
         fewest legs. Groomed traffic loads a multiplexer, a demultiplexer and a switch.
         """
         arrays, master = self._arrays, self.master
-        indirect = self._continuous(len(arrays.commodities))
+        self.indirect = indirect = self.continuous(len(arrays.commodities))
         for commodity, column in zip(arrays.commodities, indirect.tolist(), strict=True):
             own, enough = self.wavelengths[commodity.a, commodity.b], math.ceil(commodity.size)
             rest = commodity.size - enough + 1
@@ -89,10 +88,8 @@ class Relaxation:
             if enough > 1:
                 master.add_row([column, own], 1.0, lower=commodity.size)
         times = [max(1.0, self._fewest_legs[each.a, each.b] - 1) for each in arrays.commodities]
-        master.add_row(
-            [*self._groomed, *indirect], [*[1.0] * arrays.site_count, *-np.array(times)], lower=0.0
-        )
-        for site, groomed in enumerate(self._groomed.tolist()):
+        master.add_row([*self.groomed, *indirect], [*[1.0] * arrays.site_count, *-np.array(times)], lower=0.0)
+        for site, groomed in enumerate(self.groomed.tolist()):
             for resource in (arrays.multiplexers[site], arrays.demultiplexers[site], arrays.switches[site]):
                 master.rows.append(self.purchases.hold(resource, [groomed], 1.0, arrays.own_loads[resource]))
 
@@ -103,7 +100,7 @@ class Relaxation:
         """
         arrays, count, fibres = self._arrays, self._arrays.site_count, len(self._arrays.fibres)
         two_way = np.triu(arrays.traffic + arrays.traffic.T)
-        lightpaths, traffic = self._continuous(count - 1, 2 * fibres), self._continuous(count - 1, 2 * fibres)
+        lightpaths, traffic = self.continuous(count - 1, 2 * fibres), self.continuous(count - 1, 2 * fibres)
         for source in range(count - 1):
             for site in (site for site in range(count) if site != source):
                 arcs = np.append(self._into[site], self._out_of[site])
@@ -119,28 +116,16 @@ class Relaxation:
             for flow in (lightpaths, traffic):
                 self.master.rows.append(self.purchases.hold(fibre, flow[:, [fibre, fibre + fibres]].ravel()))
         for site, switch in enumerate(arrays.switches.tolist()):
-            columns = [*traffic[:, self._into[site]].ravel(), self._groomed[site]]
+            columns = [*traffic[:, self._into[site]].ravel(), self.groomed[site]]
             self.master.rows.append(self.purchases.hold(switch, columns, 1.0, two_way[site].sum()))
 
     def _add_tree(self) -> None:
-        """tree[a→b] + tree[b→a] ≤ the fibre's modules; one arc enters each terminal, which has a switch.
-
-        Valid because the lit fibres join the terminals, the most sites that traffic joins, and so hold a
-        tree that can be directed away from a root.
-        """
-        arrays, master, fibres = self._arrays, self.master, len(self._arrays.fibres)
-        group = Graph(arrays.site_count, [(each.a, each.b) for each in arrays.commodities]).components()
-        self._root, *self._terminals = np.flatnonzero(group == np.bincount(group).argmax()).tolist()
-        self.tree = self._continuous(2 * fibres, upper=(self._heads != self._root).astype(float))
-        for fibre in range(fibres):
-            master.rows.append(self._bought_for(fibre, self.tree[[fibre, fibre + fibres]]))
+        """The lit fibres hold a tree, and each site that it enters has a switch."""
+        arrays, bought = self._arrays, self.purchases.columns
+        pairs = [(each.a, each.b) for each in arrays.commodities]
+        self.tree = Arborescence(self.master, arrays.graph, pairs, bought[: len(arrays.fibres)])
         for site, switch in enumerate(arrays.switches.tolist()):
-            master.add_row(self.tree[self._into[site]], 1.0, float(site in self._terminals), 1.0)
-            master.rows.append(self._bought_for(switch, self.tree[self._into[site]]))
-
-    def _bought_for(self, resource: int, arcs: Columns) -> Cut:
-        bought = self.purchases.columns[resource]
-        return Cut.of([*bought, *arcs], [*[1.0] * len(bought), *[-1.0] * len(arcs)], 0.0)
+            self.master.rows.append(at_most_bought(self.tree.into(site), bought[switch]))
 
     def tied_to(self, stretches: Sequence[Stretch], columns: Columns) -> list[Cut]:
         """Each pair has as many wavelengths here as start on its stretches."""
@@ -171,24 +156,7 @@ class Relaxation:
             needed = np.ceil(out - 1e-6) + np.ceil(((~sides @ arrays.traffic) * sides).sum(axis=1) - 1e-6)
             size = (across * sizes).max(axis=1, initial=1.0)
             short = np.argsort(across @ lit / size - np.ceil(needed / size), kind="stable")[:_MOST_CUTS]
-            cuts = [*self._tree_cuts(point), *self.purchases.bipartition_cuts(sides[short])]
+            cuts = [*self.tree.cuts(point), *self.purchases.bipartition_cuts(sides[short])]
             return [cut for cut in cuts if cut.violation(point) > 1e-4]
 
         return separate
-
-    def _tree_cuts(self, point: Floats) -> Iterator[Cut]:
-        """Σ tree[arcs into a set] ≥ 1, if the set has a terminal and not the root."""
-        count, seen = self._arrays.site_count, set()
-        # The 1 favours cuts of few arcs, which are the stronger.
-        room = (np.maximum(point[self.tree], 0) * _FLOW_SCALE).astype(np.int32) + 1
-        graph = csr_matrix((room, (self._tails, self._heads)), shape=(count, count))
-        for terminal in self._terminals:
-            flow = maximum_flow(graph, self._root, terminal)
-            if flow.flow_value < 0.999 * _FLOW_SCALE:
-                inside = np.zeros(count, dtype=bool)
-                inside[
-                    breadth_first_order((graph - flow.flow > 0).T, terminal, return_predecessors=False)
-                ] = True
-                if inside.tobytes() not in seen:
-                    seen.add(inside.tobytes())
-                    yield Cut.of(self.tree[inside[self._heads] & ~inside[self._tails]], 1.0, 1.0)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
@@ -16,7 +17,8 @@ class Answer:
     design: Design | None = None
     lower_bound: float | None = None
     solved: bool = False
-    iterations: int = 0
+    work: float = 0.0
     cuts: tuple[Cut, ...] = ()  # of the relaxation
     capacities: Floats | None = None  # [resource], in wavelengths: what a relaxation would buy
     too_large: bool = False
+    size: Mapping[str, int] = field(default_factory=dict)  # of the model, for the result's details

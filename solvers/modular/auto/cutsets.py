@@ -54,7 +54,9 @@ class _Stock:
 class Separator:
     """`pools` has the candidates for each kind of equipment. They grow with every search."""
 
-    def __init__(self, equipment: Equipment, seed: int, pools: Sequence[Metrics] = ()) -> None:
+    def __init__(
+        self, equipment: Equipment, seed: int, pools: Sequence[Metrics] = (), only: Layer | None = None
+    ) -> None:
         self._arrays, self._random = equipment.arrays, np.random.default_rng(seed)
         links, fibres = self._arrays.links, self._arrays.fibres
         self._link_lengths, self._fibre_lengths = Lengths(links), Lengths(fibres)
@@ -63,6 +65,7 @@ class Separator:
             self._stocks.append(_Stock(links, equipment.links, links.edge_of, links.capacity))
         if len(lit := equipment.lit):
             self._stocks.append(_Stock(fibres, lit, np.arange(len(lit)), np.full(len(lit), fibres.limit)))
+        self._stocks = [stock for stock in self._stocks if only in (None, stock.layer)]
         self.pools = list(pools)
         # On a large network each evaluation is dear, so fewer are made than are asked for.
         pairs = sum(len(layer.pairs) for layer in (links, fibres) if layer.kept)

@@ -15,8 +15,10 @@ from solvers.core.method import Options
 from solvers.core.result import Result
 from solvers.core.runner import Runner, Task
 from solvers.core.schedule import Job, Schedule
+from solvers.modular.auto.annealing.task import improve_by_annealing
 from solvers.modular.auto.branching import Gains
 from solvers.modular.auto.nodes import ROOT, Packed
+from solvers.modular.auto.one_layer import bound_layer
 from solvers.modular.auto.proof import arc_count, prove
 from solvers.modular.auto.root import solve_root
 from solvers.modular.auto.search import improve
@@ -25,24 +27,38 @@ from solvers.modular.auto.workshop import Knowledge
 from solvers.modular.design import Design
 from solvers.modular.equipment import Equipment
 from solvers.modular.instance import Instance
-from solvers.modular.plan import complete
+from solvers.modular.plan import complete, loads
 from solvers.modular.route_model import Column
 from solvers.modular.run import Run
 
 # Sizes of the exact model, in arcs: one that the MILP solver gets first, and one that it never gets.
 TINY_MODEL = 400
 _HUGE_MODEL = 200_000
+_SMALL_MODEL = 3_000
 # Seconds, or units of work. The first task has time for a dive; later ones grow to a share of the limit.
 _TASK_LENGTH = (2.0, 15.0)
 _ROWS_A_SECOND, _GROWTH, _TASK_SHARE = 100, 1.3, 0.12
 _HANDOVER = 0.4
 _ROOT_TASKS, _NODES_LENT, _PROMISING_NODES = 3, 3_000, 50
-# The kind of job that has narrowed the gap less still gets one turn in this many.
-_TURNS = 4
+# A kind of job that has narrowed the gap less still gets one in this many of its turns.
+_TURNS = 2
+_FEW_MODULES, _LAYER_SHARE, _FAR_BELOW = 6, 0.3, 0.94
 
 
 def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design]:
-    return Run(instance, options, runner).solve(lambda run: _Auto(run).search())
+    return Run(instance, options, runner).solve(_search)
+
+
+def _search(run: Run) -> None:
+    run.offer(complete(run.arrays))
+    _Auto(run).search()
+
+
+def _mean_modules(run: Run) -> float:
+    """What the average link needs of the smallest module, in the first plan."""
+    if run.plan is None:
+        return math.inf
+    return float(loads(run.arrays.links, run.plan.tunnels).sum()) / run.arrays.fibres.graph.edge_count
 
 
 class _Job(Job):
@@ -68,17 +84,21 @@ class _Auto:
         self._length = min(max(rows / _ROWS_A_SECOND, _TASK_LENGTH[0]), _TASK_LENGTH[1])
         self._longest = min(max(_TASK_SHARE * run.limit.left, self._length), _TASK_LENGTH[1])
         self._root, self._proof = _Job(self, solve_root), _Job(self, prove)
-        self._workers = {kind: [_Job(self, kind) for _ in range(workers)] for kind in (explore, improve)}
+        # Where edges need few modules, rounding decides the cost, and two more kinds of job pay.
+        coarse = self._arcs > TINY_MODEL and _mean_modules(run) <= _FEW_MODULES
+        kinds: list[Callable[..., Knowledge]] = [explore, improve, *[improve_by_annealing] * coarse]
+        self._workers = {kind: [_Job(self, kind) for _ in range(workers)] for kind in kinds}
+        apart = coarse and not run.arrays.fibres.kept
+        self._layer_bounds = {_Job(self, bound_layer): 0.0 for _ in range(2 * apart)}
         # How far each kind of job has lately narrowed the gap, and the turns since it had one.
         self._worth, self._waiting = dict.fromkeys(self._workers, math.inf), dict.fromkeys(self._workers, 0)
-        self._open, self._closed_bound = [ROOT], math.inf
+        self._open, self._root_bound, self._closed_bound = [ROOT], 0.0, math.inf
         self._routes: deque[Sequence[Column]] = deque(maxlen=workers)
         self._random, self._tasks, self._idle_searches = random.Random(run.options.seed), 0, 0
-        self._proven = False
+        self._proven, self._first_cost = False, run.hub.cost
 
     def search(self) -> None:
         run = self._run
-        run.offer(complete(run.arrays))
         schedule = Schedule(self._hub, run.options, run.runner, min(_HANDOVER, run.options.time_limit / 10))
         schedule.run(self._wanted, lambda: self._proven)
         run.details = {"remarks": schedule.remarks()}
@@ -91,10 +111,21 @@ class _Auto:
         no_tree = root.finished and not (tree_helps or any(job.nodes for job in self._workers[explore]))
         needs_proof = (no_tree or tiny or self._run.plan is None) and self._arcs <= _HUGE_MODEL
         # A lone worker must come back to the search.
-        patience = searches[0].spent if len(searches) == 1 else math.inf
-        first = [job for job in (root, proof)[: 1 + needs_proof] if job.spent <= patience]
-        kinds = sorted(self._worth, key=lambda kind: (self._waiting[kind] >= _TURNS, self._worth[kind]))
-        return [*first, *(self._workers[kinds[-1]] if tree_helps else ()), *searches]
+        patience = (
+            sum(job.spent for jobs in self._workers.values() for job in jobs)
+            if len(searches) == 1
+            else math.inf
+        )
+        proving = [root, *self._layer_bounds] if root.tasks == 0 else [*self._layer_bounds, root]
+        proving += [proof] * needs_proof
+        # One worker at a time: the others search.
+        due = [job for job in proving if job.spent <= patience and not job.finished][:1]
+        # A large tree that starts far below the layers' own bounds will not catch up.
+        if self._arcs > _SMALL_MODEL and self._root_bound < _FAR_BELOW * sum(self._layer_bounds.values()):
+            tree_helps = False
+        useful = [kind for kind in reversed(self._worth) if tree_helps or kind is not explore]
+        kind = max(useful, key=lambda kind: (self._waiting[kind] >= _TURNS * len(useful), self._worth[kind]))
+        return [*due, *self._workers[kind], *searches]
 
     def task_of(self, job: _Job, left: float) -> tuple[Task[Knowledge], float]:
         run, gap, amount = self._run, 0.99 * self._run.options.gap, self._length
@@ -105,6 +136,10 @@ class _Auto:
             count = min(math.ceil(len(self._open) / run.runner.workers), _NODES_LENT)
             job.nodes += [heapq.heappop(self._open) for _ in range(count)]
             arguments = (job.nodes, gap)
+        elif job.function is bound_layer:
+            arguments, amount = (job is next(iter(self._layer_bounds)),), max(amount, _LAYER_SHARE * left)
+        elif job.function is improve_by_annealing:
+            amount /= 2
         elif job.function is improve:
             arguments = (self._start(), (self._hub.lower_bound or 0.0) / (1 - gap))
         self._waiting = {kind: 0 if kind is job.function else n + 1 for kind, n in self._waiting.items()}
@@ -117,7 +152,7 @@ class _Auto:
 
     def _start(self) -> Packed | None:
         """A search goes on from the best design while that pays. Then it starts afresh, here or there."""
-        if self._worth[improve] == math.inf:
+        if self._worth[improve] == math.inf and improve_by_annealing not in self._worth:
             return ROOT
         promising = heapq.nsmallest(_PROMISING_NODES, self._open) or [ROOT]
         return (None, ROOT, self._random.choice(promising))[self._idle_searches % 3]
@@ -129,9 +164,13 @@ class _Auto:
             hub.raise_bound(learnt.bound)
             self._run.infeasible, self._proven = learnt.bound == math.inf, learnt.finished
             return
+        if job in self._layer_bounds:
+            self._layer_bounds[job], job.finished = max(learnt.bound, 0.0), True
+            hub.raise_bound(sum(self._layer_bounds.values()))
+            return
         self._routes.append(learnt.routes)
         self._knowledge = replace(
-            self._knowledge if job.function is improve else learnt,
+            learnt if job.function in (solve_root, explore) else self._knowledge,
             routes=list(dict.fromkeys(route for routes in self._routes for route in routes)),
             tried=self._knowledge.tried | learnt.tried,
             rounding_loss=learnt.rounding_loss,
@@ -139,6 +178,7 @@ class _Auto:
         )
         if job is self._root:
             hub.raise_bound(learnt.bound)
+            self._root_bound = max(self._root_bound, learnt.bound)
             job.finished = learnt.finished or job.tasks >= _ROOT_TASKS
             return
         if job.function is explore:
@@ -148,7 +188,8 @@ class _Auto:
             hub.raise_bound(min(self._closed_bound, hub.cost, *(min(n)[0] for n in unsearched if n)))
             gain = (hub.lower_bound or 0.0) - bound
         else:
-            gain = cost - hub.cost if cost < math.inf else 0.0
-            self._idle_searches = 0 if gain > 0 else self._idle_searches + 1
+            # Anything beats the plain first plan by far, which says nothing of later gains.
+            gain = cost - hub.cost if cost < self._first_cost else 0.0
+            self._idle_searches = 0 if gain > 0 else self._idle_searches + (job.function is improve)
         before = self._worth[job.function]
         self._worth[job.function] = gain if before == math.inf else 0.7 * gain + 0.3 * before

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -13,8 +14,9 @@ from solvers.core.milp import Budget
 from solvers.core.process_runner import ProcessRunner
 from solvers.layered.arrays import Arrays
 from solvers.layered.assembly import resource_loads
-from solvers.layered.auto.bounds import solve_relaxation, solve_root
+from solvers.layered.auto.bounds import bound_by_degrees, solve_relaxation, solve_root
 from solvers.layered.auto.opening import opening
+from solvers.layered.auto.reach import bound_by_reach
 from solvers.layered.auto.search.pieces import read_routing
 from solvers.layered.auto.search.task import _Spell, search
 from solvers.layered.verifier import verify
@@ -91,3 +93,26 @@ def test_a_work_limit_repeats_on_two_workers_and_a_gap_ends_the_run():
         assert (first.design, first.lower_bound) == (second.design, second.lower_bound)
         assert first.cost < opening(Arrays(instance)).design.cost
         assert solve("auto", instance, runner, gap=0.6).reason == "the gap asked for was reached"
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_bounds_by_reach_and_by_degrees_hold(seed):
+    arrays = Arrays(tiny_instance(seed))
+    for bound in (bound_by_reach, bound_by_degrees):
+        assert (bound(arrays, (), Allowance(), 0).lower_bound or 0.0) <= optimum(seed) + 1e-6
+
+
+@pytest.mark.parametrize(
+    ("bound", "rules"),
+    [
+        (bound_by_reach, {"max_hops": 2}),
+        (bound_by_degrees, {"lightpath_cost": 9.0}),
+    ],
+)
+def test_they_prove_more_than_the_root_on_a_larger_ring(bound, rules):
+    sites = "ABCDEFGHI"
+    fibres = {a + b: 2 for a, b in zip(sites, sites[1:] + sites[0], strict=True)}
+    arrays = Arrays(sketch(fibres, {a + b: 9 for a, b in permutations(sites, 2)}, wavelengths=40, **rules))
+    root = solve_root(arrays, (), Allowance(), 0)
+    design = search(arrays, opening(arrays).design, 0.0, Budget(work=0.3), (0, 0))
+    assert root.lower_bound * 1.001 < bound(arrays, root.cuts, Allowance(), 0).lower_bound <= design.cost

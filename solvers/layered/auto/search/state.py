@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from solvers.core.array_types import Ints, Records, records
-from solvers.core.compiled import new_heap, new_random
+from solvers.core.compiled import Random, new_heap, new_random
 from solvers.layered.arrays import Arrays
 
 NOISE = 1e-9
@@ -73,7 +73,7 @@ class Network(NamedTuple):
     saved_counts: Ints  # [place in chosen]
     saved_legs: Ints  # [place in chosen, leg]
     users: Ints  # the pieces or bundles that load a resource
-    random: Ints
+    random: Random
 
 
 class Site:

@@ -27,7 +27,9 @@ class Stock:
         # What is free gets a small price here, or nothing would steer its load.
         self.unit_costs = np.maximum(costs, 1e-3 * self.typical_cost)
         self.rates = np.maximum(arrays.rates, 1e-3 * self.typical_cost / self.units)
+        # What one more wavelength costs, which sets the scale of the search's temperatures.
         self.wavelength_rate = float(np.median(self.rates[: len(arrays.fibres)]))
+        self.wavelength_rate += arrays.instance.lightpath_cost
 
     @property
     def cost(self) -> float:
