@@ -9,6 +9,7 @@ METHODS = {
         warm_up="solvers.layered.auto.search.warm_up:warm_up",
     ),
     "nff": Method("solvers.layered.nff.method:solve", "solvers.layered.nff.method:NffOptions"),
+    "eff": Method("solvers.layered.nff.method:solve_explicit", "solvers.layered.nff.method:NffOptions"),
     "benders": Method(
         "solvers.layered.benders.method:solve", "solvers.layered.benders.options:BendersOptions"
     ),

@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import ArrayLike
 
 from solvers.core.array_types import Floats
 from solvers.modular.arc_flows import whole_lightpaths
 from solvers.modular.arrays import Arrays, Layer
-from solvers.modular.plan import Plan
+from solvers.modular.plan import Flows, Plan
 from solvers.modular.routing import realise
 
 Model = Any
@@ -129,6 +130,32 @@ def _add_lighting(model: Model, arrays: Arrays) -> Any:
     for edge in edges:
         model.rows.add(_capacity(fibres, model.fibre_modules, edge) <= fibres.limit * model.lit[edge])
     return sum(float(arrays.lighting_cost[edge]) * model.lit[edge] for edge in edges)
+
+
+def start_from(model: Model, arrays: Arrays, plan: Plan) -> None:
+    """Gives every variable of both layers its value in the plan."""
+    _set(model.link_modules, plan.link_counts)
+    _set(model.fibre_modules, plan.fibre_counts)
+    _set(model.routers, np.array(plan.routers)[:, None] == np.arange(len(arrays.routers)))
+    _set(model.lit, (arrays.fibres.capacities(plan.fibre_counts) > 0)[: len(model.lit)])
+    _set(model.tunnels, _on_arcs(arrays.links, plan.tunnels))
+    _set(model.lightpaths, _on_arcs(arrays.fibres, plan.lightpaths))
+
+
+def _set(variables: Any, values: ArrayLike) -> None:
+    for variable, value in zip(variables.values(), np.ravel(values).tolist(), strict=True):
+        variable.set_value(float(value), skip_validation=True)
+
+
+def _on_arcs(layer: Layer, flows: Flows) -> Floats:
+    arcs, ends = np.zeros((len(layer.pairs), layer.graph.edge_count, 2)), layer.graph.ends
+    for (commodity, route), amount in flows.items():
+        for path in route:
+            source = layer.pairs[commodity][0]
+            edges = path if source in ends[path[0]] else path[::-1]
+            for edge, tail in zip(edges, layer.graph.nodes_along(edges, source), strict=False):
+                arcs[commodity, edge, int(ends[edge][0] != tail)] += amount * layer.copies / len(route)
+    return arcs
 
 
 def values_of(variables: Any) -> Floats:

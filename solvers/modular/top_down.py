@@ -34,24 +34,30 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
 
 
 def _search(run: Run) -> None:
+    top, bottom = design_in_turn(run, 0.5, 0.9)
+    if bottom is Ending.INFEASIBLE:
+        run.reason = (
+            "the fibres cannot carry the links that were chosen without them; a joint method may succeed"
+        )
+    elif top is bottom is Ending.OPTIMAL:
+        run.reason = "each layer was solved in its turn, which proves nothing about the two together"
+
+
+def design_in_turn(run: Run, top_share: float, bottom_share: float) -> tuple[Ending, Ending]:
+    """Offers the design, and says how each step ended. Each has its share of what is then left."""
     limit, arrays, settings = run.limit, run.shared_arrays, (run.options.gap, run.options.seed)
     limit.run(load_pyomo)
-    top = limit.grant(0.5)
+    top = limit.grant(top_share)
     answer = limit.run(_solve_top, arrays, top, *settings, memory_mb=memory_mb(run.arrays))
     top_ending, link_counts = answer or (Ending.STOPPED, None)
     run.infeasible = top_ending is Ending.INFEASIBLE
     if link_counts is None:
-        return
+        return top_ending, Ending.STOPPED
     limit.charge(work=top.amount)
-    bottom = limit.run(_solve_bottom, arrays, link_counts, limit.grant(0.9), *settings)
+    bottom = limit.run(_solve_bottom, arrays, link_counts, limit.grant(bottom_share), *settings)
     bottom_ending, plan = bottom or (Ending.STOPPED, None)
     run.offer(plan)
-    if bottom_ending is Ending.INFEASIBLE:
-        run.reason = (
-            "the fibres cannot carry the links that were chosen without them; a joint method may succeed"
-        )
-    elif top_ending is bottom_ending is Ending.OPTIMAL:
-        run.reason = "each layer was solved in its turn, which proves nothing about the two together"
+    return top_ending, bottom_ending
 
 
 def _solve_top(arrays: Arrays, allowance: Allowance, gap: float, seed: int) -> tuple[Ending, Floats | None]:

@@ -39,7 +39,7 @@ class Formulation:
         self._limit_stretches()
         self._limit_fibres()
         self._limit_devices()
-        model.cost = pyo.Objective(expr=_sum(self._costs))  # (4.1)
+        model.cost = pyo.Objective(expr=linear_sum(self._costs))  # (4.1)
 
     def _demands(self) -> Iterable[tuple[Commodity, int]]:
         instance, number = self._arrays.instance, self._arrays.number
@@ -58,7 +58,7 @@ class Formulation:
             (DEMULTIPLEXER, commodity.b, level): -1,
         }
         for node, terms in outflow.items():
-            self.model.rules.add(_sum(terms) == supplies.get(node, 0))
+            self.model.rules.add(linear_sum(terms) == supplies.get(node, 0))
 
     def _arc(self, outflow: dict[Hashable, Terms], tail: Hashable, head: Hashable) -> Any:
         flow = self.model.flow.add()
@@ -103,13 +103,13 @@ class Formulation:
             if not stretch.ends:
                 outflow[stretch.pair, stretch.sites[-1]].append((-1.0, count))
         for terms in outflow.values():
-            self.model.rules.add(_sum(terms) == 0)
+            self.model.rules.add(linear_sum(terms) == 0)
 
     def _limit_stretches(self) -> None:
         """(4.14), whose sum at a pair's first site is (4.13)."""
         for index, count in self.model.wavelengths.items():
             if terms := self._loads[index]:
-                self.model.rules.add(_sum([*terms, (-1.0, count)]) <= 0)
+                self.model.rules.add(linear_sum([*terms, (-1.0, count)]) <= 0)
 
     def _limit_fibres(self) -> None:
         """(4.15)."""
@@ -118,28 +118,30 @@ class Formulation:
             for fibre in stretch.fibres:
                 riding[fibre].append((1.0, count))
         for fibre, terms in enumerate(riding):
-            self._buy(self._arrays.offers[fibre], terms, 0.0)
+            self._buy(self._arrays.offers[fibre], terms)
 
     def _limit_devices(self) -> None:
         """(4.8) to (4.12)."""
         arrays = self._arrays
         for site in range(arrays.site_count):
-            self._buy(arrays.devices(site, SWITCH, 0), self._loads[SWITCH, site, 0], 0.0)
+            self._buy(arrays.devices(site, SWITCH, 0), self._loads[SWITCH, site, 0])
             for level in range(1, len(arrays.instance.layers)):
                 for kind, own in ((MULTIPLEXER, arrays.sent), (DEMULTIPLEXER, arrays.received)):
                     self._buy(
                         arrays.devices(site, kind, level), self._loads[kind, site, level], own[level, site]
                     )
 
-    def _buy(self, offers: Sequence[Offer], load: Terms, own_load: float) -> None:
+    def _buy(self, offers: Sequence[Offer], load: Terms, own_load: float = 0.0, besides: float = 0.0) -> None:
         """Enough capacity for the load. A site's own demands need devices there: (4.18) and (4.19)."""
         counts = [(offer, self.model.bought.add()) for offer in offers]
         self._costs += [(offer.cost, count) for offer, count in counts]
-        self.model.rules.add(_sum([*load, *((-offer.capacity, count) for offer, count in counts)]) <= 0)
+        self.model.rules.add(
+            linear_sum([*load, *((-offer.capacity, count) for offer, count in counts)]) <= -besides
+        )
         if own_load > 0:
             fewest = whole(own_load / max(offer.capacity for offer in offers))
-            self.model.rules.add(_sum([(1.0, count) for _, count in counts]) >= fewest)
+            self.model.rules.add(linear_sum([(1.0, count) for _, count in counts]) >= fewest)
 
 
-def _sum(terms: Terms) -> Any:
+def linear_sum(terms: Terms) -> Any:
     return LinearExpression([MonomialTermExpression(term) for term in terms])

@@ -1,4 +1,4 @@
-"""`method=nff`: the thesis's network flow formulation, as one MILP."""
+"""`method=nff` and `method=eff`: the thesis's two formulations, each as one MILP."""
 
 from __future__ import annotations
 
@@ -36,7 +36,11 @@ class NffOptions(PathOptions):
     start: bool = True
 
 
-def solve(instance: Instance, options: NffOptions, runner: Runner) -> Result[Design]:
+def solve_explicit(instance: Instance, options: NffOptions, runner: Runner) -> Result[Design]:
+    return solve(instance, options, runner, explicit=True)
+
+
+def solve(instance: Instance, options: NffOptions, runner: Runner, explicit: bool = False) -> Result[Design]:
     hub: Hub[Design] = Hub(partial(verify, instance), options, runner)
     arrays, limit = Arrays(instance), RunLimit(hub, options, runner)
     if proof := diagnose(arrays):
@@ -44,8 +48,8 @@ def solve(instance: Instance, options: NffOptions, runner: Runner) -> Result[Des
     if options.start:
         hub.offer(assemble(arrays, along_shortest_paths(arrays, arrays.km, groom=True)))
     start_cost, answer = hub.cost, Answer()
-    for by_arc in arc_forms(arrays, options.shortest):
-        answer = limit.run(_solve_model, arrays, by_arc, options, limit.grant(_SHARE)) or Answer()
+    for by_arc in (False,) if explicit else arc_forms(arrays, options.shortest):
+        answer = limit.run(_solve_model, arrays, by_arc, explicit, options, limit.grant(_SHARE)) or Answer()
         if answer.design is not None:
             hub.offer(answer.design)
         if options.shortest is None:
@@ -53,27 +57,33 @@ def solve(instance: Instance, options: NffOptions, runner: Runner) -> Result[Des
         if not answer.solved or limit.spent:
             break
     only_start = hub.design is not None and hub.cost == start_cost and not answer.solved
-    return hub.result(_reason(hub, answer, options, only_start), details={"only_start": only_start})
+    return hub.result(
+        _reason(hub, answer, options, only_start), details={"only_start": only_start, **answer.size}
+    )
 
 
-def _solve_model(arrays: Arrays, by_arc: bool, options: NffOptions, allowance: Allowance) -> Answer:
+def _solve_model(
+    arrays: Arrays, by_arc: bool, explicit: bool, options: NffOptions, allowance: Allowance
+) -> Answer:
     budget, demands = allowance.budget(), sum(len(commodity.demands) for commodity in arrays.commodities)
     # Pyomo is slow to import.
     from solvers.core.formulation import solve_model
+    from solvers.layered.nff.explicit import ExplicitFormulation
     from solvers.layered.nff.formulation import Formulation
 
     if demands == 0:
         return Answer(assemble(arrays, []), 0.0, solved=True)
     try:
         stretches = list_stretches(arrays, by_arc, _MOST_VARIABLES / demands, budget, options.shortest)
-        model = Formulation(arrays, stretches, budget).model
+        model = (ExplicitFormulation if explicit else Formulation)(arrays, stretches, budget).model
     except TooLarge:
         return Answer(too_large=budget.seconds_left > 0)
     solution, design = solve_model(model, budget, options.gap / 2, options.seed), None
     if solution.values is not None:
         wavelengths = np.array([variable.value or 0 for variable in model.wavelengths.values()])
         design = realise(arrays, stretches, wavelengths, budget, options.seed)
-    return Answer(design, solution.bound, solution.ending is Ending.OPTIMAL)
+    size = {"stretches": len(stretches), "rows": model.nconstraints(), "columns": model.nvariables()}
+    return Answer(design, solution.bound, solution.ending is Ending.OPTIMAL, size=size)
 
 
 def _reason(hub: Hub[Design], answer: Answer, options: NffOptions, only_start: bool) -> str:

@@ -186,3 +186,10 @@ def test_nff_says_when_it_is_too_large_and_when_it_has_only_its_start(monkeypatc
 def test_options_out_of_range_are_refused(bad):
     with pytest.raises(InputError, match=next(iter(bad))):
         METHODS["benders"].options_type(**bad)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_explicit_formulation_has_the_same_optimum(seed):
+    result = solve("eff", tiny_instance(seed), start=False)
+    assert (result.status, result.cost) == (Status.OPTIMAL, pytest.approx(optimum(seed), rel=1e-4))
+    assert result.details["columns"] > result.details["stretches"] > 0

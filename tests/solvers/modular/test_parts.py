@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from solvers.modular import formulation
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.cutsets import Separator
 from solvers.modular.equipment import Equipment
@@ -36,3 +37,18 @@ def test_no_cut_removes_a_valid_design(kind):
         separator.add_cut_sets(0.3 * point)
         assert separator.violated(0.3 * point, 100, 10)
         assert not separator.violated(point, 100, 10)
+
+
+@pytest.mark.parametrize(
+    "kind", [("ethernet", "half", "whole"), ("dwdm", "both", "whole"), ("modules", "logical", "split")]
+)
+def test_a_plan_is_a_whole_and_feasible_start_for_the_arc_model(kind):
+    plan = complete(
+        arrays := Arrays(tiny_instance(0, *kind, **{"wavelengths": 99} if kind[0] == "dwdm" else {}))
+    )
+    model = formulation.empty_model()
+    cost = formulation.add_upper_layer(model, arrays)
+    cost += formulation.add_lower_layer(model, arrays, model.link_modules)
+    formulation.start_from(model, arrays, plan)
+    assert cost() == pytest.approx(plan.cost)
+    assert min(row.slack() for row in model.rows.values()) > -1e-9
