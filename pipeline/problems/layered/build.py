@@ -66,9 +66,22 @@ def _with_settings(instance: Instance, config: Config) -> Instance:
 
 def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[str]:
     if "load" in config:
-        yield f"Traffic is scaled so that the mean site sends {config['load']:g} wavelengths (load)."
+        before, after = _stated_traffic(source), sum(map(instance.traffic, instance.demands))
+        totals = f": from {before:,.6g} to {after:,.6g} Mbit/s in all, counting each way" if before else ""
+        yield f"Traffic is scaled so that the mean site sends {config['load']:g} wavelengths (load){totals}."
     if source.instance is None and source.network is not None:
         yield from _of_recipe(source.network, read_given(source.network), instance)
+
+
+def _stated_traffic(source: Source) -> float:
+    if source.instance is not None:
+        return sum(map(source.instance.traffic, source.instance.demands))
+    assert source.network is not None
+    given, two_way = read_given(source.network), recipe.own_traffic(source.network)
+    units = {layer.id: layer.unit for layer in given.layers}
+    return sum(each.units * units[each.layer] for each in given.demands) + 2 * sum(
+        each[-1] for each in two_way
+    )
 
 
 def _of_recipe(network: Network, given: Given, instance: Instance) -> Iterator[str]:
@@ -84,5 +97,7 @@ def _of_recipe(network: Network, given: Given, instance: Instance) -> Iterator[s
         yield "Each of the network's demands is sent both ways."
     elif not given.demands:
         yield "The file has no demands, so traffic is generated from the seed."
+    if network.technologies:
+        yield "The file's technologies are not used: problem=layered takes its prices from the sheet Devices."
     if network.risk_groups:
         yield "Risk groups are not used: a layered design does not protect against failures."

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+from solvers.layered.arrays import Arrays
+from solvers.layered.auto.opening import forced_cost
 from solvers.layered.design import Design
 from solvers.layered.instance import DEVICE_KINDS, Instance
 from solvers.layered.verifier import usage, verify
@@ -47,6 +49,7 @@ def costs(instance: Instance, design: Design) -> dict[str, float]:
 def details(instance: Instance, design: Design) -> dict[str, Any]:
     return {
         "costs": costs(instance, design),
+        "forced_cost": forced_cost(Arrays(instance)),
         "wavelengths": sum(lightpath.wavelengths for lightpath in design.lightpaths),
         "groomed": dict(sorted(usage(instance, design).groomed.items())),
     }

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from pipeline.problems.layered.findings import costs
-from pipeline.report.view import Cell, DemandView, Facts, LayerView, LinkView, Route, Table, View
-from solvers.core.covers import whole
+from pipeline.problems.layered.view_layers import layers, lines
+from pipeline.report.view import Cell, DemandView, Facts, Route, Table, View
 from solvers.layered.design import Design
-from solvers.layered.instance import Demand, Device, Instance, Layer
+from solvers.layered.instance import Demand, Device, Instance
 from solvers.layered.verifier import Usage, fibre_capacities, slot_capacities, usage
 
 _PROMISE = "It is verified to carry all traffic within its equipment. It has no protection against a cut."
 
 
 def view(instance: Instance, design: Design | None) -> View:
-    demands = [_demand(instance, design, demand) for demand in instance.demands if demand.units > 0]
+    drawn_as = {each.id: line for line, group in lines(design).items() for each in group} if design else {}
+    demands = [_demand(instance, design, demand, drawn_as) for demand in instance.demands if demand.units > 0]
     if design is None:
         return View(instance.name, instance.sites, instance.fibres, demands=demands)
     used = usage(instance, design)
@@ -31,10 +32,7 @@ def view(instance: Instance, design: Design | None) -> View:
         instance.name,
         instance.sites,
         instance.fibres,
-        layers=[
-            *(_upper_layer(instance, design, layer) for layer in instance.layers[:-1]),
-            _wavelength_layer(instance, design, used),
-        ],
+        layers=layers(instance, design, used),
         demands=demands,
         promise=_PROMISE,
         site_facts=_site_facts(instance, design, used),
@@ -44,72 +42,33 @@ def view(instance: Instance, design: Design | None) -> View:
             for f in instance.fibres
         },
         tables=tables,
-        sheets=[*tables, _lightpaths(design, used), _routes(demands)],
+        sheets=[*tables, _lightpaths(design, used), _routes(instance, design)],
+        highlights=_highlights(tables[0]),
+        opening_layer=len(instance.layers),
     )
 
 
-def _demand(instance: Instance, design: Design | None, demand: Demand) -> DemandView:
+def _demand(
+    instance: Instance, design: Design | None, demand: Demand, drawn_as: Mapping[str, str]
+) -> DemandView:
     routes = design.routes[demand.id] if design else ()
     return DemandView(
         demand.id,
         demand.a,
         demand.b,
         instance.traffic(demand),
-        [Route(route.lightpaths, f"{route.share:.1%}" if len(routes) > 1 else "") for route in routes],
+        [
+            Route(
+                [drawn_as[name] for name in route.lightpaths], f"{route.share:.1%}" if len(routes) > 1 else ""
+            )
+            for route in routes
+        ],
         {"Layer": demand.layer, "Units": demand.units},
     )
 
 
-def _upper_layer(instance: Instance, design: Design, layer: Layer) -> LayerView:
-    """A link holds the whole units of its layer that its traffic needs."""
-    links = []
-    for (a, b), paths in _ways(instance, design, instance.level_of[layer.id]).items():
-        load = sum(paths.values())
-        units = whole(load / layer.unit)
-        routes = [Route(fibres, f"{traffic:,.0f} Mbit/s") for fibres, traffic in paths.items()]
-        facts = {f"Units of {layer.unit:,g} Mbit/s": units}
-        links.append(LinkView(f"{layer.id}: {a} → {b}", a, b, routes, units * layer.unit, load, facts))
-    return LayerView(f"{layer.id} links", links)
-
-
-def _ways(
-    instance: Instance, design: Design, level: int
-) -> dict[tuple[str, str], dict[tuple[str, ...], float]]:
-    """The traffic of each link, by its fibres. The layer next to the wavelengths has a link wherever its
-    traffic rides a lightpath. One above joins the ends of its demands, since nothing is groomed that high.
-    """
-    lightpaths = {lightpath.id: lightpath for lightpath in design.lightpaths}
-    ways: dict[tuple[str, str], dict[tuple[str, ...], float]] = defaultdict(lambda: defaultdict(float))
-    for demand in instance.demands:
-        passes = instance.level_of[demand.layer] >= level
-        for route in design.routes.get(demand.id, ()):
-            legs, traffic = (
-                [lightpaths[name] for name in route.lightpaths],
-                route.share * instance.traffic(demand),
-            )
-            if level == 1 and (passes or len(legs) > 1):
-                for leg in legs:
-                    ways[leg.a, leg.b][leg.fibres] += traffic
-            elif passes:
-                ways[demand.a, demand.b][tuple(fibre for leg in legs for fibre in leg.fibres)] += traffic
-    return ways
-
-
-def _wavelength_layer(instance: Instance, design: Design, used: Usage) -> LayerView:
-    lengths = {fibre.id: fibre.km for fibre in instance.fibres}
-    links = [
-        LinkView(
-            each.id,
-            each.a,
-            each.b,
-            [Route(each.fibres)],
-            each.wavelengths * instance.wavelength_rate,
-            used.lightpaths[each.id],
-            {"Wavelengths": each.wavelengths, "Length (km)": sum(lengths[fibre] for fibre in each.fibres)},
-        )
-        for each in design.lightpaths
-    ]
-    return LayerView(f"{instance.layers[-1].id} lightpaths", links)
+def _highlights(bill: Table) -> dict[str, str]:
+    return {str(item): f"{count:,} for {cost:,.0f}" for item, count, cost in bill.rows if cost}
 
 
 def _role(device: Device) -> str:
@@ -223,14 +182,20 @@ def _lightpaths(design: Design, used: Usage) -> Table:
     )
 
 
-def _routes(demands: Sequence[DemandView]) -> Table:
+def _routes(instance: Instance, design: Design) -> Table:
     return Table(
         "Routes",
         ("Demand", "From", "To", "Share", "Lightpaths"),
         (
-            (d.id, d.a, d.b, route.label or "100%", ", ".join(route.steps))
-            for d in demands
-            for route in d.routes
+            (
+                d.id,
+                d.a,
+                d.b,
+                "100%" if route.share == 1 else f"{route.share:.1%}",
+                ", ".join(route.lightpaths),
+            )
+            for d in instance.demands
+            for route in design.routes.get(d.id, ())
         ),
         note="Traffic is groomed wherever it changes lightpath.",
     )

@@ -23,7 +23,7 @@ DEVICES = Table(
         _ID,
         Column("kind", required=True, synonyms=("type",)),
         Column("capacity", "traffic", required=True),
-        Column("cost", "number", required=True, synonyms=("price",)),
+        Column("cost", "price", required=True, synonyms=("price",)),
         Column("layer"),
         Column("site"),
     ),
@@ -33,8 +33,8 @@ MODULES = Table(
     (
         _ID,
         Column("wavelengths", "number", required=True),
-        Column("fixed_cost", "number", synonyms=("cost", "price")),
-        Column("cost_per_km", "number"),
+        Column("fixed_cost", "price", synonyms=("cost", "price")),
+        Column("cost_per_km", "price"),
         Column("fibre", synonyms=("fiber",)),
     ),
 )
@@ -51,7 +51,7 @@ DEMANDS = Table(
 RULES = Table(
     "Lightpath rules",
     (
-        Column("lightpath_cost", "number"),
+        Column("lightpath_cost", "price"),
         Column("max_hops", "number"),
         Column("max_km", "number"),
         Column("avoid_ends", "flag"),

@@ -13,10 +13,12 @@ from pipeline.problem import problem_named
 from pipeline.writers.spreadsheet import Sheet, write_sheets
 from solvers.core.errors import InputError
 from solvers.layered.arrays import Arrays
+from solvers.layered.assembly import assemble
 from solvers.layered.auto.opening import opening
+from solvers.layered.plain import along_shortest_paths
 from solvers.resilient.instance import Demand, Fibre, Router, Site, Zq
 from tests.solvers.layered.test_verifier import DESIGN, INSTANCE
-from tests.solvers.layered.tiny import tiny_instance
+from tests.solvers.layered.tiny import sketch, tiny_instance
 
 PROBLEM = problem_named("layered")
 LINE = Network("line", tuple(map(Site, "ABC")), (Fibre("AB", "A", "B", 10.0), Fibre("BC", "B", "C", 30.0)))
@@ -184,13 +186,23 @@ def test_the_view_shows_each_layer_the_equipment_and_the_grooming():
         "IP links": {("A", "B"): 60, ("A", "D"): 40},
         "SDH links": groomed,
         "WDM lightpaths": groomed,
+        "Fibre modules": {("A", "B"): 1, ("B", "C"): 1, ("C", "D"): 1},
     }
+    assert view.first_layer.name == "Fibre modules"
     assert view.site_marks == {"B": "Grooms traffic"}
     assert view.site_facts["C"] == {"Switch": 1}
     assert view.site_facts["B"]["Groomed (Mbit/s)"] == 40
     assert sum(row[-1] for row in view.tables[0].rows) == DESIGN.cost
     assert [row["worst_load"] for row in PROBLEM.link_rows(INSTANCE, DESIGN)] == [100, 40]
     assert not PROBLEM.view(INSTANCE, None).layers
+
+
+def test_both_directions_are_drawn_as_one_line():
+    arrays = Arrays(instance := sketch({"AB": 1, "BC": 1}, {"AC": 30, "CA": 20}, wavelengths=4))
+    view = PROBLEM.view(instance, assemble(arrays, along_shortest_paths(arrays, arrays.km, groom=False)))
+    [upper], [lightpath] = (layer.links for layer in view.layers[:2])
+    assert (upper.load, lightpath.load, lightpath.capacity) == (50, 50, 200)
+    assert [demand.routes[0].steps for demand in view.demands] == [[lightpath.id]] * 2
 
 
 def test_a_neighbours_design_is_repriced_or_turned_down():
