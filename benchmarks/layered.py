@@ -2,7 +2,8 @@
 
 An instance is named NETWORK-LAYERS. It has the recipe's defaults and seed 0, so its traffic is the file's,
 read as Mbit/s. On half of the networks that is so little that the cheapest spanning tree carries it. So each
-comes again as NETWORK-LAYERS-loaded, where the mean site sends two wavelengths.
+comes again as NETWORK-LAYERS-loaded, where the mean site sends two wavelengths. In those of
+`HARD` lightpaths have a price or a limit, so that the design matters more than the sites' own devices.
 """
 
 from __future__ import annotations
@@ -28,7 +29,11 @@ def build(network: str, **keys: float) -> Instance:
     return problem_named("layered").build_instance(sndlib_network(network), {"seed": 0, **keys})
 
 
-INSTANCES = {
+HARD = {
+    "janos-us-lightpaths": partial(build, "janos-us", layers=2, load=1.0, lightpath_cost=400.0),
+    "janos-us-hops": partial(build, "janos-us", layers=2, load=2.0, max_hops=2),
+}
+INSTANCES = HARD | {
     f"{network}-{layers}{suffix}": partial(build, network, layers=layers, **keys)
     for suffix, keys in LOADS.items()
     for network in NETWORKS
