@@ -18,9 +18,11 @@ topology: null
 wavelengths: 40
 # Mbit/s of a wavelength, or of the smallest link module. null: sized to the traffic.
 rate: null
-# Multiplies the traffic, and leaves the equipment as it is.
-growth: 1.0
+# Multiplies the traffic, and leaves the equipment as it is. 30% means 1.3. null: 1.
+growth: null
 # true: protection is waived for the failure of a bridge. null: as the file says.
 excuse_severed: null
+# false: the wavelengths must fit a strand with no converters, at a higher cost if need be. null: true.
+converters: null
 
 axes: [model, protection, lightpaths, topology]

@@ -45,6 +45,11 @@ def _setting_complaints(instance: Instance) -> Iterator[Complaint]:
     for key, valid in CHOICES.items():
         if (value := getattr(instance, key)) not in valid:
             yield Complaint(f"unknown value '{value}'", suggestion(str(value), valid), key)
+    if not instance.converters and instance.lightpaths == "split":
+        cause = "false needs whole lightpaths: split ones get no wavelengths"
+        yield Complaint(
+            cause, "Add lightpaths=whole, or leave it out.", "converters", keys=("lightpaths=whole",)
+        )
     if not 1 <= instance.wavelengths <= _MOST_MODULES:
         cure = f"Give a whole number from 1 to {_MOST_MODULES:,.0f}."
         yield Complaint(f"{instance.wavelengths} is out of range", cure, "wavelengths")

@@ -49,6 +49,14 @@ class Colouring:
             self.taken = np.pad(self.taken, ((0, 0), (0, more)))
             self.free = np.hstack([self.free, np.repeat(self.strands[:, None], more, axis=1)])
 
+    def pull_below(self, available: int) -> None:
+        """Moves each lightpath past the `available` colours to one of those, where its path has one free."""
+        for group, offset in np.argwhere(self.taken[:, available:]).tolist():
+            for _ in range(self.taken[group, available + offset]):
+                if (room := self.free[self.paths[group], :available].min(axis=0)).any():
+                    self._give(group, available + offset, -1)
+                    self._give(group, int(room.argmax()), 1)
+
     def _give(self, group: int, colours: int | slice, count: int | Ints) -> None:
         self.taken[group, colours] += count
         self.free[self.paths[group], colours] -= count

@@ -42,7 +42,7 @@ class Spectrum:
     used: int
     lower_bound: int  # for these lightpaths
     converters: Mapping[str, int] = field(default_factory=dict)  # by site; empty if they cannot help
-    extra_strands: Mapping[str, int] = field(default_factory=dict)  # by fibre
+    extra_strands: Mapping[str, int] = field(default_factory=dict)  # by fibre; never under dwdm
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from solvers.core.covers import Offer
@@ -70,6 +70,8 @@ class Instance:
     wavelengths: int = 40  # on a strand
     # Whether protection is waived for a failure that no design could survive: that of a bridge.
     excuse_severed: bool = False
+    # False demands wavelengths that fit a strand. It is out of the repr, and so of a source's digest.
+    converters: bool = field(default=True, repr=False)
 
     @property
     def protects_demands(self) -> bool:

@@ -254,10 +254,15 @@ def _wavelength_faults(state: State) -> Iterator[Fault]:
             )
             yield Fault("wavelength_clash", message)
     if spectrum is None:
+        if state.design.links and not state.instance.converters:
+            yield Fault("needs_converters", "converters are ruled out, but no wavelengths are assigned")
         return
     used = max((max(counts) for counts in users.values()), default=0)
     if spectrum.used != used or spectrum.lower_bound > used:
         stated = f"{spectrum.used} wavelengths, with a lower bound of {spectrum.lower_bound}"
         yield Fault("wrong_spectrum", f"the design states {stated}, but it uses {used}")
-    if used > state.instance.wavelengths and not spectrum.extra_strands:
+    if used > state.instance.wavelengths and not state.instance.converters:
+        message = f"{used} wavelengths do not fit a strand, and converters are ruled out"
+        yield Fault("needs_converters", message)
+    elif used > state.instance.wavelengths and not (spectrum.converters or spectrum.extra_strands):
         yield Fault("wrong_spectrum", f"{used} wavelengths do not fit a strand, and the design names no cure")

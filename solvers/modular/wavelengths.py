@@ -33,25 +33,25 @@ def assign_wavelengths(
     colouring.fill(int(min(_MOVES, budget.seconds_left * _MOVES)) if budget else 0, seed)
     if budget:
         colouring.improve_exactly(budget)
+    colouring.pull_below(instance.wavelengths)
     colours = np.arange(1, colouring.used + 1)
     assigned = (tuple(np.repeat(colours, taken).tolist()) for taken in colouring.taken)
     links = tuple(
         replace(link, lightpaths=tuple(replace(path, wavelengths=next(assigned)) for path in link.lightpaths))
         for link in design.links
     )
-    return replace(design, links=links, spectrum=_spectrum(colouring, fibres, instance.wavelengths))
+    return replace(design, links=links, spectrum=_spectrum(instance, colouring, fibres))
 
 
-def _spectrum(colouring: Colouring, fibres: Sequence[Fibre], available: int) -> Spectrum:
+def _spectrum(instance: Instance, colouring: Colouring, fibres: Sequence[Fibre]) -> Spectrum:
+    available = instance.wavelengths
     used = int(np.flatnonzero(colouring.taken.any(axis=0)).max(initial=-1)) + 1
     beyond = colouring.taken[:, available:].sum(axis=1)
     homeless = [path for path, count in zip(colouring.paths, beyond, strict=True) for _ in range(count)]
     free = colouring.free[:, :available]
-    converters, strands = (
-        _converters(homeless, free.copy(), fibres),
-        _extra_strands(homeless, free.copy(), fibres),
-    )
-    return Spectrum(used, colouring.lower_bound, converters, strands)
+    # Under dwdm a fibre is one strand, and no other is on sale.
+    strands = {} if instance.model == "dwdm" else _extra_strands(homeless, free.copy(), fibres)
+    return Spectrum(used, colouring.lower_bound, _converters(homeless, free.copy(), fibres), strands)
 
 
 def _converters(paths: Sequence[list[int]], free: Ints, fibres: Sequence[Fibre]) -> dict[str, int]:

@@ -52,7 +52,8 @@ def vary_instance(instance: Instance, config: Config) -> Instance:
             for fibre in fibres
         )
     demands = tuple(replace(demand, traffic=demand.traffic * config["growth"]) for demand in instance.demands)
-    instance = replace(instance, fibres=fibres, demands=demands, **{key: config[key] for key in STATED})
+    stated = {key: config[key] for key in STATED} | {"converters": config.get("converters", True)}
+    instance = replace(instance, fibres=fibres, demands=demands, **stated)
     check_instance(instance)
     return instance
 
@@ -110,6 +111,9 @@ def _links(
 
 
 def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[str]:
+    if (growth := config["growth"]) != 1:
+        total = sum(demand.traffic for demand in instance.demands)
+        yield f"The traffic goes from {total / growth:,.6g} to {total:,.6g} Mbit/s in all (growth)."
     if source.instance is not None or (network := source.network) is None:
         return
     model, priced = instance.model, Prices(network, [link.id for link in instance.links], instance.model)
@@ -121,6 +125,8 @@ def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[
         )
     if any(demand.excess for demand in network.demands):
         yield "Excess traffic counts " + ("by zQ, demand by demand." if network.zq else "in full.")
+    if network.technologies:
+        yield "The file's technologies are not used: this problem is priced in the sheet Equipment."
     if network.risk_groups:
         yield "Risk groups are not used: problem=modular protects against one fibre or one link at a time."
     if instance.links and not priced.rate and "rate" not in config:
@@ -131,7 +137,7 @@ def assumptions(source: Source, config: Config, instance: Instance) -> Iterator[
             else f"the average link needs about {MEAN_MODULES[model]}"
         )
         unit = "The smallest link module" if model == "modules" else "A wavelength"
-        yield f"{unit} is taken to carry {rate:,.10g} Mbit/s, so that {load}. Set rate= to give your own."
+        yield f"{unit} is taken to carry {rate:,.10g} Mbit/s, so that {load}. Set rate= to a real one."
     yield from _price_assumptions(network, instance, priced)
 
 

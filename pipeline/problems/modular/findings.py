@@ -52,31 +52,48 @@ def link_rows(instance: Instance, design: Design) -> list[dict[str, Any]]:
 
 
 def details(instance: Instance, design: Design) -> dict[str, Any]:
-    state = State(instance, design)
+    state, spectrum = State(instance, design), design.spectrum
     return {
         "link_cost": sum(state.link_cost.values()),
         "fibre_cost": sum(state.fibre_cost.values()),
         "router_cost": sum(router.cost for router in state.routers.values()),
-        "spectrum": asdict(design.spectrum) if design.spectrum else None,
+        "spectrum": asdict(spectrum) if spectrum else None,
+        "converters_needed": None if spectrum is None else sum(spectrum.converters.values()),
+        "caveat": caveat(instance, design),
         "remarks": [promise(instance), *spectrum_remarks(instance, design)],
     }
 
 
-def spectrum_remarks(instance: Instance, design: Design) -> Iterator[str]:
-    if (spectrum := design.spectrum) is None:
-        return
-    yield (
-        f"The lightpaths use {spectrum.used} wavelengths (lower bound {spectrum.lower_bound}); "
-        f"a strand has {instance.wavelengths}."
+def caveat(instance: Instance, design: Design) -> str:
+    """What the design needs beyond its price, if anything."""
+    if (spectrum := design.spectrum) is None or spectrum.used <= instance.wavelengths:
+        return ""
+    cure = "converters" if spectrum.converters else "further strands"
+    return f"{cure} are needed: it uses {spectrum.used} wavelengths, and a strand has {instance.wavelengths}"
+
+
+def cures(instance: Instance, design: Design) -> str:
+    """For a design with a `caveat`."""
+    assert design.spectrum
+    places = {"wavelength converters at": design.spectrum.converters}
+    if instance.model != "dwdm":  # where a fibre is one strand
+        places["further strands on"] = design.spectrum.extra_strands
+    told = [
+        f"{cure} {', '.join(f'{place} ({count})' for place, count in counts.items())}"
+        for cure, counts in places.items()
+        if counts
+    ]
+    return (
+        f"To make them fit, add {', or else '.join(told)}. The cost does not include that. "
+        "For a design that fits as it is, give converters=false."
     )
-    if spectrum.used > instance.wavelengths:
-        cures = {
-            "wavelength converters at": spectrum.converters,
-            "further strands on": spectrum.extra_strands,
-        }
-        told = [
-            f"{cure} {', '.join(f'{place} ({count})' for place, count in places.items())}"
-            for cure, places in cures.items()
-            if places
-        ]
-        yield f"To make them fit, add {', or else '.join(told)}. The cost does not include that."
+
+
+def spectrum_remarks(instance: Instance, design: Design) -> Iterator[str]:
+    if spectrum := design.spectrum:
+        yield (
+            f"The lightpaths use {spectrum.used} wavelengths (lower bound {spectrum.lower_bound}); "
+            f"a strand has {instance.wavelengths}."
+        )
+    if caveat(instance, design):
+        yield cures(instance, design)

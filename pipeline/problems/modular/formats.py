@@ -38,6 +38,7 @@ def parse_instance(document: Document) -> Instance:
         one_module=top.choice("one_module", CHOICES["one_module"], "none"),
         wavelengths=top.integer("wavelengths", Instance.wavelengths, least=1),
         excuse_severed=top.flag("excuse_severed", False),
+        converters=top.flag("converters", True),
     )
     top.finish()
     check_instance(instance)
@@ -54,6 +55,7 @@ def instance_document(instance: Instance) -> Document:
     return {
         "format": INSTANCE_FORMAT,
         **{key: getattr(instance, key) for key in settings},
+        **({} if instance.converters else {"converters": False}),
         "sites": table_rows(instance.sites),
         "fibres": [vars(fibre) | {"modules": table_rows(fibre.modules)} for fibre in instance.fibres],
         "links": [vars(link) | {"modules": table_rows(link.modules)} for link in instance.links],

@@ -23,7 +23,7 @@ USUAL = {
 STATED = ("model", "protection", "lightpaths", "one_module", "wavelengths", "excuse_severed")
 
 _WORDS = {**CHOICES, "topology": ("copy", "express", "near", "hfm", "fm", "given")}
-_TYPES = {"wavelengths": int, "rate": float, "growth": float, "excuse_severed": bool}
+_TYPES = {"wavelengths": int, "rate": float, "growth": float, "excuse_severed": bool, "converters": bool}
 
 
 def settle(source: Source, config: Config, typed: Collection[str]) -> Config:
@@ -33,16 +33,21 @@ def settle(source: Source, config: Config, typed: Collection[str]) -> Config:
         if key in typed and config[key] is not None
     }
     if source.instance is not None:
-        return _of_instance(source.instance, wanted)
-    assert source.network
-    return _of_network(source.network, config, wanted)
+        settled = _of_instance(source.instance, wanted)
+    else:
+        assert source.network
+        settled = _of_network(source.network, config, wanted)
+    # At its default it names no case, so that those of earlier sweeps are found again.
+    return {key: value for key, value in settled.items() if (key, value) != ("converters", True)}
 
 
 def _valid(key: str, value: Any) -> Any:
     if key in _WORDS:
         return chosen(key, value, _WORDS[key])
-    value = checked(key, value, _TYPES[key])
-    if key != "excuse_severed":
+    text, value = str(value), checked(key, value, _TYPES[key])
+    if key == "growth" and text.endswith("%") and (value < 1 or text.startswith("+")):
+        value = round(1 + value, 12)  # nobody who types 30% means to lose 70% of the traffic
+    if _TYPES[key] is not bool:
         refuse(bad_number(key, value, positive=True))
     return value
 
@@ -53,13 +58,19 @@ def _of_instance(instance: Instance, wanted: dict[str, Any]) -> Config:
         if wanted[key] != fixed[key]:
             cause = f"{key} cannot be changed on a finished modular instance"
             raise InputError(Complaint(cause, "Edit the file, or start from a network.", key))
-    return {key: getattr(instance, key) for key in STATED} | {"growth": 1.0} | wanted
+    return (
+        {key: getattr(instance, key) for key in STATED}
+        | {"growth": 1.0, "converters": instance.converters}
+        | wanted
+    )
 
 
 def _of_network(network: Network, config: Config, wanted: dict[str, Any]) -> Config:
-    stated = workbook.read_settings(network, STATED, _valid) | wanted
+    stated = workbook.read_settings(network, (*STATED, "converters"), _valid) | wanted
     model: str = stated.get("model") or config["model"]
-    settled = {key: value for key, value in config.items() if value is not None} | USUAL[model]
+    settled = (
+        {"growth": 1.0} | {key: value for key, value in config.items() if value is not None} | USUAL[model]
+    )
     settled |= {"excuse_severed": network.excuse_severed} | (
         {"topology": "given"} if network.candidates else {}
     )

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from pipeline.problems.modular.findings import counted, promise, spectrum_remarks
+from pipeline.problems.modular.findings import caveat, counted, cures, promise, spectrum_remarks
 from pipeline.problems.modular.workbook import network_of
 from pipeline.report.view import Cell, DemandView, Facts, FailureView, LayerView, LinkView, Route, Table, View
 from solvers.modular.design import BuiltLink, Design, Lightpath
@@ -26,6 +26,7 @@ def view(instance: Instance, design: Design | None) -> View:
     bill = Table("Bill of materials", columns, list(_bill(state)), total=("Total", *[None] * 5, design.cost))
     tables = [bill, _fibre_table(state), _lightpath_table(state)]
     tunnels = Table("Tunnels", ("Demand", "From", "To", "Mbit/s", "Links"), _tunnel_rows(state))
+    needs = caveat(instance, design)
     converters = design.spectrum.converters if design.spectrum else {}
     return View(
         instance.name,
@@ -34,13 +35,32 @@ def view(instance: Instance, design: Design | None) -> View:
         [LayerView("Links", [_link(state, built) for built in design.links])],
         demands,
         [_failure(state, fibre) for fibre in design.fibres],
-        " ".join([promise(instance), *spectrum_remarks(instance, design)]),
+        promise(instance),
         {site.id: _site_facts(state, site.id, converters) for site in instance.sites},
         dict.fromkeys(converters, "Needs a wavelength converter"),
         {fibre: _fibre_facts(state, fibre) for fibre in design.fibres},
         tables,
         [*tables, tunnels],
+        warnings=[f"{needs.capitalize()}. {cures(instance, design)}"] if needs else (),
+        highlights=_highlights(state),
     )
+
+
+def _highlights(state: State) -> dict[str, str]:
+    design = state.design
+    on_links, on_fibres = Counter[str](), Counter[str]()
+    for total, purchases in (
+        (on_links, (link.modules for link in design.links)),
+        (on_fibres, design.fibres.values()),
+    ):
+        for counts in purchases:
+            total.update(counts)
+    lines = {
+        "Links": f"{counted(on_links)}, on {len(design.links)} links",
+        "Fibres": f"{counted(on_fibres)}, on {len(design.fibres)} fibres",
+        "Routers": counted(Counter(design.routers.values())),
+    }
+    return {label: line for label, line in lines.items() if line and design.links}
 
 
 def _demand(demand: Demand, design: Design | None) -> DemandView:

@@ -21,8 +21,8 @@ EQUIPMENT = Table(
         Column("id", synonyms=("name", "module")),
         Column("on"),
         Column("capacity", "traffic"),
-        Column("cost", "number", synonyms=("price",)),
-        Column("cost_per_km", "number"),
+        Column("cost", "price", synonyms=("price",)),
+        Column("cost_per_km", "price"),
     ),
 )
 SETTINGS = Table("Modular settings", (Column("key", required=True), Column("value", required=True)))
@@ -120,7 +120,14 @@ def write_workbook(instance: Instance, path: Path) -> None:
     from pipeline.writers.spreadsheet import Sheet
     from pipeline.writers.workbook import write_network
 
-    keys = ("model", "protection", "lightpaths", "one_module", "wavelengths")
+    keys = (
+        "model",
+        "protection",
+        "lightpaths",
+        "one_module",
+        "wavelengths",
+        *["converters"] * (not instance.converters),
+    )
     settings = Sheet(SETTINGS.name, SETTINGS.header, [(key, str(getattr(instance, key))) for key in keys])
     equipment = Sheet(EQUIPMENT.name, EQUIPMENT.header, list(_equipment_rows(instance)))
     write_network(path, network_of(instance), [settings, equipment])

@@ -1,16 +1,23 @@
 import itertools
 from collections import Counter
+from dataclasses import replace
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import Allowance, Effort
+from solvers.modular.arrays import Arrays
 from solvers.modular.colouring import Colouring
 from solvers.modular.design import BuiltLink, Design, Lightpath
-from solvers.modular.instance import Fibre, Instance, Link, Module
+from solvers.modular.instance import Demand, Fibre, Instance, Link, Module
+from solvers.modular.methods import METHODS
+from solvers.modular.plan import complete, design_of
+from solvers.modular.rerouting import fit_spectrum
 from solvers.modular.verifier import verify
 from solvers.modular.wavelengths import assign_wavelengths
 from solvers.resilient.instance import Site
+from tests.solvers.modular.tiny import solve, tiny_instance
 
 
 def star(wavelengths):
@@ -61,3 +68,69 @@ def test_every_lightpath_gets_a_colour_with_room(groups, strands):
         assert taken.sum() == count and taken.min() >= 0
         users.update({(edge, colour): times for edge in path for colour, times in enumerate(taken)})
     assert all(times <= strands[edge] for (edge, _), times in users.items())
+
+
+def with_bypass(instance):
+    """A dear fibre from A to B, on which one of the star's lightpaths gets out of the others' way."""
+    return replace(instance, fibres=(*instance.fibres, Fibre("AB", "A", "B", 1, (Module("strand", 2, 5),))))
+
+
+def fitted(instance, design, **options):
+    effort = Effort(Allowance(0.1, counted=True))
+    return fit_spectrum(Arrays(instance), assign_wavelengths(instance, design), effort, 0, **options)
+
+
+def test_a_lightpath_is_rerouted_over_what_is_bought_and_more_is_bought_only_if_allowed():
+    instance, design = star(2)
+    instance = replace(with_bypass(instance), converters=False)
+    assert [fault.kind for fault in verify(instance, assign_wavelengths(instance, design))] == [
+        "needs_converters"
+    ]
+    assert fitted(instance, design) is None
+    bought = fitted(instance, design, patience=1.0)
+    assert bought.cost > 3 and not verify(instance, bought)
+    rerouted = fitted(instance, replace(design, cost=8, fibres={**design.fibres, "AB": {"strand": 1}}))
+    assert rerouted.cost == 8 and not verify(instance, rerouted)
+
+
+@pytest.mark.parametrize(
+    "kind", [("dwdm", "physical"), ("ethernet", "half"), ("modules", "both")], ids="-".join
+)
+def test_rerouting_keeps_every_promise(kind):
+    crowded = 0
+    for seed in range(6):
+        instance = tiny_instance(seed, *kind, "whole", size=7, routers=())
+        if (plan := complete(arrays := Arrays(instance))) is None:
+            continue
+        design = assign_wavelengths(instance, design_of(arrays, plan))
+        # Every lightpath starts without a wavelength.
+        links = [
+            replace(
+                link,
+                lightpaths=tuple(replace(p, wavelengths=(99,) * len(p.wavelengths)) for p in link.lightpaths),
+            )
+            for link in design.links
+        ]
+        found = fit_spectrum(
+            arrays, replace(design, links=tuple(links)), Effort(Allowance(1, True)), seed, 1.0
+        )
+        assert found is None or not verify(replace(instance, converters=False), found)
+        crowded += found is not None
+    assert crowded
+
+
+def test_under_dwdm_no_further_strand_is_offered():
+    instance, design = star(2)
+    spectrum = assign_wavelengths(replace(instance, model="dwdm"), design).spectrum
+    assert (spectrum.converters, spectrum.extra_strands) == ({"H": 1}, {})
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_can_do_without_converters(method):
+    instance, _ = star(2)
+    demands = tuple(Demand(link.id, link.a, link.b, 1) for link in instance.links)
+    instance = replace(instance, demands=demands, one_module="links")
+    usual, strict = (solve(method, replace(instance, converters=each)) for each in (True, False))
+    assert (usual.cost, usual.design.spectrum.used) == (3, 3)
+    assert strict.cost == 4 and not verify(replace(instance, converters=False), strict.design)
+    assert (strict.lower_bound or 0) <= 4

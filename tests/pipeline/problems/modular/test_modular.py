@@ -10,8 +10,10 @@ from pipeline.documents import write_document
 from pipeline.problem import problem_named
 from solvers.core.errors import InputError
 from solvers.modular.arrays import Arrays
+from solvers.modular.instance import Demand
 from solvers.modular.plan import complete, design_of
 from solvers.modular.wavelengths import assign_wavelengths
+from tests.solvers.modular.test_wavelengths import star
 from tests.solvers.modular.tiny import MODELS, PROTECTIONS, tiny_instance
 
 PROBLEM = problem_named("modular")
@@ -185,3 +187,40 @@ def test_solve_then_verify(tmp_path):
     document["fibres"].popitem()
     write_document(tmp_path / "design.json", document)
     assert main(["verify", *files]) != 0
+
+
+def test_a_design_that_does_not_fit_the_spectrum_says_so_everywhere(tmp_path, capsys):
+    instance, _ = star(2)
+    demands = tuple(Demand(link.id, link.a, link.b, 1) for link in instance.links)
+    write_document(
+        file := tmp_path / "star.json", PROBLEM.instance_document(replace(instance, demands=demands))
+    )
+    keys = [str(file), "one_module=links"]
+    assert (
+        main(["solve", *keys, "method=top_down", "workers=1", "work_limit=5", "--out", str(tmp_path / "out")])
+        == 0
+    )
+    first = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("feasible:"))
+    assert "converters are needed" in first
+    assert json.loads((tmp_path / "out/result.json").read_text())["details"]["converters_needed"] == 1
+    assert "Converters are needed" in (tmp_path / "out/map.svg").read_text()
+    design = str(tmp_path / "out/design.json")
+    assert main(["verify", str(file), design]) == 0 and "converters are needed" in capsys.readouterr().out
+    assert main(["verify", str(file), design, "converters=false"]) == 1
+
+
+def test_converters_are_ruled_out_by_a_key_that_files_keep_and_that_renames_no_other_case(tmp_path):
+    for suffix in (".json", ".xlsx"):
+        assert not built(file=converted(tmp_path, "converters=false", suffix=suffix)).converters
+    usual, allowed = (
+        plan_case(None, ["problem=modular", "network=tiny", *keys]) for keys in ([], ["converters=true"])
+    )
+    assert (usual.folder, usual.fingerprint) == (allowed.folder, allowed.fingerprint)
+    with pytest.raises(InputError, match="whole lightpaths"):
+        built("model=modules", "converters=false")
+
+
+def test_growth_by_a_percentage_is_an_increase_and_is_noted():
+    case = plan_case(None, ["problem=modular", "network=tiny", "growth=30%"])
+    assert case.instance() == built("growth=1.3") == built("growth=130%")
+    assert any(note.startswith("The traffic goes from") for note in case.notes)
