@@ -30,14 +30,14 @@ _LONGEST_STRETCH = 0.02  # seconds at one temperature
 class Settings:
     """Temperatures and penalties are in price steps. Prices get more stepped as the cycle cools."""
 
-    hot: float = 0.15
-    cold: float = 0.045
-    smooth: float = 0.3  # the phase up to which prices are a line from step to step
+    hot: float = 0.13
+    cold: float = 0.055
+    smooth: float = 0.4  # the phase up to which prices are a line from step to step
     first_jump: float = 0.1
-    last_jump: float = 0.4
+    last_jump: float = 0.5
     last_bend: float = 8.0
     least_penalty: float = 2.0
-    top_metrics: tuple[int, ...] = (6, 4, 8, 2)  # in metric steps; cycles take them in turn
+    top_metrics: tuple[int, ...] = (8, 6, 8, 4, 2)  # in metric steps; cycles take them in turn
     # A cycle that could route each link's change in full fewer times than this starts cooler.
     ample_sweeps: float = 300.0
     melt: float = 0.06  # the phase up to which a cycle with time to spare is hot enough to forget its start

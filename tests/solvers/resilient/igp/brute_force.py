@@ -5,7 +5,7 @@ Larger metrics could be cheaper still, so its cost is at least the optimum; with
 
 import math
 import random
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, namedtuple
 from dataclasses import replace
 from functools import cache
 from itertools import product
@@ -38,17 +38,25 @@ def cheapest_igp_design(instance, metrics=(1, 2)):
     shares = cache(lambda up: _shares(instance, places, up))
     best = None
     for chosen in product(*choices):
-        if best is not None and sum(each[3] for each in chosen if each) >= best.cost:
+        if best is not None and sum(each.least_cost for each in chosen if each) >= best.cost:
             continue
-        needs = _needs(instance, chosen, due, shares)
-        design = needs is not None and _equipped(instance, places, chosen, needs)
-        if design and (best is None or design.cost < best.cost):
-            best = design
+        tables = _tables(chosen, [1] * len(chosen), len(due), shares)
+        if not all(
+            table[each.a, each.b] for table, demands in zip(tables, due, strict=True) for each in demands
+        ):
+            continue
+        for given in product(*(each.metrics if each else [0] for each in chosen)):
+            needs = _needs(instance, chosen, due, _tables(chosen, given, len(due), shares))
+            design = needs is not None and _equipped(instance, places, chosen, given, needs)
+            if design and (best is None or design.cost < best.cost):
+                best = design
     return best
 
 
+_Choice = namedtuple("_Choice", "fibres metrics km least_cost up")
+
+
 def _choices(instance, place, metrics):
-    """(fibres, metric, km, least cost, the scenarios in which it is up)."""
     old = isinstance(place, ExistingLink)
     for fibres in [place.fibres] if old else lightpaths(instance, place):
         km, fixed = km_of(instance, fibres), fixed_metric(instance, place.id, fibres)
@@ -57,7 +65,17 @@ def _choices(instance, place, metrics):
             each.fibres.isdisjoint(fibres) and each.routers.isdisjoint((place.a, place.b))
             for each in instance.scenarios
         ]
-        yield from ((fibres, metric, km, least, up) for metric in ([fixed] if fixed else metrics))
+        yield _Choice(fibres, [fixed] if fixed else metrics, km, least, up)
+
+
+def _tables(chosen, metrics, scenarios, shares):
+    for scenario in range(scenarios):
+        yield shares(
+            tuple(
+                metric if each and each.up[scenario] else 0
+                for each, metric in zip(chosen, metrics, strict=True)
+            )
+        )
 
 
 def _shares(instance, places, metrics):
@@ -90,20 +108,15 @@ def _shares(instance, places, metrics):
     return {pair: paths(*pair) for pair in product(routers, routers)}
 
 
-def _needs(instance, chosen, due, shares):
-    """By link: the capacity that it needs. None if a demand has no path, or too long a one."""
-    tables = []
-    for scenario, demands in enumerate(due):
-        tables.append(shares(tuple(each[1] if each and each[4][scenario] else 0 for each in chosen)))
-        if not all(tables[-1][demand.a, demand.b] for demand in demands):
-            return None
+def _needs(instance, chosen, due, tables):
+    """By link: the capacity that it needs. None if a path is too long."""
     needs = [0.0] * len(chosen)
     for scenario, (demands, table) in enumerate(zip(due, tables, strict=True)):
         committed, excess = defaultdict(float), defaultdict(float)
         for demand in demands:
             limit = demand.max_km_in_failure if scenario else demand.max_km
             for share, path in table[demand.a, demand.b] + table[demand.b, demand.a]:
-                if limit is not None and sum(chosen[link][2] for link, _ in path) > limit * (1 + TOLERANCE):
+                if limit is not None and sum(chosen[link].km for link, _ in path) > limit * (1 + TOLERANCE):
                     return None
                 for arc in path:
                     committed[arc] += share * demand.committed
@@ -114,11 +127,11 @@ def _needs(instance, chosen, due, shares):
     return needs
 
 
-def _equipped(instance, places, chosen, needs):
+def _equipped(instance, places, chosen, metrics, needs):
     options = []
-    for place, choice, need in zip(places, chosen, needs, strict=True):
+    for place, choice, metric, need in zip(places, chosen, metrics, needs, strict=True):
         if choice:
-            fibres, metric, km = choice[:3]
+            fibres, km = choice.fibres, choice.km
             installed = getattr(place, "capacity", 0)
             added = {each.id: each.capacity for each in instance.technologies if each.reaches(km)}
             added |= {None: 0} if installed else {}

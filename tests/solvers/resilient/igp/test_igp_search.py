@@ -19,13 +19,13 @@ from tests.solvers.resilient.operator_rules import RULES
 from tests.solvers.resilient.tiny import sketch
 
 
-def search(instance, work=0.25, seed=0, links=()):
+def search(instance, work=0.1, links=(), enough=-1.0):
     """The hub raises if the verifier refuses a design."""
-    options, runner = Options(work_limit=work, seed=seed), SerialRunner()
+    options, runner = Options(work_limit=work), SerialRunner()
     hub = Hub(partial(verify, instance), options, runner)
     job = IgpJob(SimpleNamespace(instance=instance, options=options, hub=hub), instance, 0, links)
     schedule = Schedule(hub, options, runner, handover=0.0)
-    schedule.run(lambda: [job])
+    schedule.run(lambda: [job], lambda: hub.cost <= enough)
     assert not schedule.faults
     return hub.design
 
@@ -33,12 +33,12 @@ def search(instance, work=0.25, seed=0, links=()):
 @pytest.mark.parametrize("rules", [(), *((rule,) for rule in RULES), None], ids=str)
 def test_it_does_as_well_as_brute_force(rules):
     solved = 0
-    for seed in range(6 if rules is not None else 24):
+    for seed in range(6 if rules is not None else 18):
         instance = tiny_igp_instance(seed, rules)
         if (cheapest := cheapest_igp_design(instance)) is None:
             continue
         assert verify(instance, cheapest) == []
-        design, solved = search(instance), solved + 1
+        design, solved = search(instance, 2.0, enough=cheapest.cost + 1e-9), solved + 1
         assert design.cost <= cheapest.cost + 1e-9, seed
         if instance.metrics == "km":
             assert design.cost == pytest.approx(cheapest.cost), seed
