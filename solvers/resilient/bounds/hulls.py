@@ -25,14 +25,26 @@ def in_grains(usable: Floats, need: float) -> tuple[tuple[int, ...], int]:
     return tuple(min(math.ceil(each / grain * (1 - 1e-12)), grains) for each in usable), grains
 
 
+def least_price(prices: Floats, sizes: tuple[int, ...], need: int) -> float:
+    """Of whole lightpaths at `prices` [fibre, technology] that carry `need` without any one fibre."""
+    return _cheapest(prices, *_tables(len(prices), sizes, need))
+
+
+def _tables(fibres: int, sizes: tuple[int, ...], need: int) -> tuple[Ints, Floats, Floats, Floats]:
+    return (
+        np.array(sizes, dtype=np.int64),
+        np.zeros((fibres, need + 1)),  # [fibre, grains]: their least price
+        np.zeros((fibres + 1, 2 * need + 1)),  # [fibres taken into account, grains]: the same
+        np.zeros((fibres, len(sizes))),  # [fibre, technology]: the lightpaths chosen
+    )
+
+
 class Hull:
     """Of `fibres` fibres, any one of which may fail while the rest carry `need`."""
 
     def __init__(self, fibres: int, sizes: tuple[int, ...], need: int) -> None:
-        self._sizes = np.array(sizes, dtype=np.int64)
-        self._choice = np.zeros((fibres, len(sizes)))  # [fibre, technology]: lightpaths
-        self._prices = np.zeros((fibres, need + 1))  # [fibre, grains]: their least price
-        self._totals = np.zeros((fibres + 1, 2 * need + 1))  # [fibres taken into account, grains]
+        self._tables = _tables(fibres, sizes, need)
+        self._choice = self._tables[-1]
         self._program = Program(presolve="off")
         self._columns = self._program.add_columns(np.zeros(self._choice.size))
 
@@ -44,7 +56,7 @@ class Hull:
             if values is None or values @ counts.ravel() > 0.998:
                 return None
             prices = np.maximum(values, 1e-6).reshape(counts.shape)
-            need = _cheapest(prices, self._sizes, self._prices, self._totals, self._choice)
+            need = _cheapest(prices, *self._tables)
             if need > 0.999:
                 break
             used = np.flatnonzero(self._choice)

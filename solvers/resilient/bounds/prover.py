@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from solvers.core.allowance import Effort
 from solvers.resilient.bounds.fibre_bound import FibreBound
+from solvers.resilient.bounds.first_bound import first_bound
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.bounds.units import comes_in_steps
@@ -14,6 +15,8 @@ from solvers.resilient.routing.arrays import Arrays
 
 _FAIR_CHANCE = 8.0  # seconds, or work
 _MANY_ROUTERS = 60
+# With ports, the relaxations take about routers² / this many seconds to pass the first bound.
+_PAIRS_PER_SECOND = 1200
 
 
 @dataclass
@@ -21,6 +24,8 @@ class Prover:
     """The bounds on one part of an instance, which its links name."""
 
     links: frozenset[str]
+    first: float | None = None
+    declined: float = 0.0  # the last effort that was too short to be worth spending
     units: FibreBound = field(default_factory=lambda: FibreBound(by_units=True))
     fibres: FibreBound = field(default_factory=FibreBound)
     lightpaths: LightpathBound = field(default_factory=LightpathBound)
@@ -38,22 +43,38 @@ class Prover:
 
     @property
     def value(self) -> float:
-        return max(self.units.value, self.fibres.value, self.lightpaths.value)
+        return max(self.first or 0.0, self.units.value, self.fibres.value, self.lightpaths.value)
 
     @property
     def finished(self) -> bool:
         return self.fibres.finished and self.lightpaths.finished
+
+    @property
+    def has_point(self) -> bool:
+        """Whether some relaxation has a solution that could be rounded."""
+        return any(
+            each is not None for each in (self.units.counts, self.fibres.counts, self.lightpaths.amounts)
+        )
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """Counts by fibre are nearly exact when cost is by the kilometre; ports call for whole links."""
         if not len(arrays.catalogue.usable):  # nothing can be bought, so there is nothing to count
             self.fibres.finished = self.lightpaths.finished = True
             return
-        has_ports = bool(arrays.catalogue.fixed_cost.any())
+        has_ports, routers = bool(arrays.catalogue.fixed_cost.any()), len(arrays.mesh.site)
+        if self.first is None:
+            self.first = first_bound(arrays)
+            if routers > _MANY_ROUTERS:  # report it now: a long task may overrun, and be lost
+                return
+        too_short = has_ports and routers > _MANY_ROUTERS and effort.left < routers**2 / _PAIRS_PER_SECOND
+        if too_short and not self.has_point:
+            # Tasks grow longer until they take all that is left.
+            self.fibres.finished = self.lightpaths.finished = effort.left <= self.declined
+            self.declined = effort.left
+            return
         self.units.finished |= not comes_in_steps(arrays.catalogue)
-        slow = len(arrays.mesh.site) > _MANY_ROUTERS or arrays.rules.use_cost.any()
-        if has_ports and slow and not self.fibres.rows:
-            # Whole links take long to prove anything here, so start with the counts.
+        if has_ports and arrays.rules.use_cost.any() and not self.fibres.rows:
+            # Branching on the leases proves most, and only the counts are branched on.
             self.fibres.improve(arrays, ceiling, effort, seed)
         for relaxation in (
             (self.lightpaths, self.fibres) if has_ports else (self.units, self.fibres, self.lightpaths)

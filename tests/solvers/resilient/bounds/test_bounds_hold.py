@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from solvers.core.allowance import Allowance, Effort
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.bounds.fibre_bound import FibreBound
+from solvers.resilient.bounds.first_bound import first_bound
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.packings import worth_trying
 from solvers.resilient.bounds.prover import Prover
@@ -26,16 +27,15 @@ from tests.solvers.resilient.numbered import arrays_of
 from tests.solvers.resilient.tiny import ZQ_TABLES, ring_instance, sketch, small_instance, tiny_instance
 
 seeds = st.integers(0, 10**6)
+# The tests share these, so that brute force solves each only once.
+with_a_design = (
+    st.integers(0, 80).map(tiny_instance).filter(lambda each: parts(each) and optimum(each) is not None)
+)
 
 
 def proven(relaxation, instance, ceiling=math.inf):
     relaxation.improve(arrays_of(instance), ceiling, Effort(Allowance(1.5, counted=True)), 0)
     return relaxation.value
-
-
-def has_design(seed):
-    instance = tiny_instance(seed)
-    return bool(parts(instance)) and optimum(instance) is not None
 
 
 def assert_holds(bound, instance):
@@ -44,16 +44,14 @@ def assert_holds(bound, instance):
 
 @pytest.mark.parametrize("relaxation", [FibreBound, LightpathBound])
 @settings(max_examples=45)
-@given(seeds.filter(has_design))
-def test_each_relaxation_stays_below_the_optimum(relaxation, seed):
-    instance = tiny_instance(seed)
+@given(with_a_design)
+def test_each_relaxation_stays_below_the_optimum(relaxation, instance):
     assert_holds(proven(relaxation(), instance), instance)
 
 
 @settings(max_examples=30)
-@given(seeds.filter(has_design), st.sampled_from([1.0, 1.3, math.inf]))
-def test_the_parts_add_up_whatever_the_ceiling(seed, ceiling):
-    instance = tiny_instance(seed)
+@given(with_a_design, st.sampled_from([1.0, 1.3, math.inf]))
+def test_the_parts_add_up_whatever_the_ceiling(instance, ceiling):
     ceiling = ceiling * (optimum(instance) + 1e-9)
     assert_holds(sum(proven(Prover.of(part), part, ceiling) for part in parts(instance)), instance)
 
@@ -77,6 +75,30 @@ def test_counting_units_stays_below_the_optimum(instance):
 @pytest.mark.parametrize("relaxation", [FibreBound, LightpathBound])
 def test_the_ring_optima_are_reached(relaxation, size, capacity, cost):
     assert proven(relaxation(), ring_instance(size, capacity)) == pytest.approx(cost)
+
+
+@pytest.mark.parametrize(("size", "capacity", "bound"), [(6, 9, 6), (6, 3, 12)])
+def test_the_first_bound_counts_each_routers_ports(size, capacity, bound):
+    assert first_bound(arrays_of(ring_instance(size, capacity))) == pytest.approx(bound)
+
+
+def test_the_first_bound_counts_the_ports_on_the_way():
+    ring = ring_instance(12, 2, [(f"v{n}", f"v{(n + 1) % 12}") for n in range(12)])
+    ring = replace(ring, technologies=(Technology("T", 2, 0, 1),))
+    hops = 12 * (1 + 2 + 3 + 4 + 5) + 6 * 6
+    assert first_bound(arrays_of(ring)) == pytest.approx(hops / 2, rel=1e-5)
+
+
+def test_a_large_plant_has_a_bound_at_once_and_leaves_a_short_run_to_the_search():
+    ring = ring_instance(70, 5000, [(f"v{n}", f"v{(n + 1) % 70}") for n in range(70)])
+    ring = replace(ring, technologies=(Technology("T", 5000, 1, 10),))
+    prover = Prover.of(ring)
+    assert proven(prover, ring) == pytest.approx(70 * 11)
+    proven(prover, ring)
+    assert not prover.finished
+    proven(prover, ring)
+    assert prover.finished
+    assert not prover.has_point
 
 
 def test_unsplittable_demands_lift_the_bound():

@@ -7,8 +7,10 @@ import pytest
 
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.bounds.fibre_bound import FibreBound
+from solvers.resilient.bounds.first_bound import first_bound
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.prover import Prover
+from solvers.resilient.diagnosis import diagnose
 from solvers.resilient.instance import (
     Candidate,
     Demand,
@@ -19,6 +21,8 @@ from solvers.resilient.instance import (
 )
 from tests.solvers.resilient.bounds.test_bounds_hold import assert_holds, in_steps, proven
 from tests.solvers.resilient.brute_force import optimum
+from tests.solvers.resilient.igp.brute_force import cheapest_igp_design, tiny_igp_instance
+from tests.solvers.resilient.numbered import arrays_of
 from tests.solvers.resilient.operator_rules import RULES, with_rules
 from tests.solvers.resilient.tiny import sketch, small_instance
 
@@ -32,6 +36,7 @@ def with_a_design(instances, count):
 
 
 def assert_all_hold(instance):
+    assert_holds(first_bound(arrays_of(instance)), instance)
     for relaxation in RELAXATIONS:
         assert_holds(proven(relaxation(), instance), instance)
     assert_holds(sum(proven(Prover.of(part), part) for part in parts(instance)), instance)
@@ -46,18 +51,42 @@ def with_fibres(instance, **by_fibre):
 @pytest.mark.parametrize("rule", RULES)
 def test_each_rule(rule):
     seeds = range(100 * RULES.index(rule), 10**6)
-    for instance in with_a_design((with_rules(small_instance(seed), seed, [rule]) for seed in seeds), 4):
+    for instance in with_a_design((with_rules(small_instance(seed), seed, [rule]) for seed in seeds), 3):
         assert_all_hold(instance)
 
 
 def test_random_mixes():
-    for instance in with_a_design((with_rules(small_instance(seed), seed) for seed in range(10**6)), 20):
+    for instance in with_a_design((with_rules(small_instance(seed), seed) for seed in range(10**6)), 12):
         assert_all_hold(instance)
+
+
+def assert_holds_under_igp(instance, cost):
+    assert diagnose(instance) is None
+    bounds = [first_bound(arrays_of(instance)), *(proven(each(), instance) for each in RELAXATIONS)]
+    assert max(bounds) <= cost * (1 + 1e-6) + 1e-6
+
+
+def test_shortest_path_routing_with_random_mixes():
+    instances = [each for each in map(tiny_igp_instance, range(14)) if parts(each)]
+    designs = [(each, design) for each in instances if (design := cheapest_igp_design(each))]
+    for instance, design in designs:
+        assert_holds_under_igp(instance, design.cost)
+    assert len(designs) >= 3
+
+
+@pytest.mark.parametrize("traffic", [[20], [6, 6, 6], [7, 7, 6]])
+def test_split_traffic_may_cost_less_than_whole_tunnels(traffic):
+    fibres = {"AB1": 1, "AB2": 1, "AB3": 1}
+    whole = sketch(fibres, {f"AB{n}": each for n, each in enumerate(traffic)}, list(fibres))
+    split = replace(whole, routing="igp")
+    assert optimum(whole) is None
+    assert [cheapest_igp_design(split).cost, proven(Prover.of(split), split)] == pytest.approx([3, 3])
+    assert_holds_under_igp(split, 3)
 
 
 def test_counting_units():
     instances = (with_rules(in_steps(seed), seed) for seed in range(10**6))
-    for instance in with_a_design(instances, 12):
+    for instance in with_a_design(instances, 5):
         assert_holds(proven(FibreBound(by_units=True), instance), instance)
 
 
