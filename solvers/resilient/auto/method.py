@@ -47,7 +47,9 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
     tunnels = len(instance.scenarios) * len(instance.demands)
     tidying = _time_to_tidy(instance, options.work_limit or options.time_limit)
     handover = 0.1 + (seconds_to_verify(instance) if instance.routing == "igp" else 1.2e-6 * tunnels)
-    schedule = Schedule(hub, options, runner, handover + max(0.02 * options.time_limit, tidying + handover))
+    schedule = Schedule(
+        hub, options, runner, handover + max(0.02 * options.time_limit, tidying and tidying + handover)
+    )
     jobs = (IgpJobs if instance.routing == "igp" else _Jobs)(board, runner, with_traffic)
     schedule.run(jobs.by_need, lambda: bool(board.proof_of_no_design))
     if board.proof_of_no_design:

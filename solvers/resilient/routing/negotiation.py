@@ -21,6 +21,8 @@ THRIFTY = Policy(overload_price=0.5, price_growth=1.0, toll_growth=0.5, balance=
 
 # Rounds that reroute few demands are cheap and likely to end well, so patience lasts longer within this work.
 _CHEAP_WORK_PER_DEMAND, _CHEAP_WORK = 5.0, 1500.0
+# On a large network one scenario could else take many seconds to give up.
+_MOST_WORK = 6e6
 
 
 class _State:
@@ -70,7 +72,7 @@ def negotiate(traffic: Traffic, routing: Routing, waiting: int, policy: Policy) 
         policy.patience * routing.state.persistence,
     )
     cheap_until = graph.state.work + _CHEAP_WORK + _CHEAP_WORK_PER_DEMAND * patience * len(graph.row)
-    least, stale, rounds, overloaded = np.inf, 0, 0, 0
+    least, stale, rounds, overloaded, last_work = np.inf, 0, 0, 0, np.inf
     while True:
         for demand in routing.waiting[:waiting]:
             if rounds > 0:
@@ -89,6 +91,8 @@ def negotiate(traffic: Traffic, routing: Routing, waiting: int, policy: Policy) 
         stale = 0 if overload < 0.95 * least else stale + 1
         least = min(least, overload)
         hopeless = stale >= patience * (8 if graph.state.work < cheap_until else 1)
+        last_work = min(last_work, graph.state.work + _MOST_WORK * routing.state.persistence)
+        hopeless |= graph.state.work > last_work
         if policy.rounds:
             if rounds > policy.rounds:
                 return STUCK

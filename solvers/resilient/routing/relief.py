@@ -12,10 +12,10 @@ from solvers.resilient.routing.obstacles import spread
 _HOP = 0.2  # against the length of the edge that was most often overloaded
 
 
-def relief(checker: Checker, ends: Ints) -> Floats:
+def relief(checker: Checker, ends: Ints, by_hops: bool = False) -> Floats:
     """For a link between each two `ends`: how much overloaded length it would bypass.
 
-    Where the overloaded edges form no cut, a way round them counts by the hops that it adds.
+    Where the overloaded edges form no cut, or `by_hops`, a way round them counts by the hops that it adds.
     """
     graph = checker.routing.graph
     edges = graph.edges[: graph.state.edge_count]
@@ -23,7 +23,7 @@ def relief(checker: Checker, ends: Ints) -> Floats:
         np.where(edges["toll"] < DOWN, 0.0, np.inf),
         edges["overloads"] / edges["overloads"].max(initial=1.0),
     )
-    if (across := _distances(graph, up + np.maximum(0.0, often - 0.3), ends)).any():
+    if not by_hops and (across := _distances(graph, up + np.maximum(0.0, often - 0.3), ends)).any():
         return across
     return _distances(graph, up + _HOP + often, ends) - _distances(graph, up + _HOP, ends)
 

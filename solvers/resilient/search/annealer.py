@@ -27,6 +27,7 @@ from solvers.resilient.search.walk import link_unit
 # In the kernels' units of work: a call from Python, and the stretch between two looks at the clock.
 _CALL, _WORK_BETWEEN_LOOKS = 1000.0, 3e6
 _WORK_OF_STEPS = 1.5e5
+_MANY_OVERLOADS = 10
 
 
 class Annealer:
@@ -113,6 +114,9 @@ class Annealer:
         cut = state.learn(checker.routing.obstacle.cuts.inside, checker.routing.obstacle.state.least)
         state.activate(cut)
         state.raise_need_if_tight(cut)
+        if self.routed is None and self._buy_in_bulk(scenario):
+            state.buy_until_met(cut)
+            return True
         if state.slack(cut) < 0:
             return state.buy_until_met(cut)
         # A large demand that a failure breaks needs its room on one link, not on a new one beside it.
@@ -120,6 +124,20 @@ class Annealer:
             return True
         span = relief(checker, self._arrays.mesh.ends)
         return state.buy(span, 0.0, float(self._arrays.catalogue.usable[0]), scenario)
+
+    def _buy_in_bulk(self, scenario: int) -> bool:
+        """For a first design, where many links are overloaded and a routing costs too much to repeat."""
+        state, graph, ends = self.state, self._checker.routing.graph, self._arrays.mesh.ends
+        overloaded = np.count_nonzero(graph.edges[: graph.state.edge_count]["overloads"])
+        if not self._settings.bulk or overloaded < _MANY_OVERLOADS:
+            return False
+        span, size = relief(self._checker, ends, by_hops=True), float(self._arrays.catalogue.usable[-1])
+        for count in range(int(self._settings.bulk * overloaded)):
+            before = state.walker.current.technology.copy()
+            if not state.buy(span * (span >= 0.5 * span.max()), 0.0, size * span.max(), scenario):
+                return count > 0
+            span[np.isin(ends, ends[state.walker.current.technology != before]).any(axis=1)] *= 0.3
+        return True
 
     def step(self, heat: float, strict: bool) -> None:
         """Take steps for a few milliseconds."""

@@ -26,6 +26,7 @@ class Settings(NamedTuple):
     walking_per_routing: float = 5.0
     # How much longer routing tries when giving up means buying a link.
     persistence: int = 4
+    bulk: float = 0.0  # links to buy at once for a first design, for each that is overloaded
     # The share by which the cost may rise to lower the fill by one share; see `transit`.
     transit: float = 0.0
     # Capacity that the cuts keep free, so that routing seldom has to pack tightly: at first, and always.
@@ -46,6 +47,7 @@ def settings_for(arrays: Arrays) -> Settings:
         searches=40,
         forgetting=0.03,
         focus=16,
+        bulk=0.3 * huge,
         transit=0.28 * has_ports,
         persistence=1 if huge else 4,
         loose_share=0.95 if huge else 0.75,

@@ -2,7 +2,7 @@
 
 Σ over demands of volume · fewest hops ≤ Σ over links of capacity is the metric inequality with a length of
 one on every link. Its left side over its right is the network's fill. Whole tunnels need detours, so they
-stop fitting well below a fill of 1, even where every cut is met. So a walk pays for the logarithm of the fill.
+stop fitting well below a fill of 1, even where every cut is met. So a walk pays for the fill's logarithm.
 """
 
 from __future__ import annotations
