@@ -35,8 +35,8 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
         parents = (links_of(arrays, pickle.loads(plan)) for plan in (order.adopt, order.mate))
         child = recombine(arrays, next(parents), next(parents), new_generator(*order.seed))
         checkpoint = replace(checkpoint, unrouted=take_plan(arrays, child))
-    if order.hints:
-        provers = [pickle.loads(hint) for hint in order.hints]
+    provers = [pickle.loads(hint) for hint in order.hints]
+    if provers and all(prover.has_point for prover in provers):
         checkpoint = replace(
             checkpoint, unrouted=take_plan(arrays, _rounded_links(instance, arrays, provers, order.seed))
         )
