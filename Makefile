@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 # What `make bench` runs: any modules of benchmarks/. FOLDER=DIR runs the methods on your instances instead.
-BENCH ?= $(if $(FOLDER),resilient,resilient modular layered)
+BENCH ?= $(if $(FOLDER),resilient,resilient rules modular layered)
 
 .PHONY: sweep dashboard test lowest kernels smoke lint bench install
 
@@ -36,7 +36,7 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
-# If every run took its whole time limit: resilient 40 minutes, modular 64, layered 250. Each says what is left
+# If every run took its whole time limit: resilient 44 minutes, rules 24, modular 64, layered 250. Each says what is left
 # to do as it starts, and goes on after Ctrl-C.
 bench: $(READY)
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(if $(FOLDER),"$(FOLDER)") $(ARGS) || exit; done
