@@ -2,8 +2,8 @@
 
     python -m benchmarks.report [DIR ...]
 
-Each DIR is a folder of `overlay solve` or `overlay sweep`. With none, it makes germany50, nobel-germany with
-protect=pairs, and a sweep of 1,000 tiny cases under outputs/bench/report, once.
+Each DIR is a folder of `overlay solve` or `overlay sweep`. With none, it makes germany50 and a sweep of 1,000
+tiny cases under outputs/bench/report, once.
 """
 
 from __future__ import annotations
@@ -31,7 +31,6 @@ Figure = tuple[str, str]
 _OUT = Path("outputs/bench/report")
 _DEFAULTS = {
     "germany50": ["solve", "network=germany50", "technologies=coherent", "time_limit=30"],
-    "pairs": ["solve", "network=nobel-germany", "technologies=coherent", "protect=pairs", "time_limit=30"],
     "sweep-1000": [
         *("sweep", "network=tiny", "traffic=random", "topology=copy", "method=two_step", "work_limit=0.01"),
         *("dem=low,high", "zq=low,high", f"seed={','.join(map(str, range(250)))}", "tracking=off"),
@@ -147,10 +146,10 @@ def _sweep_figures(browser: Any, folder: Path) -> Iterator[Figure]:
 def _take_picture(folder: Path, cut: str) -> None:
     with headless_browser() as browser:
         page, _ = _opened(browser, folder)
-        page.set_viewport_size({"width": 1366, "height": 1180})
         page.select_option("#pick-failure", cut)
-        page.evaluate(_PAINTED)
-        page.screenshot(path="docs/images/report.png")
+        box = page.locator(".explorer").bounding_box()
+        clip = {"x": 0, "y": 0, "width": 1366, "height": box["y"] + box["height"] + 12}
+        page.screenshot(path="docs/images/report.png", full_page=True, clip=clip)
 
 
 def _default_folders() -> Iterator[Path]:

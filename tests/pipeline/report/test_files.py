@@ -1,6 +1,7 @@
 """The workbook, the map image, and `overlay report`."""
 
 import shutil
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -10,6 +11,7 @@ from pipeline.case_folder import read_case
 from pipeline.cli import main
 from pipeline.report import purchase
 from pipeline.report.case import write_case_report
+from pipeline.report.view import LayerView
 from solvers.core.result import Result, Status
 from solvers.resilient.design import Design, Link
 from solvers.resilient.verifier import verify
@@ -82,3 +84,25 @@ def test_a_sweep_that_never_ended_is_told_to_go_on(tmp_path, capsys):
     (tmp_path / "sweep.json").write_text("{}")
     assert main(["report", str(tmp_path)]) == 2
     assert "run that sweep again" in capsys.readouterr().err
+
+
+def test_a_warning_stands_first_and_the_map_opens_on_the_layer_asked_for(
+    visit, odd_case, tmp_path, monkeypatch
+):
+    case = read_case(odd_case)
+    shown = case.problem.view(case.instance, case.result.design)
+    lower = LayerView("Wavelengths", [replace(shown.layers[0].links[0], id="W1")])
+    shown = replace(
+        shown, layers=[*shown.layers, lower], opening_layer=1, warnings=["Converters are needed."]
+    )
+    monkeypatch.setattr(type(case.problem), "view", lambda *_: shown)
+    write_case_report(
+        tmp_path, case.problem, case.instance, case.result.design, {**case.record, "course": []}
+    )
+    page = visit(tmp_path)
+    assert page.locator("header #warnings").inner_text() == "Converters are needed."
+    assert page.locator("#map .link").evaluate_all("all => all.map((each) => each.dataset.link)") == ["W1"]
+    assert sheets(tmp_path)["Summary"][2] == ("Warning", "Converters are needed.")
+    image = (tmp_path / "map.svg").read_text(encoding="utf-8")
+    assert "Converters are needed." in image
+    assert "Curved: Wavelengths" in image
