@@ -2,6 +2,7 @@
 
 import sys
 import time
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -25,11 +26,17 @@ def read_the_clock(instance, options, runner):
     return Result(Status.NO_DESIGN, seconds=runner.elapsed(), details={"limit": options.time_limit})
 
 
-def known_design(instance, options, runner):
-    """The triangle's design if it will do, with no worker to start."""
+def triangle_design(instance):
     from pipeline.problems.resilient.formats import parse_design
 
-    design = parse_design(DESIGN)
+    # A method sees scaled prices.
+    cost = sum(instance.technologies[0].cost(fibre.km) for fibre in instance.fibres[:3])
+    return replace(parse_design(DESIGN), cost=cost)
+
+
+def known_design(instance, options, runner):
+    """The triangle's design if it will do, with no worker to start."""
+    design = triangle_design(instance)
     return Result(Status.NO_DESIGN) if verify(instance, design) else Result(Status.FEASIBLE, design)
 
 
@@ -37,10 +44,8 @@ KNOWN_DESIGN = Method(f"{__name__}:known_design")
 
 
 def design_then_wait(instance, options, runner):
-    from pipeline.problems.resilient.formats import parse_design
-
     hub = Hub(partial(verify, instance), options, runner)
-    hub.offer(parse_design(DESIGN))
+    hub.offer(triangle_design(instance))
     runner.run_all([Task(time.sleep, (options.time_limit,))])
     return hub.result()
 
