@@ -8,8 +8,9 @@ from solvers.core.array_types import Ints, Mask, record
 from solvers.core.compiled import Random, below, inlined, kernel, uniform
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Traffic
-from solvers.resilient.routing.graph import DOWN, LinkGraph, Policy, bit, carry, find_tunnel, new_graph
+from solvers.resilient.routing.graph import DOWN, LinkGraph, bit, carry, new_graph
 from solvers.resilient.routing.obstacles import Obstacle, find_cut, mark_component, new_obstacle
+from solvers.resilient.routing.paths import Policy, find_tunnel
 
 # Verdicts. CUT leaves its proof in the obstacle; STUCK, which proves nothing, leaves a tight cut there.
 # TOO_LONG leaves there a demand whose every route passes its length limit.

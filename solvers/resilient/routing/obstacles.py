@@ -9,7 +9,8 @@ from solvers.core.compiled import Random, inlined, inner, kernel, pop, push, uni
 from solvers.core.structs import Struct
 from solvers.resilient.routing.arrays import Arrays, Traffic
 from solvers.resilient.routing.cuts import CutGraph, connect, new_cut_graph, set_traffic, sweep_cut
-from solvers.resilient.routing.graph import DOWN, GENEROUS, LinkGraph, find_distances
+from solvers.resilient.routing.graph import DOWN, GENEROUS, LinkGraph
+from solvers.resilient.routing.paths import find_distances
 
 
 class _State:

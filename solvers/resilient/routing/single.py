@@ -12,12 +12,9 @@ from solvers.resilient.routing.graph import (
     DOWN,
     GENEROUS,
     LinkGraph,
-    Policy,
     added_load,
     carry,
     clear,
-    find_tunnel,
-    is_too_long,
     lay_out,
     set_room,
 )
@@ -25,6 +22,7 @@ from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.links import Links
 from solvers.resilient.routing.negotiation import FITS, THRIFTY, negotiate, new_routing, overload_on
 from solvers.resilient.routing.obstacles import find_cut
+from solvers.resilient.routing.paths import Policy, find_tunnel, is_too_long
 
 NO_OVERLOADS = THRIFTY._replace(overload_price=np.inf, balance=0.0)
 

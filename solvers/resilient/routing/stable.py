@@ -14,9 +14,10 @@ import numpy as np
 from solvers.core.compiled import below, inlined, inner, kernel, uniform, whole
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import Checker
-from solvers.resilient.routing.graph import DOWN, Policy, carry, find_tunnel, lay_out, set_room
+from solvers.resilient.routing.graph import DOWN, carry, lay_out, set_room
 from solvers.resilient.routing.links import Links
 from solvers.resilient.routing.negotiation import FITS, STUCK, THRIFTY, negotiate
+from solvers.resilient.routing.paths import Policy, find_tunnel
 from solvers.resilient.routing.survival import (
     check,
     enter_failure,

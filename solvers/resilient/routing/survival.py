@@ -14,13 +14,12 @@ from solvers.resilient.routing.graph import (
     bit,
     carry,
     clear,
-    count_hops,
-    is_too_long,
     lay_out,
     set_room,
 )
 from solvers.resilient.routing.links import Links, failures_of
 from solvers.resilient.routing.negotiation import FITS, HASTY, STUCK, THRIFTY, lift, negotiate
+from solvers.resilient.routing.paths import count_hops, is_too_long
 
 PAUSED = -1  # a verdict beside those of `negotiate`
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import copy
 import math
 from collections.abc import Callable
 
@@ -15,19 +14,17 @@ from solvers.resilient.routing.links import UNBUILT, fits_channels
 from solvers.resilient.routing.negotiation import FITS, TOO_LONG
 from solvers.resilient.routing.obstacles import Obstacle
 from solvers.resilient.routing.plan import Plan, links_of, restore_plan, take_plan
-from solvers.resilient.routing.relief import congested_links, relief
 from solvers.resilient.routing.stable import check_for
 from solvers.resilient.routing.survival import PAUSED, keep
+from solvers.resilient.search.repair import Repair
 from solvers.resilient.search.settings import Settings
-from solvers.resilient.search.shortcuts import buy_shortcut
 from solvers.resilient.search.state import SearchState
 from solvers.resilient.search.steps import ROUTE, SPENT, mark_routed, new_stepper, note_routing, take_steps
-from solvers.resilient.search.walk import link_unit
+from solvers.resilient.search.walker import link_unit
 
 # In the kernels' units of work: a call from Python, and the stretch between two looks at the clock.
 _CALL, _WORK_BETWEEN_LOOKS = 1000.0, 3e6
 _WORK_OF_STEPS = 1.5e5
-_MANY_OVERLOADS = 10
 
 
 class Annealer:
@@ -39,6 +36,7 @@ class Annealer:
         random = new_random(*seed)
         self._checker, self._check = new_checker(arrays, random), check_for(arrays)
         self.state = SearchState(arrays, margin, random)
+        self._repair = Repair(arrays, self.state, self._checker, self._random)
         self.routed: Plan | None = None
         self.best: Plan | None = None
         self._focus, self._refocus_at = np.arange(len(arrays.mesh.site)), 0.0
@@ -64,9 +62,8 @@ class Annealer:
         """Take a plan of the links that were routed last."""
         self.routed = take_plan(self._arrays, self._stepper.routed, self._checker.stored)
         self.state.may_overuse = False
-        if self.routed.cost < self._stepper.state.record_cost and fits_channels(
-            self._arrays, self._stepper.routed
-        ):
+        is_cheapest = self.routed.cost < self._stepper.state.record_cost
+        if is_cheapest and fits_channels(self._arrays, self._stepper.routed):
             self.best, self._stepper.state.record_cost = self.routed, self.routed.cost
 
     def route(self, go_on: Callable[[], bool]) -> bool:
@@ -74,6 +71,7 @@ class Annealer:
         state, checker, resumed = self.state, self._checker, 0
         checker.state.tidiness = 1.0
         checker.routing.state.persistence = 1 if self.routed is None else self._settings.persistence
+        bulk = self._settings.bulk if self.routed is None else 0.0
         while go_on():
             verdict = self._check(self._arrays, checker, state.walker.links, resumed, _WORK_BETWEEN_LOOKS)
             keep(checker)
@@ -84,10 +82,10 @@ class Annealer:
                 return True
             resumed = int(checker.state.passed)
             if verdict == TOO_LONG:
-                relieved, resumed = self._shorten(int(checker.order[resumed])), 0
+                relieved, resumed = self._repair.shorten(int(checker.order[resumed])), 0
                 try_passed_last(checker)
             else:
-                relieved = verdict == PAUSED or self._relieve(int(checker.order[resumed]))
+                relieved = verdict == PAUSED or self._repair.relieve(int(checker.order[resumed]), bulk)
             if not relieved:
                 if self.routed is not None:
                     return False
@@ -96,48 +94,6 @@ class Annealer:
                 try_passed_last(checker)
                 resumed = 0
         return False
-
-    def _shorten(self, scenario: int) -> bool:
-        """Buy a short enough route for the demand that had none."""
-        routing, links = self._checker.routing, copy.deepcopy(self.state.walker.current)
-        demand = int(routing.obstacle.state.demand)
-        limit = routing.graph.max_km[routing.graph.state.failed, demand]
-        self.state.walker.state.work += 20 * _CALL + 100 * len(links.km)
-        if not buy_shortcut(self._arrays, links, demand, scenario, limit, self._random):
-            return False
-        self.state.move_to(links)
-        return self.state.may_overuse or self.state.walker.state.current_overuse == 0
-
-    def _relieve(self, scenario: int) -> bool:
-        """Buy capacity where the last check failed."""
-        state, checker = self.state, self._checker
-        cut = state.learn(checker.routing.obstacle.cuts.inside, checker.routing.obstacle.state.least)
-        state.activate(cut)
-        state.raise_need_if_tight(cut)
-        if self.routed is None and self._buy_in_bulk(scenario):
-            state.buy_until_met(cut)
-            return True
-        if state.slack(cut) < 0:
-            return state.buy_until_met(cut)
-        # A large demand that a failure breaks needs its room on one link, not on a new one beside it.
-        if self._arrays.rules.stable and state.buy(congested_links(checker) ** 2, 0.0, math.inf, scenario):
-            return True
-        span = relief(checker, self._arrays.mesh.ends)
-        return state.buy(span, 0.0, float(self._arrays.catalogue.usable[0]), scenario)
-
-    def _buy_in_bulk(self, scenario: int) -> bool:
-        """For a first design, where many links are overloaded and a routing costs too much to repeat."""
-        state, graph, ends = self.state, self._checker.routing.graph, self._arrays.mesh.ends
-        overloaded = np.count_nonzero(graph.edges[: graph.state.edge_count]["overloads"])
-        if not self._settings.bulk or overloaded < _MANY_OVERLOADS:
-            return False
-        span, size = relief(self._checker, ends, by_hops=True), float(self._arrays.catalogue.usable[-1])
-        for count in range(int(self._settings.bulk * overloaded)):
-            before = state.walker.current.technology.copy()
-            if not state.buy(span * (span >= 0.5 * span.max()), 0.0, size * span.max(), scenario):
-                return count > 0
-            span[np.isin(ends, ends[state.walker.current.technology != before]).any(axis=1)] *= 0.3
-        return True
 
     def step(self, heat: float, strict: bool) -> None:
         """Take steps for a few milliseconds."""

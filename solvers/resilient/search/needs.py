@@ -12,7 +12,7 @@ from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.search.learning import has_key
 from solvers.resilient.search.pool import NEED, Pool, slack
 from solvers.resilient.search.separation import Separator, activate_cut
-from solvers.resilient.search.walk import Walker
+from solvers.resilient.search.walker import Walker
 
 # A cut with less to spare than this is taken to be the cause when routing sticks at it.
 TIGHT = 0.05 * float(NEED)

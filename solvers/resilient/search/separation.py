@@ -12,7 +12,7 @@ from solvers.resilient.routing.cuts import CutGraph, connect, grow_cut, new_cut_
 from solvers.resilient.routing.links import UNBUILT, Links, failures_of
 from solvers.resilient.search.learning import knows, learn
 from solvers.resilient.search.pool import NOISE, Pool, find_worst, new_pool, slack
-from solvers.resilient.search.walk import Walker, accept, count_change, differs, move_to
+from solvers.resilient.search.walker import Walker, accept, count_change, differs, move_to
 
 # Verdicts of `separate`, beside the place in the archive of a cut that the current links violate too.
 PASSED, REFUSED = -1, -2

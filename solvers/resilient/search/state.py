@@ -18,7 +18,8 @@ from solvers.resilient.search.needs import TIGHT, forget_guesses, lower_unmet_ne
 from solvers.resilient.search.pool import NOISE, new_pool
 from solvers.resilient.search.purchase import buy_capacity
 from solvers.resilient.search.separation import activate_cut, new_separator, set_current
-from solvers.resilient.search.walk import link_unit, new_walker, walk
+from solvers.resilient.search.walk import walk
+from solvers.resilient.search.walker import link_unit, new_walker
 
 _POOL_SIZE, _ARCHIVE_SIZE = 192, 2048
 

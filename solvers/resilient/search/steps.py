@@ -15,7 +15,8 @@ from solvers.resilient.routing.links import Links, copy_links, no_links
 from solvers.resilient.search.pool import Pool
 from solvers.resilient.search.separation import PASSED, REFUSED, Separator, separate
 from solvers.resilient.search.settings import Settings
-from solvers.resilient.search.walk import Walker, accept, link_unit, move_to, walk
+from solvers.resilient.search.walk import walk
+from solvers.resilient.search.walker import Walker, accept, link_unit, move_to
 
 # Verdicts of `take_steps`, beside the place in the archive of a cut that the current links violate.
 SPENT, ROUTE = -1, -2

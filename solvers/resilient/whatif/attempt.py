@@ -11,7 +11,7 @@ from solvers.core.array_types import Floats, Ints
 from solvers.core.milp import Budget
 from solvers.resilient.design import Tunnels
 from solvers.resilient.routing.built import BuiltNetwork, are_whole
-from solvers.resilient.routing.graph import Policy
+from solvers.resilient.routing.paths import Policy
 from solvers.resilient.routing.single import named_tunnels, tunnel_rows
 from solvers.resilient.whatif.findings import Finding, Trial, Verdict, some
 from solvers.resilient.whatif.proofs import Prover, Shortfall, strongest
