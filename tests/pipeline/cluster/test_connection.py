@@ -1,7 +1,10 @@
 """Where users really run it: under uv, and with nowhere to keep compiled kernels."""
 
 import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -63,3 +66,23 @@ def test_a_node_with_no_cache_folder_uses_rays(no_cache, tmp_path, monkeypatch):
     monkeypatch.setattr(worker, "_session_folder", lambda: tmp_path)
     worker._choose_kernel_folder.__wrapped__()
     assert tmp_path in Path(kernel_in_a_new_worker()["cache"]).parents
+
+
+def test_a_nodes_workers_share_out_the_compiling_and_each_loads_the_rest(tmp_path, monkeypatch):
+    from pipeline.cluster import worker
+
+    context = SimpleNamespace(get_job_id=lambda: "job", get_node_id=lambda: "node")
+    monkeypatch.setattr("ray.get_runtime_context", lambda: context)
+    monkeypatch.setattr(worker, "_session_folder", lambda: tmp_path)
+    both_at_work, calls = threading.Barrier(2, timeout=60), []
+
+    def compile_or_load(names):
+        for name in names:
+            if name not in calls:
+                both_at_work.wait()
+            calls.append(name)
+
+    monkeypatch.setattr(worker, "compile_or_load", compile_or_load)
+    with ThreadPoolExecutor(2) as workers:
+        list(workers.map(worker._warm_up.__wrapped__, [("a:left", "a:right")] * 2))
+    assert sorted(calls[:2]) == sorted(calls[2:]) == ["a:left", "a:right"]
