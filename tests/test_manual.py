@@ -35,7 +35,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_modules_in_the_table_of_papers_exist():
-    table = ARCHITECTURE.partition("## From the papers to the code")[2]
+    table = (ROOT / "docs" / "papers.md").read_text(encoding="utf-8")
     modules = re.findall(r"`([\w/]+(?:/|\.py))`", table)
     assert len(modules) > 40
     assert [
