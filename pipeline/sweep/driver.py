@@ -108,7 +108,7 @@ class _Sweep:
             self.folder,
             name=plan.name,
             config=plan.config,
-            varied=plan.varied,
+            varied=_swept_first(plan),
             meanings=meanings_of(plan),
             versions=versions(),
             cases=[f"{CASES}/{case.folder}" for case in plan.cases],
@@ -180,6 +180,13 @@ class _Sweep:
         except Exception as fault:
             (self.folder / REPORT_FILE).unlink(missing_ok=True)  # an earlier one would show other results
             self._warn(f"The report could not be written (`overlay report` tries again): {fault}")
+
+
+def _swept_first(plan: Plan) -> list[str]:
+    """An axis that varies only because it does not apply to some cases tells least."""
+    return sorted(
+        plan.varied, key=lambda axis: len({case.axes.get(axis) for case in plan.cases} - {None}) < 2
+    )
 
 
 def _state(results: pa.Table) -> str:

@@ -8,8 +8,8 @@ from solvers.core.hub import Hub
 from solvers.core.method import Options
 from solvers.core.result import Result, Status
 from solvers.core.runner import Task
-from solvers.resilient import two_step
 from solvers.resilient.design import Design
+from solvers.resilient.two_step import method as two_step
 from solvers.resilient.verifier import verify
 from tests.pipeline.cluster import chores
 
