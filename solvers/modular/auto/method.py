@@ -42,7 +42,9 @@ _HANDOVER = 0.4
 _ROOT_TASKS, _NODES_LENT, _PROMISING_NODES = 3, 3_000, 50
 # A kind of job that has narrowed the gap less still gets one in this many of its turns.
 _TURNS = 2
-_FEW_MODULES, _LAYER_SHARE, _FAR_BELOW = 6, 0.3, 0.94
+_FEW_MODULES, _FAR_BELOW = 6, 0.94
+# A layer's bound cannot be resumed, so it gets the time of several tasks, within a share of what is left.
+_LAYER_LENGTHS, _LAYER_SHARE = 3, 0.4
 
 
 def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design]:
@@ -137,7 +139,10 @@ class _Auto:
             job.nodes += [heapq.heappop(self._open) for _ in range(count)]
             arguments = (job.nodes, gap)
         elif job.function is bound_layer:
-            arguments, amount = (job is next(iter(self._layer_bounds)),), max(amount, _LAYER_SHARE * left)
+            arguments, amount = (
+                (job is next(iter(self._layer_bounds)),),
+                min(_LAYER_LENGTHS * amount, _LAYER_SHARE * left),
+            )
         elif job.function is improve_by_annealing:
             amount /= 2
         elif job.function is improve:
