@@ -42,6 +42,8 @@ _HANDOVER = 0.4
 _ROOT_TASKS, _NODES_LENT, _PROMISING_NODES = 3, 3_000, 50
 # A kind of job that has narrowed the gap less still gets one in this many of its turns.
 _TURNS = 2
+# After so many in a row that found nothing, annealing leaves its turns to the tree.
+_IDLE_ANNEALINGS = 4
 _FEW_MODULES, _FAR_BELOW = 6, 0.94
 # A layer's bound cannot be resumed, so it gets the time of several tasks, within a share of what is left.
 _LAYER_LENGTHS, _LAYER_SHARE = 3, 0.4
@@ -97,7 +99,7 @@ class _Auto:
         self._open, self._root_bound, self._closed_bound = [ROOT], 0.0, math.inf
         self._routes: deque[Sequence[Column]] = deque(maxlen=workers)
         self._random, self._tasks, self._idle_searches = random.Random(run.options.seed), 0, 0
-        self._proven, self._first_cost = False, run.hub.cost
+        self._proven, self._first_cost, self._idle_annealings = False, run.hub.cost, 0
 
     def search(self) -> None:
         run = self._run
@@ -126,6 +128,8 @@ class _Auto:
         if self._arcs > _SMALL_MODEL and self._root_bound < _FAR_BELOW * sum(self._layer_bounds.values()):
             tree_helps = False
         useful = [kind for kind in reversed(self._worth) if tree_helps or kind is not explore]
+        if tree_helps and self._idle_annealings >= _IDLE_ANNEALINGS:
+            useful.remove(improve_by_annealing)
         kind = max(useful, key=lambda kind: (self._waiting[kind] >= _TURNS * len(useful), self._worth[kind]))
         return [*due, *self._workers[kind], *searches]
 
@@ -195,6 +199,7 @@ class _Auto:
         else:
             # Anything beats the plain first plan by far, which says nothing of later gains.
             gain = cost - hub.cost if cost < self._first_cost else 0.0
+            self._idle_annealings = 0 if gain > 0 else self._idle_annealings + (job.function is not improve)
             self._idle_searches = 0 if gain > 0 else self._idle_searches + (job.function is improve)
         before = self._worth[job.function]
         self._worth[job.function] = gain if before == math.inf else 0.7 * gain + 0.3 * before
