@@ -16,6 +16,8 @@ from solvers.resilient.instance import Instance
 # In seconds or work. The longest stage is what Ctrl-C can lose.
 _SHORTEST_STAGE, _LONGEST_STAGE = 0.4, 8.0
 _STAGES_PER_CYCLE = 8
+# Of the time. A long cycle has good designs only near its end, so a brief one comes first.
+_BRIEF_CYCLE = 0.05
 
 
 class Board(Protocol):
@@ -25,7 +27,7 @@ class Board(Protocol):
 
 
 class IgpJob(Job):
-    """First any design, and then annealing cycles: one for all the time, unless the network is small."""
+    """First any design, and then annealing cycles: a long one, or several on a small network."""
 
     def __init__(self, board: Board, shared: Instance, number: int, links: tuple[Link, ...] = ()) -> None:
         """It starts from `links`, those of an earlier design for any routing, if they look cheapest."""
@@ -44,7 +46,9 @@ class IgpJob(Job):
             end = 0.0
         else:
             if self._phase >= 1.0:
-                self._phase, self._cycle = 0.0, left / max(1, round(left / self._ample))
+                cycles = max(1, round(left / self._ample))
+                brief = cycles == 1 and self._stages <= 2 and _BRIEF_CYCLE * left > _SHORTEST_STAGE
+                self._phase, self._cycle = 0.0, _BRIEF_CYCLE * left if brief else left / cycles
                 self._ample *= 1.2
             begin, rest = self._phase, min(left, (1 - self._phase) * self._cycle)
             amount = min(max(self._cycle / _STAGES_PER_CYCLE, _SHORTEST_STAGE), _LONGEST_STAGE)

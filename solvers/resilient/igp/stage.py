@@ -37,10 +37,11 @@ class Settings:
     last_jump: float = 0.5
     last_bend: float = 8.0
     least_penalty: float = 2.0
-    top_metrics: tuple[int, ...] = (8, 6, 8, 4, 2)  # in metric steps; cycles take them in turn
+    top_metrics: tuple[int, ...] = (8, 8, 6, 4, 2)  # in metric steps; cycles take them in turn
     # A cycle that could route each link's change in full fewer times than this starts cooler.
-    ample_sweeps: float = 300.0
-    melt: float = 0.06  # the phase up to which a cycle with time to spare is hot enough to forget its start
+    ample_sweeps: float = 100.0
+    spare_sweeps: float = 2000.0
+    melt: float = 0.06  # the phase up to which a cycle with sweeps to spare is hot enough to forget its start
     finish: float = 0.95  # the phase from which the best network so far is polished
     odds: tuple[float, ...] = (14, 16, 5, 5, 8, 4, 12, 12, 3, 3, 5, 2)  # by move
 
@@ -96,6 +97,8 @@ class _Stage:
         sweep = (self._search.work - before) * max(1, len(self._state.current.rows))
         self._sweeps = order.cycle * WORK_PER_SECOND / sweep
         top = SETTINGS.top_metrics[self._state.cycles % len(SETTINGS.top_metrics)]
+        if self._state.cycles % 2:  # a handful of links may have to tie all at once
+            top = min(top, max(1, len(self._state.current.rows) // 3))
         self._search.scales.metric_step = self._state.metric_step
         self._search.scales.top_metric = top * self._state.metric_step
 
@@ -138,7 +141,7 @@ class _Stage:
             jump, bend = settings.last_jump * stepped, (1 + settings.last_bend) ** stepped - 1
             if polishing:
                 temperature, jump = 0.3 * temperature, 0.8
-            elif phase < settings.melt and self._sweeps > 3 * settings.ample_sweeps:
+            elif phase < settings.melt and self._sweeps > settings.spare_sweeps:
                 temperature *= 20 ** (1 - phase / settings.melt)
             penalty, violation = _next_penalty(penalty, violation, search.violation), search.violation
             first_jump = settings.first_jump + (1 - settings.first_jump) * jump
