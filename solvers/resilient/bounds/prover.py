@@ -32,7 +32,7 @@ class Prover:
 
     @staticmethod
     def of(part: Instance) -> Prover:
-        return Prover(frozenset(link.id for link in (*part.candidates, *part.existing)))
+        return Prover(frozenset([each.id for each in part.candidates] + [each.id for each in part.existing]))
 
     def part(self, instance: Instance) -> Instance:
         return replace(
