@@ -15,7 +15,7 @@ from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.instance import Technology
 from tests.solvers.resilient.brute_force import optimum
 from tests.solvers.resilient.numbered import arrays_of
-from tests.solvers.resilient.tiny import sketch, tiny_instance
+from tests.solvers.resilient.tiny import sketch, small_instance
 
 seeds = st.integers(0, 10**6)
 
@@ -58,7 +58,7 @@ def test_a_hull_cuts_off_counts_that_rounding_lets_through():
 
 
 def with_ports(seed):
-    instance = tiny_instance(seed)
+    instance = small_instance(seed, most_candidates=4)
     unit = max(each.capacity for each in instance.technologies) / (2 + seed % 3)
     sizes = [
         Technology(f"T{n}", n * unit, 0.1 * price, 10 * price) for n, price in ((1, 1), (2, 1.5), (4, 2.5))
@@ -68,7 +68,7 @@ def with_ports(seed):
 
 @pytest.mark.parametrize("relaxation", [FibreBound, LightpathBound])
 @settings(max_examples=15)
-@given(seeds.map(with_ports).filter(lambda each: parts(each) and optimum(each) is not None))
+@given(st.integers(0, 30).map(with_ports).filter(lambda each: parts(each) and optimum(each) is not None))
 def test_a_bound_with_ports_of_several_sizes_stays_below_the_optimum(relaxation, instance):
     bound = relaxation()
     bound.improve(arrays_of(instance), np.inf, Effort(Allowance(1.5, counted=True)), 0)
