@@ -49,11 +49,11 @@ def warm_ups():
 
 
 def compiled_kernel():
-    """Runs the smallest of the product's kernels."""
-    from solvers.core import compiled
+    """Compiles a plain function of the product's as a kernel. A real one would clash in the cache."""
+    from solvers.core import compiled, result
 
-    kernel = compiled.kernel(compiled.below.py_func)
-    assert kernel(compiled.new_random(0), 1) == 0
+    kernel = compiled.kernel(result.relative_gap)
+    assert kernel(4.0, 3.0) == 0.25
     return {
         "file": compiled.__file__,
         "cache": kernel.stats.cache_path,
