@@ -147,7 +147,12 @@ class Solving:
         workers = case.workers or default_workers(case.options, self._scheduler.nodes.cores, count)
         report = partial(self._watcher.progress, case)
         new_runner = partial(
-            RayRunner, self._scheduler, workers, report, case.method.warm_ups(case.instance()), patience(case.options)
+            RayRunner,
+            self._scheduler,
+            workers,
+            report,
+            case.method.warm_ups(case.instance()),
+            patience(case.options),
         )
         report(Progress(0.0, None, None))
         running = _RunningCase(case, new_runner)

@@ -21,9 +21,13 @@ def trials_view(instance: Instance, design: Design, findings: Findings, growth: 
     instance = grown(instance, growth)
     failed = [each for each in findings.trials if each.trial.cuts or each.trial.sites]
     if instance.routing != "igp":
-        tunnels = {each.trial.name: {**each.tunnels, **dict.fromkeys(each.lost_demands, ())} for each in failed}
+        tunnels = {
+            each.trial.name: {**each.tunnels, **dict.fromkeys(each.lost_demands, ())} for each in failed
+        }
         design = replace(design, nominal=findings.nominal, failures=tunnels)
-    traffic = Traffic(instance, design, [scenario_of(instance, each.trial, each.trial.name) for each in failed])
+    traffic = Traffic(
+        instance, design, [scenario_of(instance, each.trial, each.trial.name) for each in failed]
+    )
     shown = network_view(Orders(instance, design), traffic)
     if not any(link.technology for link in design.links):  # nothing is planned, so nothing is "kept"
         (layer,) = shown.layers
