@@ -90,7 +90,7 @@ class _Auto:
         self._root, self._proof = _Job(self, solve_root), _Job(self, prove)
         # Where edges need few modules, rounding decides the cost, and two more kinds of job pay.
         coarse = self._arcs > TINY_MODEL and _mean_modules(run) <= _FEW_MODULES
-        kinds: list[Callable[..., Knowledge]] = [explore, improve, *[improve_by_annealing] * coarse]
+        kinds: list[Callable[..., Knowledge]] = [improve, explore, *[improve_by_annealing] * coarse]
         self._workers = {kind: [_Job(self, kind) for _ in range(workers)] for kind in kinds}
         apart = coarse and not run.arrays.fibres.kept
         self._layer_bounds = {_Job(self, bound_layer): 0.0 for _ in range(2 * apart)}
@@ -127,7 +127,7 @@ class _Auto:
         # A large tree that starts far below the layers' own bounds will not catch up.
         if self._arcs > _SMALL_MODEL and self._root_bound < _FAR_BELOW * sum(self._layer_bounds.values()):
             tree_helps = False
-        useful = [kind for kind in reversed(self._worth) if tree_helps or kind is not explore]
+        useful = [kind for kind in self._worth if tree_helps or kind is not explore]
         if tree_helps and self._idle_annealings >= _IDLE_ANNEALINGS:
             useful.remove(improve_by_annealing)
         kind = max(useful, key=lambda kind: (self._waiting[kind] >= _TURNS * len(useful), self._worth[kind]))
@@ -161,7 +161,7 @@ class _Auto:
 
     def _start(self) -> Packed | None:
         """A search goes on from the best design while that pays. Then it starts afresh, here or there."""
-        if self._worth[improve] == math.inf and improve_by_annealing not in self._worth:
+        if self._worth[improve] == math.inf:
             return ROOT
         promising = heapq.nsmallest(_PROMISING_NODES, self._open) or [ROOT]
         return (None, ROOT, self._random.choice(promising))[self._idle_searches % 3]
