@@ -20,7 +20,7 @@ _FIRST_FIELDS = {Fibre: 4, Technology: 5, Demand: 5, RiskGroup: 2, Network: 13}
 
 def stated_fields(item: Any) -> dict[str, Any]:
     """A dataclass's fields, but for the later ones that have their default."""
-    later = _later_defaults(type(item))
+    later = _later_defaults(item.__class__)
     return {key: value for key, value in vars(item).items() if key not in later or value != later[key]}
 
 

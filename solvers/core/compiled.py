@@ -58,14 +58,14 @@ class _Locator(caching._CacheLocator):
         return self._digest
 
 
-caching.CacheImpl._locator_classes.insert(0, _Locator)
+caching.CacheImpl._locator_classes.insert(0, _Locator)  # type: ignore[arg-type]
 
 
 def _compile(function: Function, **options: Any) -> Function:
     # Reordering sums lets loops use vector instructions; infinities keep their meaning.
     compiler = numba.njit(cache=bool(_FOLDER), error_model="numpy", fastmath={"reassoc", "nsz"}, **options)
     compiled = compiler(function)
-    if _FOLDER and not numba.config.DISABLE_JIT:
+    if _FOLDER and not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         compiled._cache.save_overload = _one_at_a_time(compiled._cache.save_overload)
     return cast(Function, compiled)
 

@@ -45,7 +45,7 @@ class _Model(models.PrimitiveModel):
 class _Fields(AttributeTemplate):
     key = StructType
 
-    def generic_resolve(self, struct: StructType, name: str) -> Any:
+    def generic_resolve(self, struct: StructType, name: str) -> Any:  # type: ignore[override]
         return struct.layout[name][1] if name in struct.layout else None
 
 
