@@ -4,6 +4,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 # What `make bench` runs: any modules of benchmarks/. FOLDER=DIR runs the methods on your instances instead.
 BENCH ?= $(if $(FOLDER),resilient,resilient rules modular layered)
+SIDE_BY_SIDE := --numprocesses=auto --maxprocesses=4 --dist=loadfile --no-loadscope-reorder
 
 .PHONY: sweep dashboard test lowest kernels smoke lint bench install
 
@@ -14,14 +15,14 @@ dashboard: $(READY)
 	@$(BIN)/overlay dashboard $(ARGS)
 
 test: $(READY)
-	$(BIN)/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	$(BIN)/python -m pytest $(SIDE_BY_SIDE) $(ARGS)
 
 # The tests, with each dependency at its lower bound.
 lowest:
 	$(PYTHON) -m venv --clear build/lowest
 	$(PYTHON) .ci/lowest.py > build/lowest/constraints.txt
 	build/lowest/bin/python -m pip install --quiet --constraint build/lowest/constraints.txt --editable ".[dev]"
-	build/lowest/bin/python -m pytest --numprocesses=auto --maxprocesses=4 --dist=loadfile $(ARGS)
+	build/lowest/bin/python -m pytest $(SIDE_BY_SIDE) $(ARGS)
 
 kernels: $(READY)
 	$(BIN)/python -m pipeline.compile_kernels

@@ -8,6 +8,13 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_SLOW_FOLDERS = {"cluster", "sweep", "tracking"}
+
+
+def pytest_collection_modifyitems(items):
+    """The files that start clusters go first, so that no worker is left alone with them at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in _SLOW_FOLDERS)
+
 
 @pytest.fixture(scope="session")
 def shared() -> Path:

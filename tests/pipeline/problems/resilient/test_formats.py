@@ -50,7 +50,7 @@ def test_the_reference_instances_are_solved_as_they_stand(shared):
 @pytest.mark.parametrize(
     ("path", "value", "said"),
     [
-        (("format",), "overlay-instance/2", 'format: expected "overlay-instance/1"'),
+        (("format",), "overlay-instance/3", 'format: expected "overlay-instance/1"'),
         (("fibres", 1, "b"), "c", "fibres[1] (F1).b: unknown site 'c'. Did you mean 'C'?"),
         (("demands", 0, "a"), "Z", "demands[0] (D0).a: unknown site 'Z'"),
         (("candidates", 0, "b"), "A", "candidates[0] (L0): both its ends are 'A'"),
