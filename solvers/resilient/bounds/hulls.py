@@ -16,11 +16,15 @@ from solvers.core.graphs_cuts import round_up
 from solvers.core.milp import Program
 
 _MOST_GRAINS, _MOST_ROUNDS = 24, 60
+_NEARLY = 1.05
 
 
 def in_grains(usable: Floats, need: float) -> tuple[tuple[int, ...], int]:
     """The technologies' sizes and the need. Sizes are rounded up, so whatever survives in truth does here."""
     grain = max(float(usable[usable > 0].min(initial=need)), need / _MOST_GRAINS)
+    # A size just past a whole number of grains would count for one more. A slightly larger grain avoids that.
+    whole = np.maximum(np.floor(usable / grain), 1.0)
+    grain = float((usable / whole)[usable / whole < _NEARLY * grain].max(initial=grain))
     grains = max(1, int(round_up(need / grain * (1 - 1e-9))))
     return tuple(min(math.ceil(each / grain * (1 - 1e-12)), grains) for each in usable), grains
 

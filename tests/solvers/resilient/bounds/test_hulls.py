@@ -73,3 +73,7 @@ def test_a_bound_with_ports_of_several_sizes_stays_below_the_optimum(relaxation,
     bound = relaxation()
     bound.improve(arrays_of(instance), np.inf, Effort(Allowance(1.5, counted=True)), 0)
     assert 0 <= bound.value <= optimum(instance) * (1 + 1e-6) + 1e-6
+
+
+def test_a_size_just_past_a_whole_number_of_grains_does_not_count_for_one_more():
+    assert in_grains(np.array([95.7, 198.3, 396.6]), 790.0) == ((1, 2, 4), 8)
