@@ -37,7 +37,7 @@ lint: $(READY)
 	$(BIN)/mypy
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
-# If every run took its whole time limit: resilient 44 minutes, rules 24, modular 64, layered 250. Each says what is left
+# If every run took its whole time limit: resilient 44 minutes, rules 24, modular 80, layered 260. Each says what is left
 # to do as it starts, and goes on after Ctrl-C.
 bench: $(READY)
 	for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(if $(FOLDER),"$(FOLDER)") $(ARGS) || exit; done
