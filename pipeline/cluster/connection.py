@@ -157,7 +157,7 @@ def _session(loopback_only: bool) -> Iterator[Callable[..., None]]:
         import ray
         from ray._private import ray_constants
 
-        # Ray reads the variable on import, which may lie before this session.
+        # Ray reads the variable on import, which may have happened already.
         reachable = ray_constants.env_bool(ray_constants.ENABLE_RAY_CLUSTERS_ENV_VAR, sys.platform == "linux")
         ray_constants.ENABLE_RAY_CLUSTER = reachable
         # Under `uv run`, Ray would upload the current folder, and start each worker through uv.
