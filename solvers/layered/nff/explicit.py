@@ -8,8 +8,9 @@ that both formulations solve one problem.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
+from solvers.core.covers import Offer
 from solvers.layered.arrays import Commodity
 from solvers.layered.instance import DEMULTIPLEXER, MULTIPLEXER, SWITCH
 from solvers.layered.nff.formulation import Formulation, Terms, linear_sum
@@ -31,12 +32,6 @@ class ExplicitFormulation(Formulation):
         for site, terms in outflow.items():
             self.model.rules.add(linear_sum(terms) == (site == commodity.a) - (site == commodity.b))
 
-    def _limit_devices(self) -> None:
+    def _buy_devices(self, offers: Sequence[Offer], load: Terms, own_load: float) -> None:
         """A site's devices hold its own demands and what it grooms."""
-        arrays = self._arrays
-        for site in range(arrays.site_count):
-            self._buy(arrays.devices(site, SWITCH, 0), self._loads[SWITCH, site, 0])
-            for level in range(1, len(arrays.instance.layers)):
-                for kind, own in ((MULTIPLEXER, arrays.sent), (DEMULTIPLEXER, arrays.received)):
-                    load = self._loads[kind, site, level]
-                    self._buy(arrays.devices(site, kind, level), load, besides=own[level, site])
+        self._buy(offers, load, besides=own_load)

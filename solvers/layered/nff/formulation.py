@@ -127,9 +127,13 @@ class Formulation:
             self._buy(arrays.devices(site, SWITCH, 0), self._loads[SWITCH, site, 0])
             for level in range(1, len(arrays.instance.layers)):
                 for kind, own in ((MULTIPLEXER, arrays.sent), (DEMULTIPLEXER, arrays.received)):
-                    self._buy(
+                    self._buy_devices(
                         arrays.devices(site, kind, level), self._loads[kind, site, level], own[level, site]
                     )
+
+    def _buy_devices(self, offers: Sequence[Offer], load: Terms, own_load: float) -> None:
+        """Here the load includes the site's own demands."""
+        self._buy(offers, load, own_load)
 
     def _buy(self, offers: Sequence[Offer], load: Terms, own_load: float = 0.0, besides: float = 0.0) -> None:
         """Enough capacity for the load. A site's own demands need devices there: (4.18) and (4.19)."""
