@@ -83,11 +83,6 @@ class Network:
     def fibre_years(self) -> dict[str, int | None]:
         return {name: year for (table, name), year in self.planned.items() if table == "fibres"}
 
-    @property
-    def planned_fibres(self) -> tuple[Fibre, ...]:
-        present = {fibre.id for fibre in self.fibres}
-        return tuple(fibre for fibre in (self.whole or self).fibres if fibre.id not in present)
-
 
 def network_of(instance: Instance) -> Network:
     one_per_site = instance.routers == tuple(Router(site.id, site.id) for site in instance.sites)
