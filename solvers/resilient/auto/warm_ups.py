@@ -8,7 +8,7 @@ import numpy as np
 
 from solvers.core.allowance import Allowance, Effort
 from solvers.core.compiled import new_random
-from solvers.resilient.bounds.hulls import Hull
+from solvers.resilient.bounds.hulls import violated_facet
 from solvers.resilient.bounds.layer import Layer
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
 from solvers.resilient.bounds.packings import Packings, Tuning
@@ -67,4 +67,4 @@ def bounds() -> None:
     LightpathBound().improve(arrays, np.inf, Effort(Allowance(0.1, True)), 0)
     packings = Packings(arrays, Layer(arrays, arrays.mesh.site, 3, 0), Tuning())
     packings.violated(np.ones((3, 2)), Effort(Allowance(0.0)))
-    Hull(2, (1,), 1).violated(np.zeros((2, 1)))
+    violated_facet(np.zeros((2, 1)), (1,), 1)

@@ -63,9 +63,9 @@ def _rounded_links(instance: Instance, arrays: Arrays, provers: list[Prover], se
     place = Indexed(instance).link_number
     for prover in provers:
         own = Indexed(prover.part(instance))
-        part, whole, fibres = flatten(own), prover.lightpaths, prover.fibres
-        if whole.columns is not None and whole.amounts is not None:
-            capacities = whole.amounts * part.catalogue.capacity[whole.columns.technology]
+        part, whole, fibres = flatten(own), prover.lightpaths.program, prover.fibres
+        if whole is not None:
+            capacities = whole.amounts.now * part.catalogue.capacity[whole.columns.technology]
             found = from_fractions(part, whole.columns.candidate, capacities, whole.columns.uses, random)
         elif prover.units.counts is not None and not fibres.finished:
             found = from_counts(

@@ -3,7 +3,7 @@ end there at router r.
 
 Minimise Σ km[f] · cost_per_km[t] · n[f, t] + Σ fixed_cost[t] / 2 · e[r, f, t], plus the leases and keep costs
 of `counts`, over whole numbers. That is the cost of any design, whose counts meet the inequalities of
-`fibre_cuts`, `scenario_rows`, `metrics` and `packings`.
+`fibre_cuts`, `scenario_rows`, `metrics`, `packings` and `whole_demands`.
 """
 
 from __future__ import annotations
@@ -29,7 +29,7 @@ from solvers.resilient.routing.arrays import Arrays
 
 _ROWS_PER_ROUND = 150
 # A long task, whose bound is far below the ceiling, first tries branching for this share of its time.
-_LONG_TASK, _FAR, _TRIAL_SHARE = 12.0, 0.9, 0.15
+_LONG_TASK, _FAR, _TRIAL_SHARE = 12.0, 0.94, 0.1
 # With ports the relaxation's own solutions lie far above its bound, so looking for them only costs nodes.
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
@@ -195,6 +195,7 @@ class _Model:
             cuts = self._port_cuts.violated([point[ports] for ports in self._ports])
             rows += [cut.as_row(self._ports[cut.cut]) for cut in cuts]
         if self._packings and (thorough or len(rows) < 20):
+            rows += self._site_cuts.of_whole_demands(point, effort)
             rows += self._packings.violated(self.counts.bought(point), effort)
         if self._metrics and (thorough or not rows):
             rows += self._metrics.violated(point, effort)

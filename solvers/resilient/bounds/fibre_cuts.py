@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.core.array_types import Floats, Ints
-from solvers.resilient.bounds.hulls import Hull, in_grains
+from solvers.core.array_types import Floats, Ints, Mask
+from solvers.resilient.bounds.hulls import in_grains, violated_facet
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rounding import strongest
 from solvers.resilient.bounds.rows import Row
@@ -77,41 +77,33 @@ def violated_cuts(
     return violated
 
 
-class HullCuts:
-    """Inequalities from the cuts' hulls. Cuts of one shape share a hull, and what it has learned."""
-
-    def __init__(self, usable: Floats) -> None:
-        self._usable = usable
-        self._hulls: dict[tuple[int, tuple[int, ...], int], Hull] = {}
-
-    def violated(self, counts: list[Floats], across: list[Ints], needs: Floats) -> list[FibreCut]:
-        """The arguments are those of `violated_cuts`."""
-        found = []
-        for cut, fibres in enumerate(across):
-            need = float(needs[cut][fibres + 1].min(initial=np.inf))
-            if not (2 <= len(fibres) <= _MOST_FIBRES_OF_A_HULL and fibres.min() >= 0 and need > 0):
-                continue
-            shape = len(fibres), *in_grains(self._usable, need)
-            if shape not in self._hulls:
-                self._hulls[shape] = Hull(*shape)
-            if inequality := self._hulls[shape].violated(counts[cut]):
-                found.append(FibreCut(cut, *inequality))
-        return found
+def hull_cuts(usable: Floats, counts: list[Floats], across: list[Ints], needs: Floats) -> list[FibreCut]:
+    """Inequalities from the cuts' hulls. The arguments are those of `violated_cuts`."""
+    found = []
+    for cut, fibres in enumerate(across):
+        need = float(needs[cut][fibres + 1].min(initial=np.inf))
+        if not (2 <= len(fibres) <= _MOST_FIBRES_OF_A_HULL and fibres.min() >= 0 and need > 0):
+            continue
+        if inequality := violated_facet(counts[cut], *in_grains(usable, need)):
+            found.append(FibreCut(cut, *inequality))
+    return found
 
 
 class PortCuts:
     """The same cuts round single routers, on the lightpaths that end there: each leaves by just one fibre."""
 
-    def __init__(self, arrays: Arrays, routers: Layer) -> None:
-        self._arrays, self._hulls = arrays, HullCuts(arrays.catalogue.usable)
+    def __init__(self, arrays: Arrays, routers: Layer, with_hulls: Mask | bool = True) -> None:
+        """`with_hulls` is by router."""
+        self._arrays = arrays
         self.fibres_at = fibres_at_routers(arrays)
         self._needs = routers.needs(np.eye(len(self.fibres_at), dtype=bool))
+        self._hull_needs = self._needs * np.reshape(with_hulls, (-1, 1))
 
     def violated(self, ports: list[Floats]) -> list[FibreCut]:
         """`ports[router]` [fibre at its site, technology] counts them."""
         cuts = violated_cuts(self._arrays, ports, self.fibres_at, self._needs, 2 * len(ports))
         if len(cuts) < len(ports) / 2:
-            cuts += self._hulls.violated(ports, self.fibres_at, self._needs)
+            cuts += hull_cuts(self._arrays.catalogue.usable, ports, self.fibres_at, self._hull_needs)
         return cuts
 
 

@@ -13,18 +13,22 @@ import numpy as np
 from solvers.core.array_types import Floats, Ints
 from solvers.core.compiled import inlined, kernel
 from solvers.core.graphs_cuts import round_up
-from solvers.core.milp import Program
 
-_MOST_GRAINS, _MOST_ROUNDS = 24, 60
+_MOST_GRAINS, _PIVOTS_PER_ROW, _FULL = 24, 6, 0.998
 _NEARLY = 1.05
+
+
+def grain_of(usable: Floats, need: float, most: int) -> float:
+    """About the smallest capacity, or more if the need would else be over `most` grains."""
+    grain = max(float(usable[usable > 0].min(initial=need if not usable.any() else np.inf)), need / most)
+    # A size just past a whole number of grains would count for one more. A slightly larger grain avoids that.
+    whole = np.maximum(np.floor(usable / grain), 1.0)
+    return float((usable / whole)[usable / whole < _NEARLY * grain].max(initial=grain))
 
 
 def in_grains(usable: Floats, need: float) -> tuple[tuple[int, ...], int]:
     """The technologies' sizes and the need. Sizes are rounded up, so whatever survives in truth does here."""
-    grain = max(float(usable[usable > 0].min(initial=need)), need / _MOST_GRAINS)
-    # A size just past a whole number of grains would count for one more. A slightly larger grain avoids that.
-    whole = np.maximum(np.floor(usable / grain), 1.0)
-    grain = float((usable / whole)[usable / whole < _NEARLY * grain].max(initial=grain))
+    grain = grain_of(usable, need, _MOST_GRAINS)
     grains = max(1, int(round_up(need / grain * (1 - 1e-9))))
     return tuple(min(math.ceil(each / grain * (1 - 1e-12)), grains) for each in usable), grains
 
@@ -43,31 +47,72 @@ def _tables(fibres: int, sizes: tuple[int, ...], need: int) -> tuple[Ints, Float
     )
 
 
-class Hull:
-    """Of `fibres` fibres, any one of which may fail while the rest carry `need`."""
+def violated_facet(counts: Floats, sizes: tuple[int, ...], need: int) -> tuple[Floats, float] | None:
+    """Coefficients [fibre, technology] and a need, if `counts` is no mix of lightpaths that survive."""
+    tables, rows = _tables(len(counts), sizes, need), counts.size
+    # A little more of each, and never the same, keeps the simplex method from cycling.
+    amounts = counts.ravel() + 1e-4 * (1 + np.sqrt(np.arange(2, rows + 2)) % 1)
+    basis, prices = np.zeros((rows + 1, rows + 2)), np.zeros(counts.shape)
+    basis[:rows, :rows], basis[:rows, rows] = np.eye(rows), amounts
+    if not _pack_choices(basis, prices, *tables):
+        return None
+    prices = np.maximum(prices, 1e-6)
+    least = _cheapest(prices, *tables)
+    if not (prices * counts).sum() < _FULL * least < math.inf:
+        return None
+    return prices / prices.max(), least / prices.max()
 
-    def __init__(self, fibres: int, sizes: tuple[int, ...], need: int) -> None:
-        self._tables = _tables(fibres, sizes, need)
-        self._choice = self._tables[-1]
-        self._program = Program(presolve="off")
-        self._columns = self._program.add_columns(np.zeros(self._choice.size))
 
-    def violated(self, counts: Floats) -> tuple[Floats, float] | None:
-        """Coefficients [fibre, technology] and a need."""
-        self._program.set_costs(self._columns, counts.ravel() + 1e-4)
-        for _ in range(_MOST_ROUNDS):
-            values = self._program.solve().values
-            if values is None or values @ counts.ravel() > 0.998:
-                return None
-            prices = np.maximum(values, 1e-6).reshape(counts.shape)
-            need = _cheapest(prices, *self._tables)
-            if need > 0.999:
-                break
-            used = np.flatnonzero(self._choice)
-            self._program.add_rows([(used, self._choice.ravel()[used])], lower=1.0)
-        if not (prices * counts).sum() < 0.998 * need < math.inf:
-            return None
-        return prices / prices.max(), need / prices.max()
+@kernel
+def _pack_choices(
+    basis: Floats, prices: Floats, sizes: Ints, price_of: Floats, totals: Floats, choice: Floats
+) -> bool:
+    """Fit as much as can be of choices that survive into the counts. False if a whole one fits.
+
+    This is the revised simplex method. The columns of `basis` are the inverse, the amounts and the entering
+    column; its last row is the objective's, which has the prices.
+    """
+    rows, technologies = len(basis) - 1, len(sizes)
+    for _ in range(_PIVOTS_PER_ROW * rows):
+        cheapest = 0
+        for row in range(rows):
+            prices[row // technologies, row % technologies] = max(basis[rows, row], 0.0)
+            cheapest = row if basis[rows, row] < basis[rows, cheapest] else cheapest
+        if basis[rows, cheapest] < -1e-9:
+            for row in range(rows + 1):
+                basis[row, rows + 1] = basis[row, cheapest]
+        elif _cheapest(prices, sizes, price_of, totals, choice) > 0.999:
+            break
+        else:
+            basis[:, rows + 1] = 0.0
+            basis[rows, rows + 1] = -1.0
+            for fibre, technology in np.ndindex(choice.shape):
+                for row in range(rows + 1 if choice[fibre, technology] > 0 else 0):
+                    basis[row, rows + 1] += (
+                        choice[fibre, technology] * basis[row, fibre * technologies + technology]
+                    )
+        if not _pivot(basis) or basis[rows, rows] > _FULL:
+            return False
+    return True
+
+
+@inlined
+def _pivot(basis: Floats) -> bool:
+    rows, leaving, least = len(basis) - 1, -1, np.inf
+    for row in range(rows):
+        if basis[row, rows + 1] > 1e-7 and basis[row, rows] < least * basis[row, rows + 1]:
+            leaving, least = row, basis[row, rows] / basis[row, rows + 1]
+    if leaving < 0:
+        return False
+    pivot = basis[leaving]
+    for column in range(rows + 1):
+        pivot[column] /= pivot[rows + 1]
+    for row in range(rows + 1):
+        target, factor = basis[row], basis[row, rows + 1]
+        if row != leaving and factor != 0.0:
+            for column in range(rows + 1):
+                target[column] -= factor * pivot[column]
+    return True
 
 
 @kernel
@@ -79,7 +124,7 @@ def _cheapest(prices: Floats, sizes: Ints, price_of: Floats, totals: Floats, cho
             price_of[fibre, grains] = _last_link(prices[fibre], sizes, price_of[fibre], grains)[0]
     least = np.inf
     # If no fibre counts for more than `most`, then `need + most` in all survives any failure.
-    for most in range(1, need + 1):
+    for most in range(max(1, -(-need // max(1, fibres - 1))), need + 1):
         totals[0, 1:] = np.inf
         for fibre in range(fibres):
             for total in range(need + most + 1):

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field, replace
 
 from solvers.core.allowance import Effort
 from solvers.resilient.bounds.fibre_bound import FibreBound
 from solvers.resilient.bounds.first_bound import first_bound
+from solvers.resilient.bounds.layer import failures
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
-from solvers.resilient.bounds.rows import Row
+from solvers.resilient.bounds.packings import worth_trying
 from solvers.resilient.bounds.units import comes_in_steps
 from solvers.resilient.instance import Instance
 from solvers.resilient.routing.arrays import Arrays
 
 _FAIR_CHANCE = 8.0  # seconds, or work
-_MANY_ROUTERS = 60
+_FEW_ROUTERS, _MANY_ROUTERS = 12, 60
+# With ports, branching on the counts adds next to nothing to a bound below this share of the cost.
+_NEAR = 0.94
 # With ports, the relaxations take about routers² / this many seconds to pass the first bound.
-_PAIRS_PER_SECOND = 1200
+_PAIRS_PER_SECOND = 4000
 
 
 @dataclass
@@ -53,7 +57,7 @@ class Prover:
     def has_point(self) -> bool:
         """Whether some relaxation has a solution that could be rounded."""
         return any(
-            each is not None for each in (self.units.counts, self.fibres.counts, self.lightpaths.amounts)
+            each is not None for each in (self.units.counts, self.fibres.counts, self.lightpaths.program)
         )
 
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
@@ -81,10 +85,25 @@ class Prover:
         ):
             if relaxation.finished or effort.left <= 0 or self.value >= ceiling:
                 continue
-            if relaxation is self.fibres and has_ports and self.lightpaths.rows:
-                self.fibres.rows += [row for row in self.lightpaths.rows if isinstance(row, Row)]
-                self.fibres.summaries, self.lightpaths.rows = self.lightpaths.summaries, []
+            if relaxation is self.fibres and self._branching_is_hopeless(arrays, ceiling):
+                self.fibres.finished = True
+                continue
+            if relaxation is self.fibres and (whole := self.lightpaths).summaries and whole.program:
+                self.fibres.rows += whole.program.count_cuts.rows
+                self.fibres.summaries, whole.summaries = whole.summaries, []
             before, time = self.value, effort.left
             relaxation.improve(arrays, ceiling, effort, seed)
             # The core is of more use to the search than to a relaxation that lags behind.
             relaxation.finished |= time > _FAIR_CHANCE and self.value <= before * 1.0005
+
+    def _branching_is_hopeless(self, arrays: Arrays, ceiling: float) -> bool:
+        """Except for whole demands, router failures and the rules that only the counts know well."""
+        rules = arrays.rules
+        knows_more = (
+            worth_trying(arrays)
+            or rules.fibres_count
+            or rules.in_service.any()
+            or failures(arrays)[len(arrays.plant.km) :].nnz
+        )
+        is_far = 0 < self.lightpaths.value < _NEAR * ceiling < math.inf
+        return is_far and len(arrays.mesh.site) > _FEW_ROUTERS and not knows_more

@@ -21,38 +21,51 @@ class Columns:
     candidate: Ints
     technology: Ints
     uses: Mask  # [column, fibre]
+    load: Ints  # [column, end]: see `port_sets`
 
     @staticmethod
     def none(fibre_count: int) -> Columns:
         nothing = np.zeros(0, dtype=np.int64)
-        return Columns(nothing, nothing, np.zeros((0, fibre_count), dtype=bool))
+        return Columns(nothing, nothing, np.zeros((0, fibre_count), dtype=bool), nothing.reshape(0, 2))
 
     def __len__(self) -> int:
         return len(self.candidate)
 
     def __getitem__(self, chosen: Mask) -> Columns:
-        return Columns(self.candidate[chosen], self.technology[chosen], self.uses[chosen])
+        return Columns(*(each[chosen] for each in vars(self).values()))
+
+    @property
+    def keys(self) -> list[bytes]:
+        rows = np.column_stack([self.candidate, self.technology, self.load, np.packbits(self.uses, axis=1)])
+        return [row.tobytes() for row in rows]
 
     def __add__(self, more: Columns) -> Columns:
         return Columns(*map(np.concatenate, zip(vars(self).values(), vars(more).values(), strict=True)))
 
 
-def coefficients(arrays: Arrays, cuts: Sequence[RouterCut], columns: Columns) -> Floats:
+def coefficients(arrays: Arrays, cuts: Sequence[RouterCut], columns: Columns) -> csr_array:
     """[cut, column]"""
-    (a, b), by_fibre = arrays.mesh.ends[columns.candidate].T, np.ascontiguousarray(columns.uses.T)
-    rows = []
-    for cut in cuts:
-        lost = (cut.loss[:, columns.technology] * by_fibre[cut.fibres]).sum(axis=0)
-        rows.append((cut.side[a] != cut.side[b]) * (cut.gain[columns.technology] - lost))
-    return np.array(rows).reshape(len(cuts), len(columns))
+    if not cuts:
+        return csr_array((0, len(columns)))
+    (a, b), technologies = arrays.mesh.ends[columns.candidate].T, len(arrays.catalogue.usable)
+    sides, gains = np.array([cut.side for cut in cuts]).T.copy(), np.array([cut.gain for cut in cuts])
+    column, cut = (sides[a] != sides[b]).nonzero()
+    losses = np.zeros((len(cuts), columns.uses.shape[1], technologies))
+    for loss, each in zip(losses, cuts, strict=True):
+        loss[each.fibres] = each.loss
+    user, fibre = columns.uses.nonzero()
+    passing = (np.ones(len(user)), (user, fibre * technologies + columns.technology[user]))
+    by_count = csr_array(losses.reshape(len(cuts), -1)).T
+    lost = (csr_array(passing, shape=(len(columns), by_count.shape[0])) @ by_count).toarray()
+    entries = gains[cut, columns.technology[column]] - lost[column, cut]
+    return csr_array((entries, (cut, column)), shape=(len(cuts), len(columns)))
 
 
 class RouterCuts:
-    def __init__(self, arrays: Arrays, seed: int) -> None:
-        self._arrays, routers = arrays, len(arrays.mesh.site)
-        self._layer = Layer(arrays, np.arange(routers), routers, seed)
-        self._alone = np.eye(routers, dtype=bool)
-        self._port_cuts = PortCuts(arrays, self._layer)
+    def __init__(self, arrays: Arrays, routers: Layer, with_hulls: Mask) -> None:
+        self._arrays, self._layer = arrays, routers
+        self._alone = np.eye(routers.node_count, dtype=bool)
+        self._port_cuts = PortCuts(arrays, routers, with_hulls)
         self._known = self._alone
 
     def violated(self, columns: Columns, amounts: Floats, most: int) -> list[RouterCut]:

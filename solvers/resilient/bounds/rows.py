@@ -20,6 +20,10 @@ class Row:
     coefficients: Floats
     need: float
 
+    @property
+    def key(self) -> bytes:
+        return np.concatenate([self.columns, self.coefficients, [self.need]]).round(7).tobytes()
+
 
 @dataclass(frozen=True)
 class RouterCut:
@@ -35,6 +39,14 @@ class RouterCut:
     fibres: Ints
     need: float
     router: int | None = None  # if it is that router alone, and `fibres` are at its site
+
+    @property
+    def key(self) -> bytes:
+        return (
+            np.concatenate([self.side, self.gain, self.loss.ravel(), self.fibres, [self.need]])
+            .round(7)
+            .tobytes()
+        )
 
 
 @dataclass(frozen=True)

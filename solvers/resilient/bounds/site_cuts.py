@@ -7,17 +7,19 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from solvers.core.allowance import Effort
 from solvers.core.array_types import Floats, Ints, Mask
 from solvers.core.graphs import Graph
 from solvers.core.graphs_cuts import connected_sides
 from solvers.resilient.bounds.counts import Counts
-from solvers.resilient.bounds.fibre_cuts import HullCuts, violated_cuts
+from solvers.resilient.bounds.fibre_cuts import hull_cuts, violated_cuts
 from solvers.resilient.bounds.layer import Edges, Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
 from solvers.resilient.bounds.scenario_rows import scenario_row
+from solvers.resilient.bounds.whole_demands import WholeDemandCuts
 from solvers.resilient.routing.arrays import Arrays
 
-_HULLS_OF_SITES = 40
+_HULLS_OF_SITES, _SIDES_OF_WHOLE_DEMANDS = 40, 300
 
 
 class SiteCuts:
@@ -25,7 +27,8 @@ class SiteCuts:
         self._arrays, self._counts, plant = arrays, counts, arrays.plant
         self.layer = layer or Layer(arrays, arrays.mesh.site, len(plant.distance), seed)
         # Without ports the time is left to branching, which closes those gaps.
-        self._hulls = HullCuts(arrays.catalogue.usable) if arrays.catalogue.fixed_cost.any() else None
+        self._with_hulls = bool(arrays.catalogue.fixed_cost.any())
+        self._whole_demands = WholeDemandCuts(arrays)
         self._failures = fibre_failures(arrays)
         self._known = connected_sides(Graph(len(plant.distance), plant.ends.tolist()), 2500)
 
@@ -36,12 +39,21 @@ class SiteCuts:
         across: list[Ints] = [np.flatnonzero(each) for each in edges.crossing(sides)]
         present, needs = [bought[each] for each in across], self.layer.needs(sides)
         cuts = violated_cuts(self._arrays, present, across, needs, most)
-        if self._hulls and len(cuts) < most / 2:
-            cuts += self._hulls.violated(present[:_HULLS_OF_SITES], across[:_HULLS_OF_SITES], needs)
+        if self._with_hulls and len(cuts) < most / 2:
+            cuts += hull_cuts(
+                self._arrays.catalogue.usable, present[:_HULLS_OF_SITES], across[:_HULLS_OF_SITES], needs
+            )
         rows = [cut.as_row(self._counts.passing[across[cut.cut]]) for cut in cuts]
         if self._counts.lost or (self._counts.keep >= 0).any():
             rows += self._by_scenario(point, edges, sides)[:most]
         return rows
+
+    def of_whole_demands(self, point: Floats, effort: Effort) -> list[Row]:
+        edges = self._edges(point)
+        sides = self.layer.tight_sides(edges, self._known, _SIDES_OF_WHOLE_DEMANDS)
+        across: list[Ints] = [np.flatnonzero(each) for each in edges.crossing(sides)]
+        cuts = self._whole_demands.violated(self._counts.bought(point), sides, across, effort)
+        return [cut.as_row(self._counts.passing[across[cut.cut]]) for cut in cuts]
 
     def _edges(self, point: Floats) -> Edges:
         usable = self._arrays.catalogue.usable

@@ -10,8 +10,9 @@ from solvers.core.allowance import Allowance, Effort
 from solvers.resilient.auto.parts import parts
 from solvers.resilient.bounds.fibre_bound import FibreBound
 from solvers.resilient.bounds.fibre_cuts import violated_cuts
-from solvers.resilient.bounds.hulls import Hull, in_grains
+from solvers.resilient.bounds.hulls import in_grains, violated_facet
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
+from solvers.resilient.bounds.whole_demands import scorings
 from solvers.resilient.instance import Technology
 from tests.solvers.resilient.brute_force import optimum
 from tests.solvers.resilient.numbered import arrays_of
@@ -34,7 +35,7 @@ def test_an_inequality_admits_every_count_that_survives(seed, fibres, whole_size
     usable = np.sort(rng.integers(1, 9, 2) if whole_sizes else rng.uniform(0.2, 9, 2)).astype(float)
     need = float(rng.integers(1, 1 + 3 * usable.sum()))
     present = rng.random((fibres, 2)) * need / usable.sum() / (2 * fibres)
-    coefficients, least = Hull(fibres, *in_grains(usable, need)).violated(present)
+    coefficients, least = violated_facet(present, *in_grains(usable, need))
     assert (coefficients * present).sum() < least
     assert (surviving(fibres, usable, need, 4) * coefficients).sum(axis=(1, 2)).min() >= least * (1 - 1e-9)
 
@@ -43,7 +44,7 @@ def test_an_inequality_admits_every_count_that_survives(seed, fibres, whole_size
 def test_a_mix_of_counts_that_survive_violates_nothing(seed):
     usable = np.array([1.0, 3.0])
     mixed = np.random.default_rng(seed).choice(surviving(3, usable, 4, 2), 3).mean(axis=0)
-    assert Hull(3, *in_grains(usable, 4)).violated(mixed) is None
+    assert violated_facet(mixed, *in_grains(usable, 4)) is None
 
 
 def test_a_hull_cuts_off_counts_that_rounding_lets_through():
@@ -51,10 +52,10 @@ def test_a_hull_cuts_off_counts_that_rounding_lets_through():
     sizes = [Technology(f"T{size}", size, 1, size) for size in usable]
     arrays = arrays_of(sketch({"AB": 1, "AC": 1, "AD": 1}, {"AB": 1}, technologies=sizes))
     arrays = arrays._replace(catalogue=arrays.catalogue._replace(usable=usable))
-    hull, needs = Hull(3, *in_grains(usable, 5)), np.full((1, 4), 5.0)
+    needs = np.full((1, 4), 5.0)
     points = [rng.random((3, 3)) * (rng.random((3, 3)) < 0.6) * 1.5 for _ in range(300)]
     rounded = [each for each in points if not violated_cuts(arrays, [each], [np.arange(3)], needs, 1)]
-    assert any(hull.violated(each) for each in rounded)
+    assert any(violated_facet(each, *in_grains(usable, 5)) for each in rounded)
 
 
 def with_ports(seed):
@@ -77,3 +78,20 @@ def test_a_bound_with_ports_of_several_sizes_stays_below_the_optimum(relaxation,
 
 def test_a_size_just_past_a_whole_number_of_grains_does_not_count_for_one_more():
     assert in_grains(np.array([95.7, 198.3, 396.6]), 790.0) == ((1, 2, 4), 8)
+
+
+@settings(max_examples=40)
+@given(seeds)
+def test_no_demands_that_fit_a_link_score_more_than_it(seed):
+    rng = np.random.default_rng(seed)
+    volumes, usable = rng.uniform(1, 8, rng.integers(1, 6)), np.array([3.0, 5.0, 10.0])
+    rows = scorings(volumes, usable)
+    assert len(rows)
+    for links in product(range(len(usable)), repeat=3):
+        loads = np.eye(3)[np.array(list(product(range(3), repeat=len(volumes))))].transpose(0, 2, 1) @ volumes
+        if (loads <= usable[list(links)]).all(axis=1).any():
+            assert (rows[:, links].sum(axis=1) >= rows[:, -1]).all()
+
+
+def test_counting_demands_sees_that_a_link_holds_just_one():
+    assert [1, 1, 3] in scorings(np.array([6.0, 6.0, 6.0]), np.array([6.0, 10.0])).tolist()
