@@ -20,7 +20,9 @@ from solvers.resilient.instance import Instance
 
 _STAGES_PER_CYCLE = 10
 _PHASE_FOR_A_GOOD_START = 0.45  # more heat would undo it
-_WIDE_GAP = 0.8  # the bound as a share of the cost
+# The run's last part refines the best design: this share of it, up to so many of the shortest cycles.
+_REFINING_SHARE, _REFINING_CYCLES, _REFINING_TASKS = 0.35, 8, 8
+_WIDE_GAP = 0.85  # the bound as a share of the cost
 # In seconds or work. The longest stage is what Ctrl-C can lose.
 _SHORTEST_STAGE, _LONGEST_STAGE = 0.4, 8.0
 
@@ -38,6 +40,7 @@ class Board:
     elite: Elite = field(default_factory=Elite)
     provers: list[BoundJob] = field(default_factory=list)
     proof_of_no_design: str = ""
+    refinable: bool = False
 
     def allowance(self, amount: float, overtime: float = 0.0) -> Allowance:
         return Allowance(amount, self.options.work_limit is not None, overtime)
@@ -75,14 +78,27 @@ class SearchJob(Job):
             return self._task(
                 replace(order, allowance=allowance, start=None if self._checkpoint else board.start)
             )
+        whole = board.options.work_limit or board.options.time_limit
+        refining = board.refinable * min(_REFINING_SHARE * whole, _REFINING_CYCLES * self._least_length)
+        if self._phase >= 1.0 and refining and left < refining + min(0.5 * self._least_length, 0.1 * whole):
+            return self._refine(order, left, refining)
+        left, overtime = max(left - refining, min(left, _SHORTEST_STAGE)), left
         if self._phase >= 1.0:
             order = self._begin_cycle(order, left)
         rest = min(left, (1 - self._phase) / (1 - self._first_phase) * self._length)
         amount = min(max(self._length / _STAGES_PER_CYCLE, _SHORTEST_STAGE), _LONGEST_STAGE)
         amount, begin = rest if rest < 1.5 * amount else amount, self._phase
         self._phase = 1.0 if amount == rest else begin + (1 - begin) * amount / rest
-        allowance = board.allowance(amount, min(left - amount, 3 * amount))
+        allowance = board.allowance(amount, min(overtime - amount, 3 * amount))
         return self._task(replace(order, allowance=allowance, begin=begin, end=self._phase))
+
+    def _refine(self, order: SearchOrder, left: float, refining: float) -> tuple[Task[SearchReport], float]:
+        """The tasks are short, so that the searches soon take over each other's gains."""
+        amount = min(max(refining / _REFINING_TASKS, _SHORTEST_STAGE), _LONGEST_STAGE)
+        allowance, self._best = self._board.allowance(left if left < 1.5 * amount else amount), None
+        return self._task(
+            replace(order, allowance=allowance, refine=True, adopt=self._board.elite.members[0].plan)
+        )
 
     def _begin_cycle(self, order: SearchOrder, left: float) -> SearchOrder:
         board, elite, self._best = self._board, self._board.elite.members, None
@@ -112,6 +128,7 @@ class SearchJob(Job):
 
     def absorb(self, report: SearchReport) -> float:
         self._checkpoint, elite = report.checkpoint, self._board.elite
+        self._board.refinable = report.refinable
         if report.design is not None:
             self._board.hub.offer(report.design)
         self._best = min(filter(None, [self._best, report.best]), key=lambda each: each.cost, default=None)

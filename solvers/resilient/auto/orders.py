@@ -16,6 +16,9 @@ class SearchOrder:
     seed: tuple[int, ...]
     begin: float = 0.0  # phases of the annealing cycle
     end: float = 0.0  # with no phases to anneal, the task ends at its first design
+    refine: bool = (
+        False  # in place of all that: refine the adopted plan, with what the checkpoint's has gained
+    )
     to_beat: float = math.inf
     checkpoint: bytes | None = None
     adopt: bytes | None = None  # a plan to go on from
@@ -30,6 +33,7 @@ class SearchReport:
     spent: float
     design: Design | None = None  # only if it beats the order's cost
     best: Member | None = None  # the task's cheapest plan
+    refinable: bool = False  # whether refining pays on this instance
 
 
 @dataclass(frozen=True)

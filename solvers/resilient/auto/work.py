@@ -18,6 +18,8 @@ from solvers.resilient.routing.indexed import Indexed
 from solvers.resilient.routing.links import Links, links_in_service
 from solvers.resilient.routing.plan import links_of, plan_of, take_plan, to_design
 from solvers.resilient.search.recombination import recombine
+from solvers.resilient.search.refinement import Refinement
+from solvers.resilient.search.settings import settings_for
 from solvers.resilient.search.stage import Checkpoint, Stage
 from solvers.resilient.search.starts import along_fibres, from_counts, from_fractions
 
@@ -29,6 +31,33 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
     indexed = Indexed(replace(instance, technologies=instance.technologies or (_NOTHING,)))
     arrays = flatten(indexed)
     checkpoint: Checkpoint = pickle.loads(order.checkpoint) if order.checkpoint else Checkpoint()
+    spell = (_refine if order.refine else _anneal)(indexed, arrays, checkpoint, order, effort)
+    report = SearchReport(
+        pickle.dumps(spell.checkpoint()), effort.spent, refinable=settings_for(arrays).refines
+    )
+    if (best := spell.annealer.best) is None:
+        return report
+    links = frozenset(zip(best.candidates.tolist(), best.links.technology.tolist(), strict=True))
+    design = to_design(indexed, best) if best.cost < order.to_beat * (1 - 1e-9) else None
+    return replace(report, design=design, best=Member(best.cost, links, pickle.dumps(best)))
+
+
+def _refine(
+    indexed: Indexed, arrays: Arrays, checkpoint: Checkpoint, order: SearchOrder, effort: Effort
+) -> Refinement:
+    assert order.adopt
+    refinement = Refinement(
+        arrays, replace(checkpoint, routed=pickle.loads(order.adopt)), effort, *order.seed
+    )
+    if checkpoint.routed is not None:
+        refinement.take_over(links_of(arrays, checkpoint.routed))
+    refinement.refine()
+    return refinement
+
+
+def _anneal(
+    indexed: Indexed, arrays: Arrays, checkpoint: Checkpoint, order: SearchOrder, effort: Effort
+) -> Stage:
     if order.adopt:
         checkpoint = replace(checkpoint, routed=pickle.loads(order.adopt), unrouted=None)
     if order.adopt and order.mate:
@@ -38,7 +67,8 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
     provers = [pickle.loads(hint) for hint in order.hints]
     if provers and all(prover.has_point for prover in provers):
         checkpoint = replace(
-            checkpoint, unrouted=take_plan(arrays, _rounded_links(instance, arrays, provers, order.seed))
+            checkpoint,
+            unrouted=take_plan(arrays, _rounded_links(indexed.instance, arrays, provers, order.seed)),
         )
     if order.start:
         checkpoint = Checkpoint(unrouted=plan_of(indexed, arrays, *order.start))
@@ -49,12 +79,7 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
         stage.anneal()
     else:
         stage.find_first()
-    report, best = SearchReport(pickle.dumps(stage.checkpoint()), effort.spent), stage.annealer.best
-    if best is None:
-        return report
-    links = frozenset(zip(best.candidates.tolist(), best.links.technology.tolist(), strict=True))
-    design = to_design(indexed, best) if best.cost < order.to_beat * (1 - 1e-9) else None
-    return replace(report, design=design, best=Member(best.cost, links, pickle.dumps(best)))
+    return stage
 
 
 def _rounded_links(instance: Instance, arrays: Arrays, provers: list[Prover], seed: tuple[int, ...]) -> Links:

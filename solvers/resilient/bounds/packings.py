@@ -17,7 +17,7 @@ from solvers.core.array_types import Floats, Ints, Mask
 from solvers.core.compiled import inner, kernel, whole
 from solvers.resilient.bounds.layer import Layer, fibre_failures
 from solvers.resilient.bounds.rows import Row
-from solvers.resilient.routing.arrays import Arrays, Plant, without_lengths
+from solvers.resilient.routing.arrays import Arrays, Plant, has_large_demands, without_lengths
 from solvers.resilient.routing.lightpaths import Pathfinder, find_lightpath, new_pathfinder
 from solvers.resilient.routing.links import Links, no_links
 
@@ -28,16 +28,9 @@ _MOST_LENGTHS = 150_000
 
 
 def worth_trying(arrays: Arrays) -> bool:
-    """Whether most of the traffic is in demands that take a good part of the largest link.
-
-    The inequality knows neither split demands nor links in service.
-    """
-    if arrays.rules.split or arrays.rules.in_service.any():
-        return False
-    volume = arrays.traffic.volume
-    large = volume[volume > 0.12 * arrays.catalogue.usable.max()].sum() > 0.6 * volume.sum()
-    lengths = len(volume) * len(arrays.plant.km) * len(arrays.scenarios.due_row)
-    return bool(large) and 0 < lengths <= _MOST_LENGTHS
+    """The inequality knows neither split demands nor links in service."""
+    lengths = len(arrays.traffic.volume) * len(arrays.plant.km) * len(arrays.scenarios.due_row)
+    return has_large_demands(arrays) and not arrays.rules.in_service.any() and 0 < lengths <= _MOST_LENGTHS
 
 
 class _Knapsacks(NamedTuple):

@@ -123,3 +123,9 @@ def _segments(points: Sequence[tuple[float, float]]) -> Floats:
     excess, reserved = np.array(points, dtype=np.float64).T
     slope = np.diff(reserved) / np.diff(excess)
     return np.column_stack([[*excess[1:-1], math.inf], slope, reserved[:-1] - slope * excess[:-1]])
+
+
+def has_large_demands(arrays: Arrays) -> bool:
+    """Whether most of the traffic is in whole demands that take a good part of the largest link."""
+    volume, largest = arrays.traffic.volume, arrays.catalogue.usable.max(initial=0.0)
+    return not arrays.rules.split and bool(volume[volume > 0.12 * largest].sum() > 0.6 * volume.sum())

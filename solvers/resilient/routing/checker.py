@@ -34,6 +34,7 @@ class Congestion(Struct):
 
 
 class _State:
+    depth: int  # how many of `order` a check takes
     passed: int  # how many of `order` the last check passed
     resumed: int
     written: int  # how many of them it left in the trial copy
@@ -68,7 +69,7 @@ def new_checker(arrays: Arrays, random: Random) -> Checker:
         np.zeros(scenarios, dtype=np.int64),
     )
     state = record(_State)
-    state.tidiness = 0.3
+    state.depth, state.tidiness = scenarios, 0.3
     # Under `stable` every failure is built on the nominal tunnels, so those are left alone more.
     state.straightening = 0.002 if arrays.rules.stable else 0.02
     routing = new_routing(arrays, arrays.scenarios.due, random)

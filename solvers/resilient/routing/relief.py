@@ -28,6 +28,14 @@ def relief(checker: Checker, ends: Ints, by_hops: bool = False) -> Floats:
     return _distances(graph, up + _HOP + often, ends) - _distances(graph, up + _HOP, ends)
 
 
+def overloaded_links(checker: Checker) -> Floats:
+    """By candidate: how often the last routing overloaded it, against the most often."""
+    graph = checker.routing.graph
+    edges, often = graph.edges[: graph.state.edge_count], np.zeros(len(graph.edge_of))
+    often[edges["candidate"]] = edges["overloads"]
+    return often / often.max(initial=1.0)
+
+
 def congested_links(checker: Checker) -> Floats:
     """By candidate, under `stable`: its tolls in the failures that stay overloaded, against the highest."""
     graph, congestion = checker.routing.graph, checker.congestion

@@ -34,7 +34,7 @@ def check(arrays: Arrays, checker: Checker, links: Links, resumed: int, most_wor
     state.resumed, pause_at = resumed, graph.state.work + most_work
     lay_out(arrays, graph, links)
     list_down_edges(arrays, checker, links)
-    for position, scenario in enumerate(checker.order):
+    for position, scenario in enumerate(checker.order[: state.depth]):
         state.passed = state.written = position
         if 0 < position < resumed:
             continue
@@ -43,7 +43,7 @@ def check(arrays: Arrays, checker: Checker, links: Links, resumed: int, most_wor
         verdict = _route_scenario(arrays, checker, scenario)
         if verdict != FITS:
             return verdict
-    state.passed = state.written = len(checker.order)
+    state.passed = state.written = state.depth
     return FITS
 
 

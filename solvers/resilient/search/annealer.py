@@ -7,11 +7,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from solvers.core.array_types import Ints
 from solvers.core.compiled import new_generator, new_random
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import new_checker, try_passed_last, try_refuser_first
 from solvers.resilient.routing.links import UNBUILT, fits_channels
-from solvers.resilient.routing.negotiation import FITS, TOO_LONG
+from solvers.resilient.routing.negotiation import FITS, STUCK, TOO_LONG
 from solvers.resilient.routing.obstacles import Obstacle
 from solvers.resilient.routing.plan import Plan, links_of, restore_plan, take_plan
 from solvers.resilient.routing.stable import check_for
@@ -66,13 +67,17 @@ class Annealer:
         if is_cheapest and fits_channels(self._arrays, self._stepper.routed):
             self.best, self._stepper.state.record_cost = self.routed, self.routed.cost
 
-    def route(self, go_on: Callable[[], bool]) -> bool:
-        """Route every scenario over the current links, and buy what they lack. False if that fails."""
+    def route(self, go_on: Callable[[], bool], ceiling: float = math.inf) -> bool:
+        """Route every scenario over the current links, and buy what they lack.
+
+        False if that fails, or the cost passes the `ceiling`.
+        """
         state, checker, resumed = self.state, self._checker, 0
         checker.state.tidiness = 1.0
         checker.routing.state.persistence = 1 if self.routed is None else self._settings.persistence
         bulk = self._settings.bulk if self.routed is None else 0.0
-        while go_on():
+        mends = self._settings.mends and self.routed is not None
+        while go_on() and state.walker.state.current_cost <= ceiling:
             verdict = self._check(self._arrays, checker, state.walker.links, resumed, _WORK_BETWEEN_LOOKS)
             keep(checker)
             state.walker.state.work += 5 * _CALL
@@ -84,6 +89,8 @@ class Annealer:
             if verdict == TOO_LONG:
                 relieved, resumed = self._repair.shorten(int(checker.order[resumed])), 0
                 try_passed_last(checker)
+            elif verdict == STUCK and resumed and mends:
+                relieved = self._repair.mend(resumed, go_on)
             else:
                 relieved = verdict == PAUSED or self._repair.relieve(int(checker.order[resumed]), bulk)
             if not relieved:
@@ -95,17 +102,17 @@ class Annealer:
                 resumed = 0
         return False
 
-    def step(self, heat: float, strict: bool) -> None:
-        """Take steps for a few milliseconds."""
+    def step(self, heat: float, strict: bool, focus: Ints | None = None) -> None:
+        """Take steps for a few milliseconds, at the routers in `focus` or else in a region that moves."""
         state, stepper, end = self.state, self._stepper, self.work + _WORK_OF_STEPS
-        self._refocus()
+        focus = self._moving_focus() if focus is None else focus
         built = np.count_nonzero(state.walker.current.technology != UNBUILT)
         state.walker.transit.state.price = self._settings.transit * link_unit(state.walker) * built
         stepper.state.heat, stepper.state.strict = heat, strict
         self._checker.state.tidiness, self._checker.routing.state.persistence = 0.2, 1
         state.walker.state.work += 5 * _CALL
         while (left := end - self.work) > 0:
-            verdict = take_steps(*state.parts, stepper, self._settings, self._focus, left)
+            verdict = take_steps(*state.parts, stepper, self._settings, focus, left)
             if verdict == ROUTE:
                 self._confirm()
             elif verdict != SPENT and strict:
@@ -131,10 +138,15 @@ class Annealer:
         self.state.retreat(self._stepper.routed, obstacle)
         self._stepper.state.unrouted_steps = 0
 
-    def _refocus(self) -> None:
-        site, size = self._arrays.mesh.site, self._settings.focus
-        if len(site) > 1.3 * size and self.work >= self._refocus_at:
-            self._focus = np.argsort(
-                self._arrays.plant.distance[self._random.choice(site), site], kind="stable"
-            )[:size]
-            self._refocus_at = self.work + self._settings.dwell
+    def region(self, size: int) -> Ints:
+        """The routers nearest to a random one."""
+        site = self._arrays.mesh.site
+        return np.argsort(self._arrays.plant.distance[self._random.choice(site), site], kind="stable")[:size]
+
+    def _moving_focus(self) -> Ints:
+        if len(self._arrays.mesh.site) > 1.3 * self._settings.focus and self.work >= self._refocus_at:
+            self._focus, self._refocus_at = (
+                self.region(self._settings.focus),
+                self.work + self._settings.dwell,
+            )
+        return self._focus

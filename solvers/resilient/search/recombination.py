@@ -1,10 +1,11 @@
-"""Joins two designs: a region of the second, and the rest of the first."""
+"""Joins two designs: a part of the second, and the rest of the first."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from solvers.core.array_types import Floats
+from solvers.core.array_types import Floats, Mask
+from solvers.core.graphs import Graph
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.links import UNBUILT, Links
 
@@ -29,7 +30,19 @@ def recombine(arrays: Arrays, first: Links, second: Links, random: np.random.Gen
     # A region in which they agree would give the first design again.
     gains[~ends_inside.any(axis=1)] = -np.inf
     inside = regions[random.choice(np.argsort(-gains)[:5])][ends].sum(axis=1)
-    taken = (inside == 2) | ((inside == 1) & (saving < 0))
+    return joined(first, second, (inside == 2) | ((inside == 1) & (saving < 0)))
+
+
+def cheaper_parts(arrays: Arrays, first: Links, second: Links) -> list[Mask]:
+    """Of the parts in which they differ, which share no router, those where the second is cheaper."""
+    ends, saving = arrays.mesh.ends, _link_costs(arrays, first) - _link_costs(arrays, second)
+    differ = (saving != 0) | (first.technology != second.technology)
+    part = np.where(differ, Graph(len(arrays.mesh.site), ends[differ].tolist()).components()[ends[:, 0]], -1)
+    return [part == each for each in np.unique(part[differ]) if saving[part == each].sum() > 0]
+
+
+def joined(first: Links, second: Links, taken: Mask) -> Links:
+    """The second's links where `taken`."""
     return Links(
         *(np.where(taken, own.T, other.T).T.copy() for own, other in zip(second, first, strict=True))
     )

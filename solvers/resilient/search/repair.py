@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import copy
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from solvers.resilient.routing.arrays import Arrays
 from solvers.resilient.routing.checker import Checker
-from solvers.resilient.routing.relief import congested_links, relief
+from solvers.resilient.routing.negotiation import FITS
+from solvers.resilient.routing.relief import congested_links, overloaded_links, relief
+from solvers.resilient.routing.survival import check, keep
 from solvers.resilient.search.shortcuts import buy_shortcut
 from solvers.resilient.search.state import SearchState
 
 _MANY_OVERLOADS = 10
+_CHECK = 5000.0  # the work of calling one
 
 
 class Repair:
@@ -33,8 +37,44 @@ class Repair:
         self._state.move_to(links)
         return self._state.may_overuse or self._state.walker.state.current_overuse == 0
 
-    def relieve(self, scenario: int, bulk: float) -> bool:
-        """Buy capacity where the last check failed; `bulk` is the links to buy per overloaded one."""
+    def mend(self, position: int, go_on: Callable[[], bool]) -> bool:
+        """Buy until the failure at this place in the checker's order fits. Then return what it did not need.
+
+        Where no cut is violated, a purchase is a guess, and most guesses are wrong.
+        """
+        state, checker = self._state, self._checker
+        bought: list[tuple[int, int]] = []  # each a link, and the technology that it had
+        while not (bought and self._fits(position)):
+            if checker.state.passed < position:
+                return True
+            before = state.walker.current.technology.copy()
+            if not (go_on() and self.relieve(int(checker.order[position]), 0.0, len(bought) % 3 < 2)):
+                return False
+            changed = np.flatnonzero(before != state.walker.current.technology)
+            bought += zip(changed.tolist(), before[changed].tolist(), strict=True)
+        for link, technology in bought[-2::-1]:
+            kept, fewer = (copy.deepcopy(state.walker.current) for _ in range(2))
+            fewer.technology[link] = technology
+            state.move_to(fewer)
+            if not (go_on() and self._fits(position)):
+                state.move_to(kept)
+        state.lower_unmet_needs()
+        return True
+
+    def _fits(self, position: int) -> bool:
+        checker, walker = self._checker, self._state.walker
+        walker.state.work += _CHECK
+        checker.state.depth = position + 1
+        if fits := check(self._arrays, checker, walker.links, position, math.inf) == FITS:
+            keep(checker)
+        checker.state.depth = len(checker.order)
+        return fits
+
+    def relieve(self, scenario: int, bulk: float, widen: bool = False) -> bool:
+        """Buy capacity where the last check failed; `bulk` is the links to buy per overloaded one.
+
+        With `widen` it prefers a larger link to a way round, which a large demand could not take.
+        """
         state, checker = self._state, self._checker
         cut = state.learn(checker.routing.obstacle.cuts.inside, checker.routing.obstacle.state.least)
         state.activate(cut)
@@ -47,8 +87,11 @@ class Repair:
         # A large demand that a failure breaks needs its room on one link, not on a new one beside it.
         if self._arrays.rules.stable and state.buy(congested_links(checker) ** 2, 0.0, math.inf, scenario):
             return True
+        smallest = float(self._arrays.catalogue.usable[0])
+        if widen and state.buy(overloaded_links(checker) ** 2, 0.0, smallest, scenario):
+            return True
         span = relief(checker, self._arrays.mesh.ends)
-        return state.buy(span, 0.0, float(self._arrays.catalogue.usable[0]), scenario)
+        return state.buy(span, 0.0, smallest, scenario)
 
     def _buy_in_bulk(self, scenario: int, bulk: float) -> bool:
         """For a first design, where many links are overloaded and a routing costs too much to repeat."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from solvers.resilient.routing.arrays import Arrays
+from solvers.resilient.routing.arrays import Arrays, has_large_demands
 
 
 class Settings(NamedTuple):
@@ -26,6 +26,8 @@ class Settings(NamedTuple):
     walking_per_routing: float = 5.0
     # How much longer routing tries when giving up means buying a link.
     persistence: int = 4
+    mends: bool = False  # whether a repair returns the purchases that it did not need
+    refines: bool = False  # whether a run ends with `refinement`
     bulk: float = 0.0  # links to buy at once for a first design, for each that is overloaded
     # The share by which the cost may rise to lower the fill by one share; see `transit`.
     transit: float = 0.0
@@ -37,10 +39,10 @@ class Settings(NamedTuple):
 def settings_for(arrays: Arrays) -> Settings:
     """The more tunnels there are to route, the more the search must trust the cuts."""
     tunnels = len(arrays.scenarios.due_row) * len(arrays.traffic.volume)
-    if tunnels <= 25_000:
-        return Settings(hot=0.06, forgetting=0.1) if arrays.rules.stable else Settings()
-    huge = tunnels > 150_000  # strict steps are then too slow to win a margin back
     has_ports = bool(arrays.catalogue.fixed_cost.any())  # by the kilometre, the cuts alone are nearly exact
+    if tunnels <= 25_000:
+        return _for_few_tunnels(arrays, has_ports)
+    huge = tunnels > 150_000  # strict steps are then too slow to win a margin back
     settings = Settings(
         hot=0.05,
         cold=0.015 if has_ports else 0.01,
@@ -56,4 +58,19 @@ def settings_for(arrays: Arrays) -> Settings:
     )
     if arrays.rules.stable:  # whole tunnels cannot make way, so the cuts must keep more free
         return settings._replace(loose_share=0.9 if huge else 0.5, fading_margin=0.06, lasting_margin=0.07)
+    if has_ports and not huge:
+        short_walks = settings._replace(penalty=3.0, tries=600, searches=20, walking_per_routing=4.0)
+        return short_walks._replace(
+            loose_share=0.97, fading_margin=0.003, lasting_margin=0.012, mends=True, refines=True
+        )
     return settings
+
+
+def _for_few_tunnels(arrays: Arrays, has_ports: bool) -> Settings:
+    """Where the cuts miss much, walks are longer and hotter, and pay for transit."""
+    if arrays.rules.stable:
+        return Settings(hot=0.06, forgetting=0.1)
+    long_walks = Settings(hot=0.2, cold=0.04, tries=8000, searches=3)
+    if has_large_demands(arrays):
+        return long_walks._replace(hot=0.25, cold=0.05, transit=0.33, forgetting=0.003)
+    return long_walks._replace(penalty=1.6, penalty_growth=1.07, transit=0.1) if has_ports else Settings()

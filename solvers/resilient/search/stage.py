@@ -25,17 +25,29 @@ class Checkpoint:
     walking_work: float = 0.0  # since then
 
 
-class Stage:
+class Spell:
+    """What one task does with an annealer, within its effort."""
+
+    def __init__(self, annealer: Annealer, effort: Effort) -> None:
+        self.annealer, self._effort, self._counted = annealer, effort, 0.0
+
+    def _go_on(self) -> bool:
+        self._effort.count((self.annealer.work - self._counted) / WORK_PER_SECOND)
+        self._counted = self.annealer.work
+        return not self._effort.exhausted
+
+
+class Stage(Spell):
     """From phase `begin` to phase `end` of a cycle, which cools from 0 to 1."""
 
     def __init__(
         self, arrays: Arrays, checkpoint: Checkpoint, begin: float, end: float, effort: Effort, *seed: int
     ) -> None:
-        self._arrays, self._begin, self._end, self._effort = arrays, begin, end, effort
+        self._arrays, self._begin, self._end = arrays, begin, end
         self._settings = settings = settings_for(arrays)
         margin = settings.lasting_margin + settings.fading_margin * max(0.0, 1 - (begin / 0.9) ** 4)
-        self.annealer = annealer = Annealer(arrays, settings, margin, *seed)
-        self._counted, self._strict = 0.0, checkpoint.unrouted is None
+        super().__init__(annealer := Annealer(arrays, settings, margin, *seed), effort)
+        self._strict = checkpoint.unrouted is None
         self._routing_work, self._routed_at = checkpoint.routing_work, -checkpoint.walking_work
         if checkpoint.routed is not None:
             annealer.resume(checkpoint.routed)
@@ -47,11 +59,6 @@ class Stage:
                 annealer.state.buy_until_met(cut)
         if annealer.routed is not None:
             annealer.state.lower_unmet_needs()
-
-    def _go_on(self) -> bool:
-        self._effort.count((self.annealer.work - self._counted) / WORK_PER_SECOND)
-        self._counted = self.annealer.work
-        return not self._effort.exhausted
 
     def find_first(self) -> None:
         """Only until a plan survives and has its channels."""
@@ -66,7 +73,8 @@ class Stage:
         pace = (self._end - self._begin) / effort.allowance.amount
         while self._go_on() and effort.left > 0:
             phase = self._begin + pace * effort.spent
-            loose = phase < min(settings.loose_share, 1 - 2.5 * pace * self._routing_work / WORK_PER_SECOND)
+            last_routing = (1.0 if settings.refines else 2.5) * pace * self._routing_work / WORK_PER_SECOND
+            loose = phase < min(settings.loose_share, 1 - last_routing)
             due = annealer.work - self._routed_at > settings.walking_per_routing * self._routing_work
             if not self._strict and (due or not loose):
                 self._route()

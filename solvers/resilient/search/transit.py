@@ -22,20 +22,38 @@ _VECTOR = 32  # entries of a row that one instruction takes
 
 class _State:
     price: float  # in money, for each unit of the fill's logarithm; zero leaves the fill out
-    capacity: float  # of all links, in Mbit/s, as `log_fill` last found it
+    capacity: float  # of all links, in Mbit/s
+    load: float  # Σ volume · fewest hops
+    count: int  # of the links
+    moved_capacity: float  # the same, once the move that is proposed is made
+    moved_load: float
+    moved_count: int  # negative if it joins the same routers
     work: float
 
 
 class Transit(Struct):
     hops: Ints  # [router, router], padded
-    ends: Ints  # [built link, 2]: routers
+    built: Ints  # [before or after the move, index]: a candidate
     state: _State
 
 
 def new_transit(arrays: Arrays) -> Transit:
     routers = len(arrays.mesh.site)
     hops = np.zeros((routers, -(-routers // _VECTOR) * _VECTOR), dtype=np.uint8)
-    return Transit(hops, np.zeros_like(arrays.mesh.ends), record(_State))
+    return Transit(hops, np.zeros((2, len(arrays.mesh.ends)), dtype=np.int64), record(_State))
+
+
+@inner
+def measure_fill(arrays: Arrays, transit: Transit, links: Links) -> None:
+    """With nothing down."""
+    state = transit.state
+    state.count, state.capacity = 0, 1e-300
+    for link, technology in enumerate(links.technology):
+        if technology != UNBUILT:
+            transit.built[0, state.count] = link
+            state.capacity += arrays.rules.room[1, link, technology]
+            state.count += 1
+    state.load = _load(arrays, transit, transit.built[0, : state.count])
 
 
 @inlined
@@ -48,38 +66,60 @@ def added_capacity(arrays: Arrays, links: Links, mover: Mover) -> float:
 
 
 @inner
-def log_fill(arrays: Arrays, transit: Transit, links: Links, mover: Mover) -> float:
-    """With nothing down, once the move that is proposed, if any, is made."""
-    count, capacity, load, traffic = 0, 1e-300, 1e-300, arrays.traffic
-    _swap_technologies(links, mover)
-    for link, technology in enumerate(links.technology):
-        if technology != UNBUILT:
-            transit.ends[count, 0], transit.ends[count, 1] = (
-                arrays.mesh.ends[link, 0],
-                arrays.mesh.ends[link, 1],
-            )
-            capacity += arrays.rules.room[1, link, technology]
-            count += 1
-    _swap_technologies(links, mover)
-    _count_hops(transit, count)
-    for demand in range(len(traffic.volume)):
-        load += traffic.volume[demand] * transit.hops[traffic.ends[demand, 0], traffic.ends[demand, 1]]
-    transit.state.capacity = capacity
-    transit.state.work += 0.03 * len(traffic.volume) + 0.02 * len(links.technology)
-    return np.log(load / capacity)
+def fill_change(arrays: Arrays, transit: Transit, links: Links, mover: Mover) -> float:
+    """What the move that is proposed adds to the fill's logarithm."""
+    state, built = transit.state, transit.built[1]
+    state.moved_capacity = max(state.capacity + added_capacity(arrays, links, mover), 1e-300)
+    state.moved_load, state.moved_count = state.load, -1
+    for row, link in enumerate(mover.candidate[: mover.state.count]):
+        is_built = mover.proposed.technology[row] != UNBUILT
+        if is_built == (links.technology[link] != UNBUILT):
+            continue
+        if state.moved_count < 0:
+            state.moved_count = state.count
+            _copy(transit.built[0], built, state.count)
+        state.moved_count += 1 if is_built else -1
+        for index in range(0 if is_built else state.moved_count):
+            built[index] = built[state.moved_count] if built[index] == link else built[index]
+        if is_built:
+            built[state.moved_count - 1] = link
+    if state.moved_count >= 0:
+        state.moved_load = _load(arrays, transit, built[: state.moved_count])
+    return np.log(state.moved_load / state.load * state.capacity / state.moved_capacity)
 
 
 @inlined
-def _swap_technologies(links: Links, mover: Mover) -> None:
-    built, proposed = links.technology, mover.proposed.technology
-    for row, link in enumerate(mover.candidate[: mover.state.count]):
-        built[link], proposed[row] = proposed[row], built[link]
+def take_fill_change(transit: Transit) -> None:
+    state = transit.state
+    state.capacity, state.load = state.moved_capacity, state.moved_load
+    if state.moved_count >= 0:
+        state.count = state.moved_count
+        _copy(transit.built[1], transit.built[0], state.count)
+
+
+@inlined
+def _copy(source: Ints, target: Ints, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
 
 
 @inner
-def _count_hops(transit: Transit, count: int) -> None:
+def _load(arrays: Arrays, transit: Transit, built: Ints) -> float:
+    _count_hops(transit, arrays.mesh.ends, built)
+    load, traffic = 1e-300, arrays.traffic
+    for demand in range(len(traffic.volume)):
+        load += (
+            traffic.volume[demand]
+            * transit.hops[np.uint32(traffic.ends[demand, 0]), np.uint32(traffic.ends[demand, 1])]
+        )
+    transit.state.work += 0.03 * len(traffic.volume)
+    return load
+
+
+@inlined
+def _count_hops(transit: Transit, ends: Ints, built: Ints) -> None:
     """Bellman and Ford's method, on whole rows at once."""
-    hops, changed, sweeps = transit.hops, True, 0
+    hops, count, changed, sweeps = transit.hops, len(built), True, 0
     for router in range(len(hops)):
         row = hops[router]
         for other in range(len(row)):
@@ -88,8 +128,8 @@ def _count_hops(transit: Transit, count: int) -> None:
     while changed:
         changed, sweeps = False, sweeps + 1
         for step in range(count):
-            link = step if sweeps % 2 else count - 1 - step
-            changed |= _join(hops[transit.ends[link, 0]], hops[transit.ends[link, 1]])
+            link = built[step if sweeps % 2 else count - 1 - step]
+            changed |= _join(hops[ends[link, 0]], hops[ends[link, 1]])
     transit.state.work += sweeps * count * (0.2 + 0.001 * hops.shape[1])
 
 

@@ -20,7 +20,7 @@ from solvers.resilient.search.pool import (
     violation,
 )
 from solvers.resilient.search.proposals import fill_requests
-from solvers.resilient.search.transit import added_capacity, log_fill
+from solvers.resilient.search.transit import added_capacity, fill_change, measure_fill, take_fill_change
 from solvers.resilient.search.walker import Walker, change_link, count_change, differs, swap_fibres
 
 # The share of moves that are made at a violated cut while there is one, and of those that are two in one.
@@ -37,8 +37,7 @@ def walk(arrays: Arrays, walker: Walker, pool: Pool, focus: Ints, ceiling: float
     set_surplus_in_worst(pool, whole(0))
     violated, aims, walker.mover.state.count = 0.0, 0, 0
     if walker.transit.state.price > 0.0:
-        state.log_fill = log_fill(arrays, walker.transit, walker.links, walker.mover)
-        state.capacity = walker.transit.state.capacity
+        measure_fill(arrays, walker.transit, walker.links)
     for attempt in range(tries):
         if attempt % 64 == 0:
             set_surplus_in_worst(pool, whole(0))
@@ -119,7 +118,7 @@ def _try_move(arrays: Arrays, walker: Walker, pool: Pool, allowance: float, note
     mover, state, transit, hoped = walker.mover, walker.state, walker.transit.state, 0.0
     if transit.price > 0.0:  # what its capacity would save on transit, and a little for fewer hops
         hoped = (
-            transit.price * added_capacity(arrays, walker.links, mover) / state.capacity
+            transit.price * added_capacity(arrays, walker.links, mover) / transit.capacity
             + 2.0 * state.temperature
         )
     if allowance + hoped < 0.0:
@@ -131,9 +130,13 @@ def _try_move(arrays: Arrays, walker: Walker, pool: Pool, allowance: float, note
         if note:
             note_violated(pool)
         return -1.0
-    fill = log_fill(arrays, walker.transit, walker.links, mover) if transit.price > 0.0 else state.log_fill
+    transit_cost = (
+        transit.price * fill_change(arrays, walker.transit, walker.links, mover)
+        if transit.price > 0.0
+        else 0.0
+    )
     state.work, transit.work = state.work + transit.work, 0.0
-    most = (allowance - transit.price * (fill - state.log_fill)) / state.penalty
+    most = (allowance - transit_cost) / state.penalty
     if estimate > most:
         return -1.0
     _count_move(arrays, walker, pool, 1.0, flag(False))
@@ -149,6 +152,6 @@ def _try_move(arrays: Arrays, walker: Walker, pool: Pool, allowance: float, note
         pool.worst[0, each], pool.worst_scenario[0, each] = pool.worst[1, each], pool.worst_scenario[1, each]
     for row in range(mover.state.count):
         change_link(arrays, walker, mover.candidate[row], mover.proposed, row)
-    state.transit_cost += transit.price * (fill - state.log_fill)
-    state.log_fill, state.capacity = fill, transit.capacity
+    state.transit_cost += transit_cost
+    take_fill_change(walker.transit)
     return after

@@ -35,8 +35,6 @@ class _State:
     links_cost: float  # without leases and penalties
     least_unit: float
     transit_cost: float  # of the trial links, less that of the current ones
-    log_fill: float
-    capacity: float
     fingerprint: int
     current_fingerprint: int
     temperature: float
