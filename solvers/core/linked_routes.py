@@ -75,10 +75,18 @@ class LinkedRoutes:
         route_of = pricing(weights)[1]
         self._add_routes([(commodity, route_of(commodity)) for commodity in range(count)])
 
-    def bound(self, separate: Callable[[Floats], list[Cut]], effort: Effort) -> tuple[float, bool]:
-        """The best of any round, and whether more rounds would add little. `separate` gives further cuts."""
+    def bound(
+        self, separate: Callable[[Floats], list[Cut]], effort: Effort, share: float = 1.0
+    ) -> tuple[float, bool]:
+        """The best of any round, and whether more rounds would add little. `separate` gives further cuts.
+
+        It starts no round after this `share` of the effort.
+        """
         bounds = [-math.inf] * _ROUNDS_COMPARED
-        while not effort.exhausted and (solution := self._round(separate, effort)).values is not None:
+        while (
+            effort.spent < share * effort.allowance.amount
+            and (solution := self._round(separate, effort)).values is not None
+        ):
             bounds.append(max(bounds[-1], solution.bound))
             possible_gain = solution.objective - bounds[-1 - _ROUNDS_COMPARED]
             if solution.ending is Ending.OPTIMAL or possible_gain <= _LEAST_GAIN * bounds[-1]:

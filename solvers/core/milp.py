@@ -18,6 +18,14 @@ from solvers.core.array_types import Floats
 T = TypeVar("T")
 Row = tuple[ArrayLike, ArrayLike]  # indices, coefficients
 
+# For a model that only has to give a bound, where looking for solutions costs nodes.
+NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 _NODES_PER_WORK = 50
 _Model = highspy.HighsModelStatus
 _STOPPED = (

@@ -2,8 +2,8 @@
 
 A site with lightpaths to d others can groom each source's traffic for only d destinations. So either a hub
 pays for many lightpaths and for all the grooming, or traffic is groomed more often. Each site falls in one
-class by its d, and what it grooms and needs is counted class by class, so that a fraction of a hub gets only
-that fraction of the site's spare capacity.
+class by the wavelengths that it starts, which are at least its d. What it grooms and needs is counted class
+by class, so that a fraction of a hub gets only that fraction of the site's spare capacity.
 """
 
 from __future__ import annotations
@@ -14,6 +14,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solvers.core.array_types import Floats
 from solvers.core.benders_master import Columns
 from solvers.layered.arrays import Arrays
 from solvers.layered.auto.relaxation import Relaxation
@@ -21,12 +22,13 @@ from solvers.layered.model.capacity import wavelengths_for
 
 # The classes up to the first degree are small. Those above the second are hubs, whose neighbours are tracked.
 _SMALL, _HUB = 3, 6
+_APART = 4  # full lightpaths tell the classes apart up to this degree
 _GROWTH = 1.6
 MOST_DEGREE_COLUMNS = 40_000
 
 
 def _class_limits(sites: int) -> list[int]:
-    """The highest degree in each class."""
+    """The highest degree in each class. Except in the last, that is also the most wavelengths."""
     limits = [1]
     while limits[-1] < sites - 1:
         limits.append(min(max(limits[-1] + 1, int(_GROWTH * limits[-1])), sites - 1))
@@ -58,6 +60,8 @@ class Degrees:
         self._add_reach()
         self._add_hubs()
         self._add_longer_routes()
+        self._add_full_lightpaths(relaxation.wavelengths, arrays.traffic, self._in, self._to)
+        self._add_full_lightpaths(relaxation.wavelengths.T, arrays.traffic.T, self._out, self._from)
 
     def _at_most(
         self, left: ArrayLike, right: ArrayLike, times: ArrayLike = 1.0, by: ArrayLike = 1.0
@@ -82,6 +86,8 @@ class Degrees:
         for leaving, arriving in ((self._out, self._in), (self._to, self._from)):
             self._at_most(leaving[site], relaxation.wavelengths[site])
             self._at_most(arriving[site], relaxation.wavelengths[:, site])
+        for kind, limit in enumerate(self._limits[:-1]):
+            self._at_most(self._out[site, kind], member[kind], by=limit)
         for resource in (arrays.multiplexers[site], arrays.demultiplexers[site]):
             capacity, own = relaxation.continuous(len(member)), arrays.own_loads[resource]
             self._master.rows.append(relaxation.purchases.hold(resource, capacity))
@@ -150,3 +156,38 @@ class Degrees:
         for site in range(self._arrays.site_count):
             sent = twice_small[self._sources == site]
             self._at_most(sent, self._to[site, small], by=_SMALL * self._limits[small])
+
+    def _add_full_lightpaths(
+        self, wavelengths: Columns, traffic: Floats, at_hub: Columns, at_end: Columns
+    ) -> None:
+        """Σ_s load[s, h] · full[s, h] ≤ groomed[h], class by class of h. The same holds the other way.
+
+        If s starts no more than the W wavelengths that its traffic needs, each is *full*: it carries at least
+        that traffic less W - 1. All but what ends at h, the load, is groomed at the wavelength's end h. So h
+        must be of a class with room for it. Σ_h full[s, h] ≥ W · (W + 1 - the wavelengths of s).
+        """
+        own, sites = traffic.sum(axis=1), self._arrays.site_count
+        needed = np.array([wavelengths_for(each) for each in own])
+        loads = np.maximum((own - needed + 1)[:, None] - traffic, 0.0)
+        groups = [[kind] for kind in np.flatnonzero(self._limits[:-1] <= _APART)]
+        groups.append(list(range(len(groups), len(self._limits))))
+        rooms = np.array([*self._limits[: len(groups) - 1], math.inf]) - self._arrays.sent[0, :, None]
+        fits = (
+            (loads[:, :, None] <= rooms + 1e-5)
+            & (needed > 0)[:, None, None]
+            & ~np.eye(sites, dtype=bool)[:, :, None]
+        )
+        full = np.zeros(fits.shape, dtype=np.int64)  # [end, hub, group]
+        full[fits] = self._relaxation.continuous(int(fits.sum()))
+        for end in np.flatnonzero(needed):
+            least = needed[end] * (needed[end] + 1)
+            columns = np.append(full[end][fits[end]], wavelengths[end])
+            self._master.add_row(columns, np.repeat([1.0, needed[end]], [len(columns) - sites, sites]), least)
+            for hub in np.flatnonzero(fits[end].any(axis=1)):
+                self._at_most(full[end, hub][fits[end, hub]], wavelengths[end, hub])
+                self._at_most(full[end, hub, -1], self._member[hub, groups[-1]], by=needed[end])
+        for site, (group, kinds) in product(range(sites), enumerate(groups)):
+            ends, hubs = fits[:, site, group], fits[site, :, group]
+            self._at_most(full[ends, site, group], self._groomed[site, kinds], loads[ends, site])
+            self._at_most(full[ends, site, group], at_hub[site, kinds])
+            self._at_most(full[site, hubs, group], at_end[site, kinds])

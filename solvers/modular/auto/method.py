@@ -44,9 +44,11 @@ _ROOT_TASKS, _NODES_LENT, _PROMISING_NODES = 3, 3_000, 50
 _TURNS = 2
 # After so many in a row that found nothing, annealing leaves its turns to the tree.
 _IDLE_ANNEALINGS = 4
+# Once the tree's plans have stopped paying, it makes them in one of so many tasks.
+_SETTLING_TURN = 5
 _FEW_MODULES, _FAR_BELOW = 6, 0.94
 # A layer's bound cannot be resumed, so it gets the time of several tasks, within a share of what is left.
-_LAYER_LENGTHS, _LAYER_SHARE = 3, 0.4
+_LAYER_LENGTHS, _LAYER_SHARE = 4, 0.4
 
 
 def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design]:
@@ -99,7 +101,8 @@ class _Auto:
         self._open, self._root_bound, self._closed_bound = [ROOT], 0.0, math.inf
         self._routes: deque[Sequence[Column]] = deque(maxlen=workers)
         self._random, self._tasks, self._idle_searches = random.Random(run.options.seed), 0, 0
-        self._proven, self._first_cost, self._idle_annealings = False, run.hub.cost, 0
+        self._proven, self._first_cost = False, run.hub.cost
+        self._idle_annealings = self._idle_trees = 0
 
     def search(self) -> None:
         run = self._run
@@ -141,7 +144,11 @@ class _Auto:
         elif job.function is explore:
             count = min(math.ceil(len(self._open) / run.runner.workers), _NODES_LENT)
             job.nodes += [heapq.heappop(self._open) for _ in range(count)]
-            arguments = (job.nodes, gap)
+            arguments = (
+                job.nodes,
+                gap,
+                self._idle_trees == 0 or self._idle_trees % _SETTLING_TURN == _SETTLING_TURN - 1,
+            )
         elif job.function is bound_layer:
             arguments, amount = (
                 (job is next(iter(self._layer_bounds)),),
@@ -196,6 +203,7 @@ class _Auto:
             unsearched = [self._open[:1], *(each.nodes for each in self._workers[explore])]
             hub.raise_bound(min(self._closed_bound, hub.cost, *(min(n)[0] for n in unsearched if n)))
             gain = (hub.lower_bound or 0.0) - bound
+            self._idle_trees = 0 if hub.cost < cost else self._idle_trees + 1
         else:
             # Anything beats the plain first plan by far, which says nothing of later gains.
             gain = cost - hub.cost if cost < self._first_cost else 0.0

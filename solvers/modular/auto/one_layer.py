@@ -20,12 +20,15 @@ from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
 from solvers.core.linked_routes import LinkedRoutes, Pricing, Stock
 from solvers.modular.arrays import Arrays, Layer, common_divisor
+from solvers.modular.auto.cut_master import CutMaster
 from solvers.modular.auto.cutsets import Separator
 from solvers.modular.auto.workshop import Knowledge
 from solvers.modular.equipment import Equipment
 from solvers.modular.lengths import Lengths
 
 _TRIES, _CUTS_A_ROUND = 100, 25
+# The routes' share of the time at first, and the share of their bound from which the cuts take over.
+_FIRST_SHARE, _WORTH_BRANCHING = 0.2, 0.92
 
 
 def bound_layer(
@@ -41,6 +44,7 @@ def bound_layer(
     master.costs = costs.tolist()
     for column in np.flatnonzero(equipment.least()):
         master.add_row([column], 1.0, 1.0)
+    modules_alone = master.copy()
     modules = equipment.fibres if over_fibres else equipment.links
     stocks = [Stock(edge, modules[own], layer.capacity[own]) for edge, own in enumerate(layer.modules_of)]
     holding = [master.add_row(modules[own], layer.capacity[own], 0.0) for own in layer.modules_of]
@@ -59,10 +63,22 @@ def bound_layer(
 
     sizes = arrays.traffic * layer.copies / layer.width * (arrays.links.copies if over_fibres else 1)
     stocks = [stock for stock in stocks if stock.resource not in layer.excused]  # a route may use those twice
-    bound, _ = LinkedRoutes(master, sizes, holding, stocks, _pricing(arrays, layer)).bound(separate, effort)
+    routes = LinkedRoutes(master, sizes, holding, stocks, _pricing(arrays, layer))
+    cuts = CutMaster(modules_alone, Separator(equipment, seed, only=layer), seed)
+    bound = _raise_bound(routes, separate, cuts, effort)
     if bound > 0 and stocks and (grain := common_divisor(costs[costs > 0])):
         bound = max(bound, math.ceil(bound / grain * (1 - 1e-6)) * grain)
     return replace(knowledge, bound=bound)
+
+
+def _raise_bound(
+    routes: LinkedRoutes, separate: Callable[[Floats], list[Cut]], cuts: CutMaster, effort: Effort
+) -> float:
+    """Routes prove more at the root, but only the small model of cuts can be branched on."""
+    bound, solved = routes.bound(separate, effort, _FIRST_SHARE)
+    if cuts.tighten(effort) > _WORTH_BRANCHING * bound:
+        return max(bound, cuts.branch(effort))
+    return bound if solved else max(bound, routes.bound(separate, effort)[0])
 
 
 def _pricing(arrays: Arrays, layer: Layer) -> Pricing:

@@ -22,8 +22,15 @@ _TRIES = 100
 
 
 def explore(
-    arrays: Arrays, knowledge: Knowledge, nodes: list[Packed], gap: float, allowance: Allowance, seed: int
+    arrays: Arrays,
+    knowledge: Knowledge,
+    nodes: list[Packed],
+    gap: float,
+    settles: bool,
+    allowance: Allowance,
+    seed: int,
 ) -> Knowledge:
+    """Only if it `settles` does it make plans before the fine equipment is whole, which takes seconds."""
     shop = Workshop(arrays, knowledge, allowance, seed)
     heap, closed_bound, random = sorted(nodes), math.inf, np.random.default_rng(seed)
     while heap and not shop.spent:
@@ -33,14 +40,14 @@ def explore(
             if (node := stack.pop()).bound > reach or shop.spent:
                 heapq.heappush(heap, packed(node, shop.root))
                 continue
-            children, bound = _visit(shop, node, shop.cost * (1 - gap), random)
+            children, bound = _visit(shop, node, shop.cost * (1 - gap), settles, random)
             stack += reversed(children)
             closed_bound = min(closed_bound, bound)
     return replace(shop.learnt(), bound=closed_bound, open_nodes=heap)
 
 
 def _visit(
-    shop: Workshop, node: Node, cutoff: float, random: np.random.Generator
+    shop: Workshop, node: Node, cutoff: float, settles: bool, random: np.random.Generator
 ) -> tuple[list[Node], float]:
     """The nodes that take its place, and a bound on all of it that they leave out."""
     if node.bound >= cutoff:
@@ -56,7 +63,8 @@ def _visit(
         return [], solution.objective
     fractional = shop.brancher.fractional(solution.values)
     if not (candidates := fractional & shop.coarse).any():
-        shop.settle(solution)
+        if settles or not fractional.any():
+            shop.settle(solution)
         candidates = fractional
     if not candidates.any():
         return [], solution.objective

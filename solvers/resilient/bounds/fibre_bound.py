@@ -15,7 +15,7 @@ import numpy as np
 
 from solvers.core.allowance import Effort
 from solvers.core.array_types import Floats, Mask
-from solvers.core.milp import Ending, Program
+from solvers.core.milp import NO_HEURISTICS, Ending, Program
 from solvers.resilient.bounds.capacities import additive
 from solvers.resilient.bounds.counts import Counts
 from solvers.resilient.bounds.fibre_cuts import PortCuts
@@ -30,14 +30,6 @@ from solvers.resilient.routing.arrays import Arrays
 _ROWS_PER_ROUND = 150
 # A long task, whose bound is far below the ceiling, first tries branching for this share of its time.
 _LONG_TASK, _FAR, _TRIAL_SHARE = 12.0, 0.94, 0.1
-# With ports the relaxation's own solutions lie far above its bound, so looking for them only costs nodes.
-_NO_HEURISTICS = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-}
 
 
 @dataclass
@@ -135,8 +127,8 @@ class _Model:
         self._has_ports = has_prices or failures(arrays)[len(km) :].nnz > 0
         if self._has_ports:
             self._add_ports(seed)
-        if has_prices:
-            self.program.configure(**_NO_HEURISTICS)
+        if has_prices:  # the relaxation's own solutions then lie far above its bound
+            self.program.configure(**NO_HEURISTICS)
         # Each link is one lightpath, unless it is counted as several smaller ones.
         if replaced.any():
             pieces = catalogue.usable.max() / catalogue.usable[catalogue.usable > 0].min()

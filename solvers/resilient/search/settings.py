@@ -59,10 +59,9 @@ def settings_for(arrays: Arrays) -> Settings:
     if arrays.rules.stable:  # whole tunnels cannot make way, so the cuts must keep more free
         return settings._replace(loose_share=0.9 if huge else 0.5, fading_margin=0.06, lasting_margin=0.07)
     if has_ports and not huge:
-        short_walks = settings._replace(penalty=3.0, tries=600, searches=20, walking_per_routing=4.0)
-        return short_walks._replace(
-            loose_share=0.97, fading_margin=0.003, lasting_margin=0.012, mends=True, refines=True
-        )
+        settings = settings._replace(hot=0.042, cold=0.008, penalty=3.0, tries=600, searches=80, transit=0.23)
+        settings = settings._replace(loose_share=0.97, fading_margin=0.003, lasting_margin=0.012)
+        return settings._replace(walking_per_routing=4.0, mends=True, refines=True)
     return settings
 
 
