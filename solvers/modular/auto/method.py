@@ -44,6 +44,7 @@ _ROOT_TASKS, _NODES_LENT, _PROMISING_NODES = 3, 3_000, 50
 _TURNS = 2
 # After so many in a row that found nothing, annealing leaves its turns to the tree.
 _IDLE_ANNEALINGS = 4
+_ANNEALING_GROWTH = 2  # one long annealing ends cheaper than several short ones
 # Once the tree's plans have stopped paying, it makes them in one of so many tasks.
 _SETTLING_TURN = 5
 _FEW_MODULES, _FAR_BELOW = 6, 0.94
@@ -125,11 +126,11 @@ class _Auto:
         )
         proving = [root, *self._layer_bounds] if root.tasks == 0 else [*self._layer_bounds, root]
         proving += [proof] * needs_proof
+        # A large tree that starts far below the layers' own bounds will not catch up.
+        if self._arcs > _SMALL_MODEL and 0 < self._root_bound < _FAR_BELOW * sum(self._layer_bounds.values()):
+            tree_helps, proving = False, [job for job in proving if job is not root]
         # One worker at a time: the others search.
         due = [job for job in proving if job.spent <= patience and not job.finished][:1]
-        # A large tree that starts far below the layers' own bounds will not catch up.
-        if self._arcs > _SMALL_MODEL and self._root_bound < _FAR_BELOW * sum(self._layer_bounds.values()):
-            tree_helps = False
         useful = [kind for kind in self._worth if tree_helps or kind is not explore]
         if tree_helps and self._idle_annealings >= _IDLE_ANNEALINGS:
             useful.remove(improve_by_annealing)
@@ -155,7 +156,7 @@ class _Auto:
                 min(_LAYER_LENGTHS * amount, _LAYER_SHARE * left),
             )
         elif job.function is improve_by_annealing:
-            amount /= 2
+            amount = min(amount * _ANNEALING_GROWTH**job.tasks / 2, max(amount / 2, left / 2))
         elif job.function is improve:
             arguments = (self._start(), (self._hub.lower_bound or 0.0) / (1 - gap))
         self._waiting = {kind: 0 if kind is job.function else n + 1 for kind, n in self._waiting.items()}

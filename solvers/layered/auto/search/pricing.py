@@ -23,7 +23,9 @@ _FLOOR, _FIRST_PRICE, _LAST_CEILING = 0.06, 0.5, 20.0
 _STEP, _FULL_STEP_AT = 0.25, 0.1
 # A unit within capacity costs this much less than the price, and one past it as much more.
 _HINGE = 0.45
-_FIRST_HEAT, _LAST_HEAT = 0.3, 0.03
+_HEAT = (0.3, 0.03)  # from first to last
+# Where lightpaths are the dearest part of a wavelength, routes that stay short leave the room to close some.
+_FLOOR_IF_DEAR, _HEAT_IF_DEAR = (0.35, 0.8), (0.25, 0.055)
 _MOVES_PER_PIECE = 0.3
 _SELL_BELOW = 0.7
 
@@ -36,6 +38,10 @@ class Pricing:
         # fibres', since overloads on them gather at a few sites where those on fibres scatter.
         self._lag = np.where(np.arange(len(stock.rates)) < len(arrays.fibres), 1.0, random.uniform(1.5, 3.0))
         self._unbought, self._steepness = random.uniform(1.4, 2.0), random.uniform(0.0, 0.4)
+        dear = 2 * arrays.instance.lightpath_cost > stock.wavelength_rate
+        self._floor, self._heat = (
+            (random.uniform(*_FLOOR_IF_DEAR), _HEAT_IF_DEAR) if dear else (_FLOOR, _HEAT)
+        )
 
     def round(self, progress: float) -> None:
         """`progress` goes from 0 to 1."""
@@ -44,14 +50,14 @@ class Pricing:
         over = stock.loads - stock.capacities
         moved = self._prices * np.exp(_STEP * np.clip(over / (_FULL_STEP_AT * stock.units), -1, 1))
         self._prices = np.where(
-            stock.capacities > 0, np.clip(moved, _FLOOR * stock.rates, ceiling), self._unbought * ceiling
+            stock.capacities > 0, np.clip(moved, self._floor * stock.rates, ceiling), self._unbought * ceiling
         )
         self._buy(over)
         self._sell(ceiling)
         headroom = np.maximum(ceiling - (1 + _HINGE) * self._prices, 0.0)
         resources["capacity"], resources["price"] = stock.capacities, (1 - _HINGE) * self._prices
         resources["weight"] = 2 * _HINGE * self._prices + self._steepness * progress**2 * headroom
-        heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** progress * stock.wavelength_rate
+        heat = self._heat[0] * (self._heat[1] / self._heat[0]) ** progress * stock.wavelength_rate
         stir(self._network, int(_MOVES_PER_PIECE * len(self._network.pieces)) + 20, heat)
 
     def _buy(self, over: Floats) -> None:

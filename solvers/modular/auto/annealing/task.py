@@ -30,11 +30,11 @@ _BEYOND = 1e9
 _LARGEST_PIECE, _MOST_PARTS = 0.25, 8
 # From first to last, as multiples of what a step of a link costs: the temperature, and the penalty of
 # overloading a link by one step.
-_HEAT, _PENALTY = (0.22, 0.045), (2.0, 16.0)
+_HEAT, _PENALTY = (0.25, 0.05), (2.0, 8.0)
 _PRICE = 0.4
 # In each round a link's penalty grows by this factor if it is overloaded, and else loses part of its growth.
 _RISE, _FALL = 1.2, 0.9
-_MOVES_A_ROUND, _SEARCHED_PER_WORK = 40, 4.5e7
+_MOVES_A_ROUND, _SEARCHED_PER_WORK = 100, 4.5e7
 
 
 def improve_by_annealing(arrays: Arrays, knowledge: Knowledge, allowance: Allowance, seed: int) -> Knowledge:
