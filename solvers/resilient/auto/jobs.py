@@ -103,20 +103,19 @@ class SearchJob(Job):
     def _begin_cycle(self, order: SearchOrder, left: float) -> SearchOrder:
         board, elite, self._best = self._board, self._board.elite.members, None
         if self._cycles:
-            self._length = min(2 * self._length, max(self._length, left / 4))
+            self._length = min(2 * self._length, max(self._length, left / 8))
         self._cycles += 1
         turn, order = self._cycles + self._number, replace(order, adopt=elite[0].plan)
         # With a wide gap the run will not end early, and a large network gains more from long cycles.
         wide = 0 < (board.hub.lower_bound or 0.0) < _WIDE_GAP * board.hub.cost
-        short_of_time = 3 * self._length > left or (wide and 5 * self._least_length > left)
+        short_of_time = 1.6 * self._length > left or (wide and 5 * self._least_length > left)
         joins = self._cycles > 1 and len(elite) > 1 and (turn % 3 == 0 or (wide and self._has_partners))
         if joins:
             order = replace(order, mate=elite[1 + turn % (len(elite) - 1)].plan)
         elif turn % 2 == 0 and all(job.state for job in board.provers):
             order = replace(order, hints=tuple(job.state or b"" for job in board.provers))
-        if (
-            short_of_time
-        ):  # with partners, what is left is halved, so that there is time to join their designs
+        # With partners, what is left is halved, so that there is time to join their designs.
+        if short_of_time:
             self._length = left / 2 if self._has_partners and left > self._least_length else left
         is_good = joins or (self._cycles == 1 and board.start is not None and board.start[1])
         self._phase = self._first_phase = _PHASE_FOR_A_GOOD_START if is_good else 0.0

@@ -33,7 +33,8 @@ _CUTS_PER_ROUND = 80  # or one for each router
 _MOST_SUMMARIES = 20
 # It ends when the last quarter of its rounds, and at least so many, have gained less than this share.
 _ROUNDS_COMPARED, _LEAST_GAIN = 5, 4e-4
-_CLOSE = 0.97  # the bound as a share of the programme's cost, once few columns are missing
+# The bound as a share of the programme's cost: once few columns are missing, and once the prices are steady.
+_CLOSE, _STEADY = 0.97, 0.997
 
 
 @dataclass
@@ -64,7 +65,7 @@ class LightpathBound:
 
     def _has_stalled(self, cost: float) -> bool:
         """While the bound is far from the programme's cost, it gets more patience."""
-        rounds = max(_ROUNDS_COMPARED, len(self.history) // 4) * (1 if self.value >= _CLOSE * cost else 3)
+        rounds = max(_ROUNDS_COMPARED, len(self.history) // 4) * (1 if self.value >= _STEADY * cost else 3)
         return len(self.history) > rounds and self.value <= self.history[-1 - rounds] * (1 + _LEAST_GAIN)
 
 

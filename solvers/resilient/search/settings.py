@@ -71,5 +71,5 @@ def _for_few_tunnels(arrays: Arrays, has_ports: bool) -> Settings:
         return Settings(hot=0.06, forgetting=0.1)
     long_walks = Settings(hot=0.2, cold=0.04, tries=8000, searches=3)
     if has_large_demands(arrays):
-        return long_walks._replace(hot=0.25, cold=0.05, transit=0.33, forgetting=0.003)
+        return long_walks._replace(hot=0.22, cold=0.05, transit=0.3, forgetting=0.003)
     return long_walks._replace(penalty=1.6, penalty_growth=1.07, transit=0.1) if has_ports else Settings()
