@@ -169,7 +169,7 @@ class Degrees:
         own, sites = traffic.sum(axis=1), self._arrays.site_count
         needed = np.array([wavelengths_for(each) for each in own])
         loads = np.maximum((own - needed + 1)[:, None] - traffic, 0.0)
-        groups = [[kind] for kind in np.flatnonzero(self._limits[:-1] <= _APART)]
+        groups = [[kind] for kind in np.flatnonzero(self._limits[:-1] <= _APART).tolist()]
         groups.append(list(range(len(groups), len(self._limits))))
         rooms = np.array([*self._limits[: len(groups) - 1], math.inf]) - self._arrays.sent[0, :, None]
         fits = (

@@ -21,7 +21,7 @@ from solvers.resilient.instance import Instance
 _STAGES_PER_CYCLE = 10
 _PHASE_FOR_A_GOOD_START = 0.45  # more heat would undo it
 # The run's last part refines the best design: this share of it, up to so many of the shortest cycles.
-_REFINING_SHARE, _REFINING_CYCLES, _REFINING_TASKS = 0.35, 8, 8
+_REFINING_SHARE, _REFINING_CYCLES, _REFINING_TASKS = 0.5, 8, 10
 _WIDE_GAP = 0.85  # the bound as a share of the cost
 # In seconds or work. The longest stage is what Ctrl-C can lose.
 _SHORTEST_STAGE, _LONGEST_STAGE = 0.4, 8.0

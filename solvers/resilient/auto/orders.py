@@ -16,9 +16,7 @@ class SearchOrder:
     seed: tuple[int, ...]
     begin: float = 0.0  # phases of the annealing cycle
     end: float = 0.0  # with no phases to anneal, the task ends at its first design
-    refine: bool = (
-        False  # in place of all that: refine the adopted plan, with what the checkpoint's has gained
-    )
+    refine: bool = False  # the adopted plan, in place of annealing
     to_beat: float = math.inf
     checkpoint: bytes | None = None
     adopt: bytes | None = None  # a plan to go on from

@@ -210,7 +210,7 @@ def _cheapest_set(
     tables.counts[0], per_grain = 0, np.inf
     for fibre, technology in np.ndindex(len(needs) - 1, len(tables.sizes)):
         if tables.sizes[technology] > 0:
-            per_grain = min(per_grain, prices[fibre, technology] / tables.sizes[technology])
+            per_grain = min(per_grain, float(prices[fibre, technology] / tables.sizes[technology]))
     for total in range(needs[0], 2 * (needs[0] + largest) + levels + 1):
         if total * per_grain >= least:
             break

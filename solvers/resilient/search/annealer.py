@@ -40,7 +40,8 @@ class Annealer:
         self._repair = Repair(arrays, self.state, self._checker, self._random)
         self.routed: Plan | None = None
         self.best: Plan | None = None
-        self._focus, self._refocus_at = np.arange(len(arrays.mesh.site)), 0.0
+        self._focus: Ints = np.arange(len(arrays.mesh.site))
+        self._refocus_at = 0.0
         self._stepper, self.state.may_overuse = new_stepper(arrays), True
 
     @property

@@ -58,11 +58,25 @@ def settings_for(arrays: Arrays) -> Settings:
     )
     if arrays.rules.stable:  # whole tunnels cannot make way, so the cuts must keep more free
         return settings._replace(loose_share=0.9 if huge else 0.5, fading_margin=0.06, lasting_margin=0.07)
-    if has_ports and not huge:
-        settings = settings._replace(hot=0.042, cold=0.008, penalty=3.0, tries=600, searches=80, transit=0.23)
-        settings = settings._replace(loose_share=0.97, fading_margin=0.003, lasting_margin=0.012)
-        return settings._replace(walking_per_routing=4.0, mends=True, refines=True)
-    return settings
+    return _for_refining(settings) if has_ports and not huge else settings
+
+
+def _for_refining(settings: Settings) -> Settings:
+    """Short walks, loose to the end. Good repairs and a refinement then do more than strict steps would."""
+    return settings._replace(
+        hot=0.045,
+        cold=0.01,
+        penalty=3.0,
+        tries=600,
+        searches=60,
+        transit=0.26,
+        loose_share=0.97,
+        walking_per_routing=4.0,
+        fading_margin=0.003,
+        lasting_margin=0.012,
+        mends=True,
+        refines=True,
+    )
 
 
 def _for_few_tunnels(arrays: Arrays, has_ports: bool) -> Settings:

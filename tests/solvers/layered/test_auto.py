@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from itertools import permutations
+from random import Random
 
 import numpy as np
 import pytest
@@ -116,3 +117,15 @@ def test_they_prove_more_than_the_root_on_a_larger_ring(bound, rules):
     root = solve_root(arrays, (), Allowance(), 0)
     design = search(arrays, opening(arrays).design, 0.0, Budget(work=0.3), (0, 0))
     assert root.lower_bound * 1.001 < bound(arrays, root.cuts, Allowance(), 0).lower_bound <= design.cost
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_bound_by_degrees_stays_below_a_design_when_lightpaths_are_nearly_full(seed):
+    random, sites = Random(seed), "ABCDEF"
+    fibres = {a + b: 2 for a, b in zip(sites, sites[1:] + sites[0], strict=True)}
+    demands = {a + b: random.randint(1, 36) for a, b in permutations(sites, 2)}
+    arrays = Arrays(sketch(fibres, demands, wavelengths=40, lightpath_cost=random.choice([5.0, 50.0])))
+    design = search(arrays, opening(arrays).design, 0.0, Budget(work=0.3), (0, 0))
+    assert (
+        opening(arrays).lower_bound < bound_by_degrees(arrays, (), Allowance(), 0).lower_bound <= design.cost
+    )

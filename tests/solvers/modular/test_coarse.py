@@ -5,13 +5,16 @@ from dataclasses import replace
 
 import pytest
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import Allowance, Effort
 from solvers.core.result import Status
 from solvers.modular.arrays import Arrays
 from solvers.modular.auto.annealing.task import improve_by_annealing
 from solvers.modular.auto.branching import Gains
+from solvers.modular.auto.cut_master import CutMaster
+from solvers.modular.auto.cutsets import Separator
 from solvers.modular.auto.one_layer import bound_layer
 from solvers.modular.auto.workshop import Knowledge
+from solvers.modular.equipment import Equipment
 from solvers.modular.instance import Demand
 from solvers.modular.plan import complete, design_of
 from solvers.modular.verifier import verify
@@ -45,3 +48,12 @@ def test_with_little_traffic_both_layers_are_proven_to_be_trees():
     instance = replace(instance, links=instance.links[:8], fibres=instance.fibres[:8], demands=everywhere)
     prices = [[edge.modules[0].cost for edge in ring] for ring in (instance.links, instance.fibres)]
     assert layer_bounds(instance) == pytest.approx(sum(sum(ring) - max(ring) for ring in prices))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_branching_on_the_cuts_raises_their_bound_but_not_past_the_optimum(seed):
+    instance = tiny_instance(seed, "modules", "none", "split", size=5)
+    arrays, effort = Arrays(instance), Effort(Allowance())
+    equipment = Equipment(arrays)
+    cuts = CutMaster(equipment.master, Separator(equipment, 0), 0)
+    assert 0 < cuts.tighten(effort) < cuts.branch(effort) <= solve("auto", instance).cost * (1 + 1e-6)
