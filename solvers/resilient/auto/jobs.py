@@ -18,10 +18,10 @@ from solvers.resilient.complete import ExactAnswer, exact_task
 from solvers.resilient.design import Design
 from solvers.resilient.instance import Instance
 
-_STAGES_PER_CYCLE = 10
+_STAGES_PER_CYCLE, _FEW_ROUTERS = 10, 30
 _PHASE_FOR_A_GOOD_START = 0.45  # more heat would undo it
 # The run's last part refines the best design: this share of it, up to so many of the shortest cycles.
-_REFINING_SHARE, _REFINING_CYCLES, _REFINING_TASKS = 0.5, 8, 10
+_REFINING_SHARE, _REFINING_CYCLES, _REFINING_TASKS = 0.4, 8, 8
 _WIDE_GAP = 0.85  # the bound as a share of the cost
 # In seconds or work. The longest stage is what Ctrl-C can lose.
 _SHORTEST_STAGE, _LONGEST_STAGE = 0.4, 8.0
@@ -68,6 +68,8 @@ class SearchJob(Job):
         self._stages, self._cycles, self._phase, self._first_phase = 0, 0, 1.0, 0.0
         # A cycle shorter than this would end before the search has got anywhere.
         self._length = self._least_length = max(0.4, len(board.instance.routers) ** 2.5 / 1500)
+        # There the best of several cycles beats one long cycle.
+        self._is_small = len(board.instance.routers) <= _FEW_ROUTERS
 
     def next_task(self, left: float) -> tuple[Task[SearchReport], float]:
         board, self._stages = self._board, self._stages + 1
@@ -103,12 +105,14 @@ class SearchJob(Job):
     def _begin_cycle(self, order: SearchOrder, left: float) -> SearchOrder:
         board, elite, self._best = self._board, self._board.elite.members, None
         if self._cycles:
-            self._length = min(2 * self._length, max(self._length, left / 8))
+            self._length = min(2 * self._length, max(self._length, left / (8 if self._is_small else 4)))
         self._cycles += 1
         turn, order = self._cycles + self._number, replace(order, adopt=elite[0].plan)
         # With a wide gap the run will not end early, and a large network gains more from long cycles.
         wide = 0 < (board.hub.lower_bound or 0.0) < _WIDE_GAP * board.hub.cost
-        short_of_time = 1.6 * self._length > left or (wide and 5 * self._least_length > left)
+        short_of_time = (1.6 if self._is_small else 3) * self._length > left or (
+            wide and 5 * self._least_length > left
+        )
         joins = self._cycles > 1 and len(elite) > 1 and (turn % 3 == 0 or (wide and self._has_partners))
         if joins:
             order = replace(order, mate=elite[1 + turn % (len(elite) - 1)].plan)

@@ -58,7 +58,9 @@ def settings_for(arrays: Arrays) -> Settings:
     )
     if arrays.rules.stable:  # whole tunnels cannot make way, so the cuts must keep more free
         return settings._replace(loose_share=0.9 if huge else 0.5, fading_margin=0.06, lasting_margin=0.07)
-    return _for_refining(settings) if has_ports and not huge else settings
+    if has_ports and huge:  # a fuller network would take too long to route
+        return settings._replace(transit=0.34)
+    return _for_refining(settings) if has_ports else settings
 
 
 def _for_refining(settings: Settings) -> Settings:

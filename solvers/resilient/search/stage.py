@@ -73,8 +73,7 @@ class Stage(Spell):
         pace = (self._end - self._begin) / effort.allowance.amount
         while self._go_on() and effort.left > 0:
             phase = self._begin + pace * effort.spent
-            last_routing = (1.0 if settings.refines else 2.5) * pace * self._routing_work / WORK_PER_SECOND
-            loose = phase < min(settings.loose_share, 1 - last_routing)
+            loose = phase < min(settings.loose_share, 1 - self._last_routing(pace))
             due = annealer.work - self._routed_at > settings.walking_per_routing * self._routing_work
             if not self._strict and (due or not loose):
                 self._route()
@@ -83,6 +82,11 @@ class Stage(Spell):
                 annealer.record()
                 self._strict, self._routed_at = False, annealer.work
             annealer.step(settings.hot * (settings.cold / settings.hot) ** phase, strict=not loose)
+
+    def _last_routing(self, pace: float) -> float:
+        """The share of the cycle to keep for it. It is the tightest, and all is lost if it does not end."""
+        latest = pace * self._routing_work / WORK_PER_SECOND
+        return latest if self._settings.refines else max(2.5 * latest, min(4 * latest, 0.33))
 
     def _route(self) -> None:
         annealer, before = self.annealer, self.annealer.work
