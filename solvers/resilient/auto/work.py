@@ -31,7 +31,11 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
     indexed = Indexed(replace(instance, technologies=instance.technologies or (_NOTHING,)))
     arrays = flatten(indexed)
     checkpoint: Checkpoint = pickle.loads(order.checkpoint) if order.checkpoint else Checkpoint()
-    spell = (_refine if order.refine else _anneal)(indexed, arrays, checkpoint, order, effort)
+    spell = (
+        _refine(arrays, checkpoint, order, effort)
+        if order.refine
+        else _anneal(indexed, arrays, checkpoint, order, effort)
+    )
     report = SearchReport(
         pickle.dumps(spell.checkpoint()), effort.spent, refinable=settings_for(arrays).refines
     )
@@ -42,9 +46,7 @@ def search(instance: Instance, order: SearchOrder, effort: Effort) -> SearchRepo
     return replace(report, design=design, best=Member(best.cost, links, pickle.dumps(best)))
 
 
-def _refine(
-    indexed: Indexed, arrays: Arrays, checkpoint: Checkpoint, order: SearchOrder, effort: Effort
-) -> Refinement:
+def _refine(arrays: Arrays, checkpoint: Checkpoint, order: SearchOrder, effort: Effort) -> Refinement:
     assert order.adopt
     refinement = Refinement(
         arrays, replace(checkpoint, routed=pickle.loads(order.adopt)), effort, *order.seed

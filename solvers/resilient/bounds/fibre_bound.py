@@ -32,6 +32,11 @@ _ROWS_PER_ROUND = 150
 _LONG_TASK, _FAR, _TRIAL_SHARE = 12.0, 0.94, 0.1
 
 
+def is_far_below(bound: float, ceiling: float) -> bool:
+    """So far that branching is unlikely to close the gap."""
+    return bound < _FAR * ceiling < math.inf
+
+
 @dataclass
 class FibreBound:
     """What is known so far; `improve` goes on from it. An infinite `value` proves that there is no design."""
@@ -47,16 +52,13 @@ class FibreBound:
     def improve(self, arrays: Arrays, ceiling: float, effort: Effort, seed: int) -> None:
         """There is no need to prove more than `ceiling`."""
         model = _Model(additive(arrays), self.rows, self.by_units, self.tuning, seed)
-        model.add([model.summary_row(summary) for summary in self.summaries if summary.need > 0])
+        model.planes.add([model.summary_row(summary) for summary in self.summaries if summary.need > 0])
         if self._tighten(model, ceiling, effort):
-            if effort.left > _LONG_TASK and self._is_far_from(ceiling):
+            if effort.left > _LONG_TASK and is_far_below(self.value, ceiling):
                 self._try_branching(model, ceiling, effort)
             while not self.finished and effort.left > 0:
                 self._branch(model, ceiling, effort)
         self.rows, self.summaries = model.planes.rows, []
-
-    def _is_far_from(self, ceiling: float) -> bool:
-        return self.value < _FAR * ceiling < math.inf
 
     def _tighten(self, model: _Model, ceiling: float, effort: Effort) -> bool:
         """Add violated inequalities to the linear relaxation; True once that no longer pays."""
@@ -74,14 +76,15 @@ class FibreBound:
             stalled = [
                 len(history) > rounds and history[-1] <= history[-1 - rounds] * 1.0002 for rounds in (2, 6)
             ]
-            if effort.left < effort.spent and not self._is_far_from(ceiling):  # leave the branching some time
+            # Leave the branching some time.
+            if effort.left < effort.spent and not is_far_below(self.value, ceiling):
                 stalled[1] |= len(history) > 6 and history[-1] <= history[-7] * 1.002
             rows = [] if self.finished or stalled[1] else model.violated(relaxed.values, effort, stalled[0])
             if not rows:
                 return True
             if len(model.planes.rows) > 4 * _ROWS_PER_ROUND:
                 model.planes.drop_idle(relaxed.duals, 5)
-            model.add(rows)
+            model.planes.add(rows)
         return False
 
     def _try_branching(self, model: _Model, ceiling: float, effort: Effort) -> None:
@@ -106,7 +109,7 @@ class FibreBound:
         rows: list[Row] = []
         for point in points:
             rows = model.violated(point, effort, False)
-            model.add(rows)
+            model.planes.add(rows)
         self.finished = self.value >= ceiling or (solution.ending is Ending.OPTIMAL and not rows)
 
 
@@ -137,8 +140,8 @@ class _Model:
         flows = 2 * len(km) * len(arrays.plant.distance)
         self._metrics = Metrics(arrays, self._site_cuts.layer, counts) if 0 < flows <= MOST_FLOWS else None
         self._packings = Packings(arrays, self._site_cuts.layer, tuning) if packs else None
-        self.planes: CuttingPlanes[Row] = CuttingPlanes(self.program)
-        self.add(rows)
+        self.planes = CuttingPlanes(self.program)
+        self.planes.add(rows)
 
     def _add_ports(self, seed: int) -> None:
         """At each site, p[f] = n[f, t] - Σ_r e[r, f, t] lightpaths go on from fibre f into another fibre.
@@ -167,9 +170,6 @@ class _Model:
                 rows.append((columns[:, index, technology], signs))
                 rows.append((columns[:, :, technology].ravel(), np.outer(signs, others).ravel()))
         self.program.add_rows(rows, lower=0.0)
-
-    def add(self, rows: list[Row]) -> None:
-        self.planes.add(rows, [(row.columns, row.coefficients) for row in rows])
 
     def summary_row(self, summary: Summary) -> Row:
         others = np.zeros(len(self.counts.costs) - summary.fibre_prices.size)

@@ -20,7 +20,7 @@ _NEARLY = 1.05
 
 def grain_of(usable: Floats, need: float, most: int) -> float:
     """About the smallest capacity, or more if the need would else be over `most` grains."""
-    grain = max(float(usable[usable > 0].min(initial=need if not usable.any() else np.inf)), need / most)
+    grain = max(float(min(usable[usable > 0], default=need)), need / most)
     # A size just past a whole number of grains would count for one more. A slightly larger grain avoids that.
     whole = np.maximum(np.floor(usable / grain), 1.0)
     return float((usable / whole)[usable / whole < _NEARLY * grain].max(initial=grain))

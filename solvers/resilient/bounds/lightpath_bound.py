@@ -125,7 +125,7 @@ class _Model:
         tolls = np.maximum(fibre_prices, 0.0).reshape(passing.shape)
         reduced, columns = self._pricer.price(tolls, cuts, port_prices, built_once, self._effort)
         program.add_links(columns, self._ports)
-        profit = float(np.minimum(reduced, 0.0).sum() + least.sum())
+        profit = float(reduced.sum() + least.sum())
         # A price that rounding left below zero could earn that much on every link.
         # A lease or a kept link earns it once.
         slip = np.minimum(fibre_prices, 0.0).sum() * len(reduced) + np.minimum(binary_prices, 0.0).sum()

@@ -13,6 +13,7 @@ from scipy import sparse
 from solvers.core import primal_dual
 from solvers.core.allowance import Effort
 from solvers.core.array_types import Floats, Ints, Mask
+from solvers.core.benders_master import Cut, matrix_of
 from solvers.resilient.bounds.counts import Counts
 from solvers.resilient.bounds.port_sets import PortSets
 from solvers.resilient.bounds.router_cuts import Columns, coefficients
@@ -137,17 +138,15 @@ class LinkProgram:
         return float(costs @ point)
 
     def _matrix(self, arrays: Arrays) -> sparse.csr_array:
-        rows, (counted, once, _) = self.count_cuts.rows, self._sizes
-        entries = np.concatenate([np.zeros(0), *(row.coefficients for row in rows)])
-        columns = np.concatenate([np.zeros(0, dtype=np.int64), *(row.columns for row in rows)])
-        starts = np.cumsum([0, *(len(row.columns) for row in rows)])
+        counted, once, _ = self._sizes
+        cuts = [Cut(row.columns.astype(np.int64), row.coefficients, row.need) for row in self.count_cuts.rows]
         counts = sparse.csr_array(
             (np.ones(counted), (np.arange(counted),) * 2), shape=(len(self.prices), len(self.counts))
         )
         sets = sparse.hstack([sparse.csr_array((self._sets.shape[0], counted + once)), self._sets])
         blocks = [
             [counts, self._links.T, sets.T],
-            [sparse.csr_array((entries, columns, starts), shape=(len(rows), len(self.counts))), None, None],
+            [matrix_of(cuts, len(self.counts)), None, None],
             [None, coefficients(arrays, self.router_cuts.rows, self.columns), None],
         ]
         return sparse.block_array(blocks, format="csr")

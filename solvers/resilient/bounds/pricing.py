@@ -48,7 +48,7 @@ class Pricer:
         built_once: Floats,
         effort: Effort,
     ) -> tuple[Floats, Columns]:
-        """By candidate: its least reduced cost, or less if that is positive. And the best columns.
+        """By candidate: its least reduced cost, or zero if that is positive. And the best columns.
 
         `fibre_tolls` is [fibre, technology]. `built_once` is by candidate, and only ranks the columns.
         """

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field, replace
 
 from solvers.core.allowance import Effort
-from solvers.resilient.bounds.fibre_bound import FibreBound
+from solvers.resilient.bounds.fibre_bound import FibreBound, is_far_below
 from solvers.resilient.bounds.first_bound import first_bound
 from solvers.resilient.bounds.layer import failures
 from solvers.resilient.bounds.lightpath_bound import LightpathBound
@@ -17,8 +16,6 @@ from solvers.resilient.routing.arrays import Arrays
 
 _FAIR_CHANCE = 8.0  # seconds, or work
 _FEW_ROUTERS, _MANY_ROUTERS = 12, 60
-# With ports, branching on the counts adds next to nothing to a bound below this share of the cost.
-_NEAR = 0.94
 # With ports, the relaxations take about routers² / this many seconds to pass the first bound.
 _PAIRS_PER_SECOND = 4000
 
@@ -105,5 +102,5 @@ class Prover:
             or rules.in_service.any()
             or failures(arrays)[len(arrays.plant.km) :].nnz
         )
-        is_far = 0 < self.lightpaths.value < _NEAR * ceiling < math.inf
+        is_far = self.lightpaths.value > 0 and is_far_below(self.lightpaths.value, ceiling)
         return is_far and len(arrays.mesh.site) > _FEW_ROUTERS and not knows_more

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -61,19 +60,18 @@ class Summary:
     need: float
 
 
-RowT = TypeVar("RowT", bound=Row | RouterCut)
-
-
-class CuttingPlanes(Generic[RowT]):
+class CuttingPlanes:
     """The last rows of a program. Those that stay without a price are dropped, which keeps it small."""
 
     def __init__(self, program: Program) -> None:
         self._program, self.first = program, program.row_count
-        self.rows: list[RowT] = []
+        self.rows: list[Row] = []
         self._idle = np.zeros(0, dtype=np.int64)
 
-    def add(self, rows: Sequence[RowT], entries: object) -> None:
-        self._program.add_rows(entries, lower=[row.need for row in rows])
+    def add(self, rows: Sequence[Row]) -> None:
+        self._program.add_rows(
+            [(row.columns, row.coefficients) for row in rows], lower=[row.need for row in rows]
+        )
         self.rows += rows
         self._idle = np.concatenate([self._idle, np.zeros(len(rows), dtype=np.int64)])
 

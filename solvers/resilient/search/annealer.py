@@ -17,14 +17,14 @@ from solvers.resilient.routing.obstacles import Obstacle
 from solvers.resilient.routing.plan import Plan, links_of, restore_plan, take_plan
 from solvers.resilient.routing.stable import check_for
 from solvers.resilient.routing.survival import PAUSED, keep
-from solvers.resilient.search.repair import Repair
+from solvers.resilient.search.repair import WORK_OF_A_CALL, Repair
 from solvers.resilient.search.settings import Settings
 from solvers.resilient.search.state import SearchState
 from solvers.resilient.search.steps import ROUTE, SPENT, mark_routed, new_stepper, note_routing, take_steps
 from solvers.resilient.search.walker import link_unit
 
-# In the kernels' units of work: a call from Python, and the stretch between two looks at the clock.
-_CALL, _WORK_BETWEEN_LOOKS = 1000.0, 3e6
+# In the kernels' units of work: the stretch between two looks at the clock.
+_WORK_BETWEEN_LOOKS = 3e6
 _WORK_OF_STEPS = 1.5e5
 
 
@@ -81,7 +81,7 @@ class Annealer:
         while go_on() and state.walker.state.current_cost <= ceiling:
             verdict = self._check(self._arrays, checker, state.walker.links, resumed, _WORK_BETWEEN_LOOKS)
             keep(checker)
-            state.walker.state.work += 5 * _CALL
+            state.walker.state.work += WORK_OF_A_CALL
             if verdict == FITS:
                 mark_routed(self._stepper, self.state.walker)
                 self.record()
@@ -111,7 +111,7 @@ class Annealer:
         state.walker.transit.state.price = self._settings.transit * link_unit(state.walker) * built
         stepper.state.heat, stepper.state.strict = heat, strict
         self._checker.state.tidiness, self._checker.routing.state.persistence = 0.2, 1
-        state.walker.state.work += 5 * _CALL
+        state.walker.state.work += WORK_OF_A_CALL
         while (left := end - self.work) > 0:
             verdict = take_steps(*state.parts, stepper, self._settings, focus, left)
             if verdict == ROUTE:

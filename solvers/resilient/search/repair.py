@@ -17,7 +17,7 @@ from solvers.resilient.search.shortcuts import buy_shortcut
 from solvers.resilient.search.state import SearchState
 
 _MANY_OVERLOADS = 10
-_CHECK = 5000.0  # the work of calling one
+WORK_OF_A_CALL = 5000.0  # of a kernel from Python, in the kernels' units
 
 
 class Repair:
@@ -63,7 +63,7 @@ class Repair:
 
     def _fits(self, position: int) -> bool:
         checker, walker = self._checker, self._state.walker
-        walker.state.work += _CHECK
+        walker.state.work += WORK_OF_A_CALL
         checker.state.depth = position + 1
         if fits := check(self._arrays, checker, walker.links, position, math.inf) == FITS:
             keep(checker)

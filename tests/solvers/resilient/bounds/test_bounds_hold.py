@@ -90,10 +90,10 @@ def test_the_first_bound_counts_the_ports_on_the_way():
 
 
 def test_a_large_plant_has_a_bound_at_once_and_leaves_a_short_run_to_the_search():
-    ring = ring_instance(70, 5000, [(f"v{n}", f"v{(n + 1) % 70}") for n in range(70)])
+    ring = ring_instance(90, 5000, [(f"v{n}", f"v{(n + 1) % 90}") for n in range(90)])
     ring = replace(ring, technologies=(Technology("T", 5000, 1, 10),))
     prover = Prover.of(ring)
-    assert proven(prover, ring) == pytest.approx(70 * 11)
+    assert proven(prover, ring) == pytest.approx(90 * 11)
     proven(prover, ring)
     assert not prover.finished
     proven(prover, ring)
