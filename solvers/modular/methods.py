@@ -6,7 +6,7 @@ METHODS = {
     "auto": Method(
         "solvers.modular.auto.method:solve",
         learns=True,
-        warm_up="solvers.modular.auto.annealing.task:warm_up",
+        warm_up=("solvers.modular.auto.warm_ups:annealing", "solvers.modular.auto.warm_ups:sizing"),
     ),
     "arc": Method("solvers.modular.arc:solve"),
     "benders": Method(

@@ -22,6 +22,7 @@ from solvers.modular.auto.one_layer import bound_layer
 from solvers.modular.auto.proof import arc_count, prove
 from solvers.modular.auto.root import solve_root
 from solvers.modular.auto.search import improve
+from solvers.modular.auto.sizing.task import all_may_split, improve_by_sizing
 from solvers.modular.auto.tree import explore
 from solvers.modular.auto.workshop import Knowledge
 from solvers.modular.design import Design
@@ -47,7 +48,7 @@ _IDLE_ANNEALINGS = 4
 _ANNEALING_GROWTH = 2  # one long annealing ends cheaper than several short ones
 # Once the tree's plans have stopped paying, it makes them in one of so many tasks.
 _SETTLING_TURN = 5
-_FEW_MODULES, _FAR_BELOW = 6, 0.94
+_NEAR_A_TREE, _FEW_MODULES, _FAR_BELOW = 0.3, 6, 0.94
 # A layer's bound cannot be resumed, so it gets the time of several tasks, within a share of what is left.
 _LAYER_LENGTHS, _LAYER_SHARE = 4, 0.4
 
@@ -93,7 +94,9 @@ class _Auto:
         self._root, self._proof = _Job(self, solve_root), _Job(self, prove)
         # Where edges need few modules, rounding decides the cost, and two more kinds of job pay.
         coarse = self._arcs > TINY_MODEL and _mean_modules(run) <= _FEW_MODULES
-        kinds: list[Callable[..., Knowledge]] = [improve, explore, *[improve_by_annealing] * coarse]
+        by_sizes = all_may_split(run.arrays) and _mean_modules(run) >= _NEAR_A_TREE
+        self._annealing = improve_by_sizing if by_sizes else improve_by_annealing
+        kinds: list[Callable[..., Knowledge]] = [improve, explore, *[self._annealing] * coarse]
         self._workers = {kind: [_Job(self, kind) for _ in range(workers)] for kind in kinds}
         apart = coarse and not run.arrays.fibres.kept
         self._layer_bounds = {_Job(self, bound_layer): 0.0 for _ in range(2 * apart)}
@@ -133,7 +136,7 @@ class _Auto:
         due = [job for job in proving if job.spent <= patience and not job.finished][:1]
         useful = [kind for kind in self._worth if tree_helps or kind is not explore]
         if tree_helps and self._idle_annealings >= _IDLE_ANNEALINGS:
-            useful.remove(improve_by_annealing)
+            useful.remove(self._annealing)
         kind = max(useful, key=lambda kind: (self._waiting[kind] >= _TURNS * len(useful), self._worth[kind]))
         return [*due, *self._workers[kind], *searches]
 
@@ -155,7 +158,7 @@ class _Auto:
                 (job is next(iter(self._layer_bounds)),),
                 min(_LAYER_LENGTHS * amount, _LAYER_SHARE * left),
             )
-        elif job.function is improve_by_annealing:
+        elif job.function is self._annealing:
             amount = min(amount * _ANNEALING_GROWTH**job.tasks / 2, max(amount / 2, left / 2))
         elif job.function is improve:
             arguments = (self._start(), (self._hub.lower_bound or 0.0) / (1 - gap))

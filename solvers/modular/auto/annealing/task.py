@@ -12,18 +12,14 @@ import numpy as np
 from solvers.core.allowance import Allowance, Effort
 from solvers.core.array_types import Floats, Ints, records
 from solvers.core.compiled import new_random
-from solvers.core.covers import Cover
-from solvers.modular import instance
 from solvers.modular.arrays import Arrays, Layer, Route
 from solvers.modular.auto.annealing.moves import anneal, lay_all
 from solvers.modular.auto.annealing.state import Link, Network, Piece, Tally
+from solvers.modular.auto.ladders import MOST_SIZES, fibre_ladders, link_ladders, module_counts
 from solvers.modular.auto.workshop import Knowledge
-from solvers.modular.instance import Demand, Fibre, Instance, Module
-from solvers.modular.lengths import Lengths, router_of
-from solvers.modular.plan import Plan, complete, edge_cover
-from solvers.resilient.instance import Site
+from solvers.modular.lengths import router_of
+from solvers.modular.plan import Plan, complete
 
-_MOST_SIZES, _MOST_STEPS = 40, 100
 # The cost of a load that nothing on sale holds: far above any design's, in normal units.
 _BEYOND = 1e9
 # Demands are cut into pieces of at most this share of a link's step, so that they can fill it.
@@ -43,33 +39,8 @@ def improve_by_annealing(arrays: Arrays, knowledge: Knowledge, allowance: Allowa
     return replace(knowledge, plan=_Annealing(arrays, knowledge.plan, seed).run(effort))
 
 
-def warm_up() -> None:
-    """Compiles all the kernels of `auto`, or loads them."""
-    offer = (Module("module", 1.0, 1.0),)
-    fibres = tuple(Fibre(name, "A", "B", 1.0, offer) for name in "FG")
-    link, demand = instance.Link("L", "A", "B", offer), Demand("D", "A", "B", 1.0)
-    arrays = Arrays(Instance("pair", "modules", (Site("A"), Site("B")), fibres, (link,), (demand,)))
-    lengths, plan = Lengths(arrays.fibres), complete(arrays)
-    lengths(np.ones(2))
-    lengths.of_paths(np.ones((1, 2)))
-    assert plan is not None
-    _Annealing(arrays, plan, 0).run(Effort(Allowance(1e-9, counted=True)))
-
-
-def _ladder(layer: Layer, edge: int, step: float, count: int, most: float) -> list[Cover]:
-    """Covers of rising capacity, from none."""
-    ladder = [Cover({}, 0.0, 0.0, 0.0)]
-    while layer.usable[edge] and len(ladder) < count and ladder[-1].capacity < most:
-        need = ladder[-1].capacity + step
-        snug, cover = (edge_cover(layer, edge, need, limit) for limit in (need, layer.limit))
-        if cover.cost == math.inf:
-            break
-        ladder.append(snug if snug.cost <= cover.cost * (1 + 1e-9) and need <= layer.limit else cover)
-    return ladder
-
-
 def _table(ladders: Sequence[Sequence[tuple[float, float]]]) -> Floats:
-    table = np.full((len(ladders), 2, max(map(len, ladders)) + 2 * _MOST_SIZES), math.inf)
+    table = np.full((len(ladders), 2, max(map(len, ladders)) + 2 * MOST_SIZES), math.inf)
     table[:, 1] = _BEYOND
     for row, ladder in zip(table, ladders, strict=True):
         row[:, : len(ladder)] = np.transpose(ladder)
@@ -79,8 +50,7 @@ def _table(ladders: Sequence[Sequence[tuple[float, float]]]) -> Floats:
 class _Annealing:
     def __init__(self, arrays: Arrays, start: Plan, seed: int) -> None:
         self._arrays, links, fibres = arrays, arrays.links, arrays.fibres
-        most = max(float(arrays.traffic.sum()) * links.copies, 2.0)
-        self._sizes = [self._link_ladder(link, most) for link in range(links.graph.edge_count)]
+        self._sizes = link_ladders(arrays)
         link_sizes = _table([[(each.capacity, each.cost) for each in ladder] for ladder in self._sizes])
         self._step = float(np.median(link_sizes[links.usable, 0, 1]))
         parts = np.clip(np.ceil(arrays.traffic / (_LARGEST_PIECE * self._step)), 1, _MOST_PARTS).astype(int)
@@ -95,7 +65,7 @@ class _Annealing:
             lightpaths,
             np.append(np.zeros(fibres.graph.edge_count), arrays.own_traffic),
             link_sizes,
-            self._steps(4 * most * fibres.copies),
+            self._steps(),
             fibres.copies / fibres.width,
             router_of(links),
             router_of(fibres),
@@ -120,20 +90,11 @@ class _Annealing:
         self._rates[~links.usable] = 1.0
         self._load(start)
 
-    def _link_ladder(self, link: int, most: float) -> list[Cover]:
-        links = self._arrays.links
-        ladder = _ladder(
-            links, link, min(each.capacity for each in links.offers[link]), _MOST_SIZES, most + 2
-        )
-        whole_pairs = [each for each in ladder if not any(count % 2 for count in each.counts.values())]
-        return whole_pairs if self._arrays.paired else ladder
-
-    def _steps(self, most: float) -> Floats:
-        arrays, fibres = self._arrays, self._arrays.fibres
+    def _steps(self) -> Floats:
+        arrays = self._arrays
         ladders = [
             [(each.capacity, each.cost + lighting * (each.capacity > 0)) for each in ladder]
-            for fibre, lighting in enumerate(arrays.lighting_cost)
-            for ladder in [_ladder(fibres, fibre, 1e-5, _MOST_STEPS, most)]
+            for ladder, lighting in zip(fibre_ladders(arrays), arrays.lighting_cost, strict=True)
         ]
         routers = [(0.0, 0.0), *((each.capacity, each.cost) for each in arrays.routers)]
         return _table(ladders + [routers if arrays.routers else [(math.inf, 0.0)]] * arrays.site_count)
@@ -172,9 +133,7 @@ class _Annealing:
             self._owners.tolist(), on_links.T, self._network.pieces["load"], strict=True
         ):
             tunnels[pair, _route(links, uses, pair)] += load
-        bought = [ladder[size].counts for ladder, size in zip(self._sizes, sizes, strict=True)]
-        offered = zip(links.edge_of, links.modules, strict=True)
-        counts = np.array([float(bought[link].get(module.id, 0)) for link, module in offered])
+        counts = module_counts(links, self._sizes, sizes)
         amounts = arrays.bundle_amounts(counts)
         lightpaths = {
             (bundle, _route(arrays.fibres, on_fibres[arrays.link_of[bundle]], bundle)): amounts[bundle]
