@@ -123,6 +123,11 @@ class Arrays:
         return self.max_hops < self.site_count - 1 or self.max_km < self.km.sum()
 
     @property
+    def has_dear_lightpaths(self) -> bool:
+        """Whether a lightpath costs more than a wavelength on the usual fibre."""
+        return bool(self.fibres) and self.instance.lightpath_cost > np.median(self.rates[: len(self.fibres)])
+
+    @property
     def device_floor(self) -> float:
         """What the devices cost at least: properties 3 and 4 of the thesis, and the same for switches."""
         loads = zip(self.offers, self.own_loads.tolist(), strict=True)

@@ -6,7 +6,7 @@ METHODS = {
     "auto": Method(
         "solvers.layered.auto.method:solve",
         learns=True,
-        warm_up="solvers.layered.auto.search.warm_up:warm_up",
+        warm_up=("solvers.layered.auto.warm_ups:search", "solvers.layered.auto.warm_ups:topology"),
     ),
     "nff": Method("solvers.layered.nff.method:solve", "solvers.layered.nff.method:NffOptions"),
     "eff": Method("solvers.layered.nff.method:solve_explicit", "solvers.layered.nff.method:NffOptions"),

@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
-from solvers.core.allowance import Allowance
+from solvers.core.allowance import Allowance, Effort
 from solvers.core.array_types import Floats
 from solvers.core.benders_master import Cut
 from solvers.core.hub import Hub
@@ -24,6 +24,10 @@ from solvers.layered.model.stretches import arc_forms
 _FIRST_SEARCH, _LONGEST_SEARCH, _FIRST_BOUND, _FIRST_LINEAR = 1.5, 24.0, 4.0, 45.0
 # Of what is left. HiGHS must stop early enough for its solution to be read and handed back.
 _SHARE = 0.9
+# The search on the topology: the most sites for it, the turns in which each search gets at least one, and
+# the length of the other's while it leads.
+_MOST_SITES, _TURNS, _SHORT_SEARCH = 100, 4, 2.5
+_FAR_ABOVE, _LEAST_LEAD = 1.03, 2e-3
 
 
 @dataclass
@@ -36,6 +40,7 @@ class Board:
     guide: Floats | None = None  # [resource], in wavelengths: what the latest relaxation would buy
     guide_is_new: bool = False
     searches: int = 0
+    topology_leads: bool = True  # whether that search, and not the one on demands, made the latest gain
 
     def allowance(self, left: float, most: float) -> Allowance:
         return Allowance(min(_SHARE * left, most), self.options.work_limit is not None)
@@ -75,7 +80,11 @@ class BoundJob(Job):
         return Task(function, (board.shared_arrays, *arguments), allowance.seconds, 1000), allowance.amount
 
     def absorb(self, report: Answer) -> float:
+        before = self._board.hub.lower_bound or 0.0
         self._board.take(report)
+        if self._stages[0][0] is bound_by_degrees and (report.lower_bound or 0.0) > _FAR_ABOVE * before:
+            # Branching on the weaker model would not catch up.
+            self._stages = [stage for stage in self._stages if stage[0] is not solve_relaxation]
         self._cuts = report.cuts or self._cuts
         self.failed_tries = 0 if report.solved else self.failed_tries + 1
         del self._stages[: report.solved]
@@ -85,37 +94,59 @@ class BoundJob(Job):
 
 
 class SearchJob(Job):
-    """From a new guide at once; after that from the guide and the best design in turn."""
+    """From a new guide at once; after that from the guide and the best design in turn.
 
-    def __init__(self, board: Board) -> None:
-        self._board = board
+    Where lightpaths are dear, most turns go to whichever of the two searches made the latest gain.
+    """
+
+    def __init__(self, board: Board, arrays: Arrays) -> None:
+        self._board, self._has_choice = board, arrays.has_dear_lightpaths
+        # That search knows only where a lightpath ends, and not which sites it passes.
+        self._has_choice &= arrays.site_count <= _MOST_SITES and not arrays.instance.avoid_ends
 
     def next_task(self, left: float) -> tuple[Task[Answer], float]:
         board, hub, number = self._board, self._board.hub, self._board.searches
-        fresh = board.guide is not None and (board.guide_is_new or number % 2 == 0)
-        self._allowance = board.allowance(left, min(_FIRST_SEARCH * 1.5 ** min(number, 20), _LONGEST_SEARCH))
+        length = min(_FIRST_SEARCH * 1.5 ** min(number, 20), _LONGEST_SEARCH)
+        turn = number % _TURNS != 0 if board.topology_leads else number % _TURNS == 2
+        self._on_topology = self._has_choice and number >= 2 and turn and not board.guide_is_new
+        if self._has_choice and board.topology_leads and not self._on_topology:
+            length = min(length, _SHORT_SEARCH)
+        fresh = board.guide is not None and (board.guide_is_new or number % 2 == 0) and not self._on_topology
+        self._allowance = board.allowance(left, length)
         good_enough = (hub.lower_bound or 0.0) / max(1 - board.options.gap, 1e-9)
         board.searches, board.guide_is_new = number + 1, False
         start, seed = board.guide if fresh else hub.design, (board.options.seed, number)
+        arguments = board.shared_arrays, start, self._on_topology, good_enough, self._allowance, _SHARE * left
         # No patience is set: the first one may have to compile, and must not be ended for that.
-        task = Task(_search, (board.shared_arrays, start, good_enough, self._allowance, _SHARE * left, seed))
-        return task, self._allowance.amount
+        return Task(_search, (*arguments, seed)), self._allowance.amount
 
     def absorb(self, report: Answer) -> float:
-        self._board.take(report)
+        board, before = self._board, self._board.hub.cost
+        board.take(report)
+        if board.hub.cost < before * (1 - _LEAST_LEAD) and board.searches > _TURNS:
+            board.topology_leads = self._on_topology
         return self._allowance.amount
 
 
 def _search(
-    arrays: Arrays, start: Design | Floats, good_enough: float, allowance: Allowance, left: float, seed: Any
+    arrays: Arrays,
+    start: Design | Floats,
+    on_topology: bool,
+    good_enough: float,
+    allowance: Allowance,
+    left: float,
+    seed: tuple[int, int],
 ) -> Answer:
     """Compiling does not shorten the search, unless the run would end first."""
     # numba is slow to import.
+    from solvers.layered.auto import warm_ups
     from solvers.layered.auto.search.task import search
-    from solvers.layered.auto.search.warm_up import warm_up
+    from solvers.layered.auto.topology.task import anneal
 
     called = time.monotonic()
-    warm_up()
+    (warm_ups.topology if on_topology else warm_ups.search)()
     if not allowance.counted:
         allowance = replace(allowance, amount=min(allowance.amount, left - (time.monotonic() - called)))
+    if on_topology and isinstance(start, Design):
+        return Answer(anneal(arrays, start, good_enough, Effort(allowance), seed))
     return Answer(search(arrays, start, good_enough, allowance.budget(), seed))

@@ -30,7 +30,7 @@ def solve(instance: Instance, options: Options, runner: Runner) -> Result[Design
         return hub.infeasible(proof)
     board = Board(runner.share(arrays), options, hub)
     board.take(RunLimit(hub, options, runner).run(opening, board.shared_arrays) or Answer())
-    bound, searches = BoundJob(board, arrays), [SearchJob(board) for _ in range(runner.workers)]
+    bound, searches = BoundJob(board, arrays), [SearchJob(board, arrays) for _ in range(runner.workers)]
 
     def wanted() -> list[Job]:
         if arrays.site_count <= _TINY and not (bound.finished or bound.failed_tries):

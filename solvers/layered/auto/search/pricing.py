@@ -38,9 +38,10 @@ class Pricing:
         # fibres', since overloads on them gather at a few sites where those on fibres scatter.
         self._lag = np.where(np.arange(len(stock.rates)) < len(arrays.fibres), 1.0, random.uniform(1.5, 3.0))
         self._unbought, self._steepness = random.uniform(1.4, 2.0), random.uniform(0.0, 0.4)
-        dear = 2 * arrays.instance.lightpath_cost > stock.wavelength_rate
         self._floor, self._heat = (
-            (random.uniform(*_FLOOR_IF_DEAR), _HEAT_IF_DEAR) if dear else (_FLOOR, _HEAT)
+            (random.uniform(*_FLOOR_IF_DEAR), _HEAT_IF_DEAR)
+            if arrays.has_dear_lightpaths
+            else (_FLOOR, _HEAT)
         )
 
     def round(self, progress: float) -> None:
