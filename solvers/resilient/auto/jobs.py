@@ -84,14 +84,14 @@ class SearchJob(Job):
         refining = board.refinable * min(_REFINING_SHARE * whole, _REFINING_CYCLES * self._least_length)
         if self._phase >= 1.0 and refining and left < refining + min(0.5 * self._least_length, 0.1 * whole):
             return self._refine(order, left, refining)
-        left, overtime = max(left - refining, min(left, _SHORTEST_STAGE)), left
+        left, left_of_run = max(left - refining, min(left, _SHORTEST_STAGE)), left
         if self._phase >= 1.0:
             order = self._begin_cycle(order, left)
         rest = min(left, (1 - self._phase) / (1 - self._first_phase) * self._length)
         amount = min(max(self._length / _STAGES_PER_CYCLE, _SHORTEST_STAGE), _LONGEST_STAGE)
         amount, begin = rest if rest < 1.5 * amount else amount, self._phase
         self._phase = 1.0 if amount == rest else begin + (1 - begin) * amount / rest
-        allowance = board.allowance(amount, min(overtime - amount, 3 * amount))
+        allowance = board.allowance(amount, min(left_of_run - amount, 3 * amount))
         return self._task(replace(order, allowance=allowance, begin=begin, end=self._phase))
 
     def _refine(self, order: SearchOrder, left: float, refining: float) -> tuple[Task[SearchReport], float]:

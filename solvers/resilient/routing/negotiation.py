@@ -32,6 +32,7 @@ class _State:
     moved_count: int
     due_row: int
     persistence: int  # multiplies a policy's patience
+    most_work: float  # after a negotiation's first round, if time is short
 
 
 class Routing(Struct):
@@ -49,7 +50,8 @@ class Routing(Struct):
 
 def new_routing(arrays: Arrays, due: Mask, random: Random) -> Routing:
     state, (waiting, moved) = record(_State), np.zeros((2, len(arrays.traffic.ends)), dtype=np.int64)
-    state.persistence, pinned = 1, np.ones(len(waiting), dtype=np.bool_)
+    state.persistence, state.most_work = 1, np.inf
+    pinned = np.ones(len(waiting), dtype=np.bool_)
     return Routing(new_graph(arrays), new_obstacle(arrays), due, pinned, waiting, moved, random, state)
 
 
@@ -92,7 +94,8 @@ def negotiate(traffic: Traffic, routing: Routing, waiting: int, policy: Policy) 
         stale = 0 if overload < 0.95 * least else stale + 1
         least = min(least, overload)
         hopeless = stale >= patience * (8 if graph.state.work < cheap_until else 1)
-        last_work = min(last_work, graph.state.work + _MOST_WORK * routing.state.persistence)
+        most_work = min(_MOST_WORK * routing.state.persistence, routing.state.most_work)
+        last_work = min(last_work, graph.state.work + most_work)
         hopeless |= graph.state.work > last_work
         if policy.rounds:
             if rounds > policy.rounds:

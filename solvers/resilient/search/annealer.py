@@ -26,6 +26,8 @@ from solvers.resilient.search.walker import link_unit
 # In the kernels' units of work: the stretch between two looks at the clock.
 _WORK_BETWEEN_LOOKS = 3e6
 _WORK_OF_STEPS = 1.5e5
+# Most scenarios route at once, so one may take several shares of what is left. Some shares are kept back.
+_HARD_SCENARIO, _SPARE_SCENARIOS = 4.0, 10
 
 
 class Annealer:
@@ -68,17 +70,20 @@ class Annealer:
         if is_cheapest and fits_channels(self._arrays, self._stepper.routed):
             self.best, self._stepper.state.record_cost = self.routed, self.routed.cost
 
-    def route(self, go_on: Callable[[], bool], ceiling: float = math.inf) -> bool:
-        """Route every scenario over the current links, and buy what they lack.
+    def route(self, go_on: Callable[[], bool], work_left: Callable[[], float] | None = None) -> bool:
+        """Route every scenario over the current links, and buy what they lack. False if that fails.
 
-        False if that fails, or the cost passes the `ceiling`.
+        It buys sooner as `work_left` runs out.
         """
         state, checker, resumed = self.state, self._checker, 0
         checker.state.tidiness = 1.0
         checker.routing.state.persistence = 1 if self.routed is None else self._settings.persistence
         bulk = self._settings.bulk if self.routed is None else 0.0
         mends = self._settings.mends and self.routed is not None
-        while go_on() and state.walker.state.current_cost <= ceiling:
+        while go_on():
+            if work_left:
+                to_go = len(checker.order) - resumed + _SPARE_SCENARIOS
+                checker.routing.state.most_work = _HARD_SCENARIO * work_left() / to_go
             verdict = self._check(self._arrays, checker, state.walker.links, resumed, _WORK_BETWEEN_LOOKS)
             keep(checker)
             state.walker.state.work += WORK_OF_A_CALL
@@ -103,6 +108,17 @@ class Annealer:
                 resumed = 0
         return False
 
+    def route_below(self, ceiling: float, go_on: Callable[[], bool]) -> bool:
+        """Like `route`, but it gives up as soon as the cost passes the `ceiling`."""
+        walk, checker = self.state.walker.state, self._checker
+        if walk.current_cost > ceiling:
+            return False
+        if self.route(lambda: go_on() and walk.current_cost <= ceiling):
+            return True
+        if checker.state.passed < len(checker.order):
+            try_refuser_first(checker)
+        return False
+
     def step(self, heat: float, strict: bool, focus: Ints | None = None) -> None:
         """Take steps for a few milliseconds, at the routers in `focus` or else in a region that moves."""
         state, stepper, end = self.state, self._stepper, self.work + _WORK_OF_STEPS
@@ -110,6 +126,7 @@ class Annealer:
         built = np.count_nonzero(state.walker.current.technology != UNBUILT)
         state.walker.transit.state.price = self._settings.transit * link_unit(state.walker) * built
         stepper.state.heat, stepper.state.strict = heat, strict
+        self._checker.routing.state.most_work = math.inf
         self._checker.state.tidiness, self._checker.routing.state.persistence = 0.2, 1
         state.walker.state.work += WORK_OF_A_CALL
         while (left := end - self.work) > 0:

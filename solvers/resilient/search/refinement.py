@@ -21,6 +21,7 @@ from solvers.resilient.search.stage import WORK_PER_SECOND, Checkpoint, Spell
 _FEWEST_ROUTERS, _MOST_ROUTERS = 4, 8
 _SHORTEST, _LONGEST = 0.004, 0.012  # a trial's seconds of work, for each router
 _HOT, _COLD, _MARGIN, _PERSISTENCE = 0.12, 0.03, 0.01, 6
+_FORGETTING = 0.1  # a failed routing is most of a trial's work, so what it taught is kept for some trials
 
 
 class Refinement(Spell):
@@ -60,11 +61,11 @@ class Refinement(Spell):
 
     def _settle(self) -> None:
         """Keep the current links if they survive at a lower cost, and else go back."""
-        if self.annealer.route(self._go_on, self._cost * (1 - 1e-9)):
+        if self.annealer.route_below(self._cost * (1 - 1e-9), self._go_on):
             self._keep()
         else:
             self._state.move_to(self._kept)
-        self._state.forget_guesses()
+        self._state.forget_guesses(_FORGETTING)
         self._state.lower_unmet_needs()
 
     def checkpoint(self) -> Checkpoint:

@@ -88,10 +88,12 @@ class Repair:
         if self._arrays.rules.stable and state.buy(congested_links(checker) ** 2, 0.0, math.inf, scenario):
             return True
         smallest = float(self._arrays.catalogue.usable[0])
-        if widen and state.buy(overloaded_links(checker) ** 2, 0.0, smallest, scenario):
+        wider = overloaded_links(checker) ** 2
+        if widen and state.buy(wider, 0.0, smallest, scenario):
             return True
+        # After only a few rounds the overloads may show no way round.
         span = relief(checker, self._arrays.mesh.ends)
-        return state.buy(span, 0.0, smallest, scenario)
+        return state.buy(span if span.any() else wider, 0.0, smallest, scenario)
 
     def _buy_in_bulk(self, scenario: int, bulk: float) -> bool:
         """For a first design, where many links are overloaded and a routing costs too much to repeat."""

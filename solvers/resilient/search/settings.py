@@ -43,6 +43,7 @@ def settings_for(arrays: Arrays) -> Settings:
     if tunnels <= 25_000:
         return _for_few_tunnels(arrays, has_ports)
     huge = tunnels > 150_000  # strict steps are then too slow to win a margin back
+    size = min(1.0, tunnels / 1e6)
     settings = Settings(
         hot=0.05,
         cold=0.015 if has_ports else 0.01,
@@ -54,13 +55,28 @@ def settings_for(arrays: Arrays) -> Settings:
         persistence=1 if huge else 4,
         loose_share=0.95 if huge else 0.75,
         fading_margin=(0.01 if huge else 0.015) if has_ports else (0.02 if huge else 0.035),
-        lasting_margin=0.035 * min(1.0, tunnels / 1e6),
+        lasting_margin=0.035 * size,
     )
     if arrays.rules.stable:  # whole tunnels cannot make way, so the cuts must keep more free
         return settings._replace(loose_share=0.9 if huge else 0.5, fading_margin=0.06, lasting_margin=0.07)
-    if has_ports and huge:  # a fuller network would take too long to route
-        return settings._replace(transit=0.34)
-    return _for_refining(settings) if has_ports else settings
+    if not has_ports:
+        return settings
+    return _for_many_tunnels(settings, size) if huge else _for_refining(settings)
+
+
+def _for_many_tunnels(settings: Settings, size: float) -> Settings:
+    """Short walks among few routers. The larger the network, the emptier it must be to route in time."""
+    return settings._replace(
+        hot=0.035,
+        cold=0.008,
+        penalty=3.0,
+        tries=200,
+        searches=60,
+        focus=8,
+        dwell=2e5,
+        transit=0.21 + 0.1 * size,
+        walking_per_routing=1.5 + 2.5 * size,
+    )
 
 
 def _for_refining(settings: Settings) -> Settings:

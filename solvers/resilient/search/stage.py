@@ -12,6 +12,7 @@ from solvers.resilient.search.annealer import Annealer
 from solvers.resilient.search.settings import settings_for
 
 WORK_PER_SECOND = 2.5e7
+_RESERVE = 2.0  # for a cycle's last routing, in lengths of the one before
 
 
 @dataclass(frozen=True)
@@ -86,11 +87,18 @@ class Stage(Spell):
     def _last_routing(self, pace: float) -> float:
         """The share of the cycle to keep for it. It is the tightest, and all is lost if it does not end."""
         latest = pace * self._routing_work / WORK_PER_SECOND
-        return latest if self._settings.refines else max(2.5 * latest, min(4 * latest, 0.33))
+        return latest if self._settings.refines else _RESERVE * latest
+
+    def _work_left(self) -> float:
+        """Until the cycle ends or the task must, at the speed so far."""
+        effort, allowance = self._effort, self._effort.allowance
+        later = allowance.amount * (1 - self._end) / max(self._end - self._begin, 1e-9)
+        left = allowance.amount + min(allowance.overtime, later + 0.2 * allowance.overtime) - effort.spent
+        return left * (self.annealer.work + 1e6) / (effort.spent + 1e6 / WORK_PER_SECOND)
 
     def _route(self) -> None:
         annealer, before = self.annealer, self.annealer.work
-        self._strict = annealer.route(self._go_on)
+        self._strict = annealer.route(self._go_on, work_left=self._work_left if annealer.routed else None)
         if not self._strict and annealer.routed is not None and self._go_on():
             annealer.resume(annealer.routed)
             annealer.state.forget_guesses()

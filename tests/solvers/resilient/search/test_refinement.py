@@ -85,20 +85,48 @@ def test_a_run_that_ends_by_refining_gives_a_design_that_survives(monkeypatch):
     assert (verify(instance, result.design), result.cost) == ([], pytest.approx(8))
 
 
-def test_a_repair_keeps_only_the_purchases_that_whole_demands_need():
-    # Every cut holds the three demands' volume, but two links of 10 do not hold them whole.
-    fibres = {"AB1": 1, "AB2": 1, "AB3": 1}
-    demands = (*(Demand(f"D{n}", "A", "B", 6) for n in range(3)), Demand("small", "A", "B", 2))
-    instance = replace(sketch(fibres, {}, list(fibres), SIZES), demands=demands)
-    arrays = arrays_of(instance)
-    links = with_large(arrays, 0, 1, 2)
-    links.hops[:], links.km[:], links.fibres[:, 0] = 1, 1.0, np.arange(3)
-    annealer = routed(arrays, links, mends=True)
+def parallel(count, *volumes):
+    fibres = {f"AB{number}": 1 for number in range(count)}
+    demands = tuple(Demand(f"D{number}", "A", "B", volume) for number, volume in enumerate(volumes))
+    return replace(sketch(fibres, {}, list(fibres), SIZES), demands=demands)
+
+
+# Every cut holds the demands' volume, but two links of 10 do not hold them whole.
+UNPACKABLE = parallel(3, 6, 6, 6, 2)
+
+
+def on_small_links(instance, **changes):
+    arrays, count = arrays_of(instance), len(instance.fibres)
+    links = with_large(arrays, *range(count))
+    links.hops[:], links.km[:], links.fibres[:, 0] = 1, 1.0, np.arange(count)
+    annealer = routed(arrays, links, **changes)
     links.technology[:] = 0
     annealer.state.move_to(links)
+    return annealer
+
+
+def test_a_repair_keeps_only_the_purchases_that_whole_demands_need():
+    annealer = on_small_links(UNPACKABLE, mends=True)
     assert annealer.route(lambda: True)
     assert annealer.routed.cost == pytest.approx(5)
-    assert verify(instance, to_design(Indexed(instance), annealer.routed)) == []
+    assert verify(UNPACKABLE, to_design(Indexed(UNPACKABLE), annealer.routed)) == []
+
+
+def test_a_routing_that_is_short_of_time_buys_sooner_and_still_survives():
+    instance = parallel(4, 9, 7, 7, 4, 1)  # no cut shows that three links of 10 are too few
+    patient, hurried = (on_small_links(instance, persistence=200) for _ in range(2))
+    assert patient.route(lambda: True)
+    assert hurried.route(lambda: True, work_left=lambda: 0.0)
+    assert hurried.work < 0.5 * patient.work
+    assert verify(instance, to_design(Indexed(instance), hurried.routed)) == []
+
+
+@pytest.mark.parametrize(("ceiling", "fits"), [(2.5, False), (4.5, False), (9.0, True)])
+def test_a_routing_below_a_ceiling_records_nothing_dearer(ceiling, fits):
+    annealer = on_small_links(UNPACKABLE, mends=True)
+    before = annealer.routed
+    assert annealer.route_below(ceiling, lambda: True) == fits
+    assert (annealer.routed is not before) == fits
 
 
 @settings(max_examples=25)
