@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from dataclasses import dataclass, replace
 from typing import Any
@@ -22,12 +23,15 @@ from solvers.layered.model.stretches import arc_forms
 
 # In seconds, or units of work.
 _FIRST_SEARCH, _LONGEST_SEARCH, _FIRST_BOUND, _FIRST_LINEAR = 1.5, 24.0, 4.0, 45.0
+_AMPLE, _COMMODITIES_A_SECOND = 6.0, 100
 # Of what is left. HiGHS must stop early enough for its solution to be read and handed back.
 _SHARE = 0.9
 # The search on the topology: the most sites for it, the turns in which each search gets at least one, and
 # the length of the other's while it leads.
 _MOST_SITES, _TURNS, _SHORT_SEARCH = 100, 4, 2.5
 _FAR_ABOVE, _LEAST_LEAD = 1.03, 2e-3
+_RARELY = 10  # searches, for one from a guide that does not pay
+_LASTING_LAG = 0.8  # a model is given up if a try three times as long leaves this much of its lag
 
 
 @dataclass
@@ -39,6 +43,7 @@ class Board:
     hub: Hub[Design]
     guide: Floats | None = None  # [resource], in wavelengths: what the latest relaxation would buy
     guide_is_new: bool = False
+    guide_pays: bool = True  # whether the latest search from it gave the best design
     searches: int = 0
     topology_leads: bool = True  # whether that search, and not the one on demands, made the latest gain
 
@@ -54,7 +59,7 @@ class Board:
 
 
 class BoundJob(Job):
-    """Ever stronger models. One that is not solved in its time gets a longer try."""
+    """Ever stronger models. One that is not solved in its time gets a longer try, unless it lags."""
 
     def __init__(self, board: Board, arrays: Arrays) -> None:
         self._board, self.failed_tries = board, 0
@@ -65,9 +70,12 @@ class BoundJob(Job):
             self._stages += [(bound_by_degrees,)] * (arrays.instance.lightpath_cost > 0)
         self._stages += [(solve_relaxation,), *((solve_exactly, by_arc) for by_arc in arc_forms(arrays))]
         self._cuts: tuple[Cut, ...] = ()
+        self._awaits_report = False
+        self._lag = math.inf  # of this model's last try, behind the best bound
 
     def next_task(self, left: float) -> tuple[Task[Answer], float]:
-        board, (function, *arguments) = self._board, self._stages[0]
+        self.failed_tries += self._awaits_report  # the last try overran its time, and was ended
+        self._awaits_report, board, (function, *arguments) = True, self._board, self._stages[0]
         seed, gap = board.options.seed + self.failed_tries, board.options.gap
         linear = function not in (solve_relaxation, solve_exactly)
         first = _FIRST_LINEAR if linear else _FIRST_BOUND
@@ -80,21 +88,27 @@ class BoundJob(Job):
         return Task(function, (board.shared_arrays, *arguments), allowance.seconds, 1000), allowance.amount
 
     def absorb(self, report: Answer) -> float:
-        before = self._board.hub.lower_bound or 0.0
-        self._board.take(report)
-        if self._stages[0][0] is bound_by_degrees and (report.lower_bound or 0.0) > _FAR_ABOVE * before:
+        self._awaits_report, before = False, self._board.hub.lower_bound or 0.0
+        proved = report.lower_bound or 0.0
+        behind = 0 < _FAR_ABOVE * proved < before
+        self._board.take(replace(report, capacities=None) if behind else report)  # a poor guide
+        counts_lightpaths = self._stages[0][0] in (bound_by_reach, bound_by_degrees)
+        if counts_lightpaths and proved > _FAR_ABOVE * before:
             # Branching on the weaker model would not catch up.
             self._stages = [stage for stage in self._stages if stage[0] is not solve_relaxation]
         self._cuts = report.cuts or self._cuts
-        self.failed_tries = 0 if report.solved else self.failed_tries + 1
-        del self._stages[: report.solved]
+        if report.solved or (behind and before - proved > _LASTING_LAG * self._lag):
+            del self._stages[0]
+            self.failed_tries, self._lag = 0, math.inf
+        else:
+            self.failed_tries, self._lag = self.failed_tries + 1, before - proved if proved else math.inf
         self.finished = report.too_large or not self._stages
         ended_early = report.solved or report.too_large
         return report.work if ended_early else self._allowance.amount
 
 
 class SearchJob(Job):
-    """From a new guide at once; after that from the guide and the best design in turn.
+    """From a new guide at once; after that from the best design, and from the guide while that pays.
 
     Where lightpaths are dear, most turns go to whichever of the two searches made the latest gain.
     """
@@ -103,15 +117,18 @@ class SearchJob(Job):
         self._board, self._has_choice = board, arrays.has_dear_lightpaths
         # That search knows only where a lightpath ends, and not which sites it passes.
         self._has_choice &= arrays.site_count <= _MOST_SITES and not arrays.instance.avoid_ends
+        # Beyond this, one more search on demands gains more than a longer one.
+        self._ample = max(_AMPLE, len(arrays.commodities) / _COMMODITIES_A_SECOND)
 
     def next_task(self, left: float) -> tuple[Task[Answer], float]:
         board, hub, number = self._board, self._board.hub, self._board.searches
         length = min(_FIRST_SEARCH * 1.5 ** min(number, 20), _LONGEST_SEARCH)
         turn = number % _TURNS != 0 if board.topology_leads else number % _TURNS == 2
         self._on_topology = self._has_choice and number >= 2 and turn and not board.guide_is_new
-        if self._has_choice and board.topology_leads and not self._on_topology:
-            length = min(length, _SHORT_SEARCH)
-        fresh = board.guide is not None and (board.guide_is_new or number % 2 == 0) and not self._on_topology
+        if not self._on_topology:
+            length = min(length, _SHORT_SEARCH if self._has_choice and board.topology_leads else self._ample)
+        is_due = board.guide_is_new or number % (2 if board.guide_pays else _RARELY) == 0
+        self._fresh = fresh = board.guide is not None and is_due and not self._on_topology
         self._allowance = board.allowance(left, length)
         good_enough = (hub.lower_bound or 0.0) / max(1 - board.options.gap, 1e-9)
         board.searches, board.guide_is_new = number + 1, False
@@ -123,6 +140,8 @@ class SearchJob(Job):
     def absorb(self, report: Answer) -> float:
         board, before = self._board, self._board.hub.cost
         board.take(report)
+        if self._fresh and board.searches > _TURNS:
+            board.guide_pays = board.hub.cost < before
         if board.hub.cost < before * (1 - _LEAST_LEAD) and board.searches > _TURNS:
             board.topology_leads = self._on_topology
         return self._allowance.amount
