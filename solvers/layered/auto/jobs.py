@@ -74,8 +74,10 @@ class BoundJob(Job):
         self._lag = math.inf  # of this model's last try, behind the best bound
 
     def next_task(self, left: float) -> tuple[Task[Answer], float]:
-        self.failed_tries += self._awaits_report  # the last try overran its time, and was ended
-        self._awaits_report, board, (function, *arguments) = True, self._board, self._stages[0]
+        if self._awaits_report:  # the last try overran its time, and was ended
+            self.failed_tries += 1
+        self._awaits_report = True
+        board, (function, *arguments) = self._board, self._stages[0]
         seed, gap = board.options.seed + self.failed_tries, board.options.gap
         linear = function not in (solve_relaxation, solve_exactly)
         first = _FIRST_LINEAR if linear else _FIRST_BOUND
@@ -88,8 +90,9 @@ class BoundJob(Job):
         return Task(function, (board.shared_arrays, *arguments), allowance.seconds, 1000), allowance.amount
 
     def absorb(self, report: Answer) -> float:
-        self._awaits_report, before = False, self._board.hub.lower_bound or 0.0
-        proved = report.lower_bound or 0.0
+        self._awaits_report = False
+        before, proved = self._board.hub.lower_bound or 0.0, report.lower_bound or 0.0
+        lag = before - proved if proved else math.inf
         behind = 0 < _FAR_ABOVE * proved < before
         self._board.take(replace(report, capacities=None) if behind else report)  # a poor guide
         counts_lightpaths = self._stages[0][0] in (bound_by_reach, bound_by_degrees)
@@ -97,11 +100,11 @@ class BoundJob(Job):
             # Branching on the weaker model would not catch up.
             self._stages = [stage for stage in self._stages if stage[0] is not solve_relaxation]
         self._cuts = report.cuts or self._cuts
-        if report.solved or (behind and before - proved > _LASTING_LAG * self._lag):
+        if report.solved or (behind and lag > _LASTING_LAG * self._lag):
             del self._stages[0]
             self.failed_tries, self._lag = 0, math.inf
         else:
-            self.failed_tries, self._lag = self.failed_tries + 1, before - proved if proved else math.inf
+            self.failed_tries, self._lag = self.failed_tries + 1, lag
         self.finished = report.too_large or not self._stages
         ended_early = report.solved or report.too_large
         return report.work if ended_early else self._allowance.amount
@@ -128,11 +131,11 @@ class SearchJob(Job):
         if not self._on_topology:
             length = min(length, _SHORT_SEARCH if self._has_choice and board.topology_leads else self._ample)
         is_due = board.guide_is_new or number % (2 if board.guide_pays else _RARELY) == 0
-        self._fresh = fresh = board.guide is not None and is_due and not self._on_topology
+        self._fresh = board.guide is not None and is_due and not self._on_topology
         self._allowance = board.allowance(left, length)
         good_enough = (hub.lower_bound or 0.0) / max(1 - board.options.gap, 1e-9)
         board.searches, board.guide_is_new = number + 1, False
-        start, seed = board.guide if fresh else hub.design, (board.options.seed, number)
+        start, seed = board.guide if self._fresh else hub.design, (board.options.seed, number)
         arguments = board.shared_arrays, start, self._on_topology, good_enough, self._allowance, _SHARE * left
         # No patience is set: the first one may have to compile, and must not be ended for that.
         return Task(_search, (*arguments, seed)), self._allowance.amount

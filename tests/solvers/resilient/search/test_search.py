@@ -75,9 +75,9 @@ def test_counts_beyond_one_link_become_links_that_bypass_routers():
     assert sorted(links.hops[links.technology >= 0]) == [1] * 5 + [2] * 5
 
 
-def test_a_cycle_keeps_more_for_its_last_routing_than_the_one_before_took(monkeypatch):
+def test_a_cycle_keeps_for_its_last_routing_twice_what_the_one_before_took(monkeypatch):
     monkeypatch.setattr(stages, "settings_for", lambda arrays: Settings(loose_share=0.95))
     arrays = arrays_of(ring_instance(5, 30))
     checkpoint = Checkpoint(routing_work=4 * stages.WORK_PER_SECOND)
     stage = Stage(arrays, checkpoint, 0.0, 1.0, Effort(Allowance(60.0, counted=True)), 0)
-    assert 60 * stage._last_routing(1 / 60) >= 1.5 * 4
+    assert 60 * stage._last_routing(1 / 60) == pytest.approx(2 * 4)
